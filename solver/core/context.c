@@ -1,0 +1,75 @@
+#include "solver/core/context.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define REPORT_INTERVAL 5e6
+
+upk_context *upk_context_create(void) {
+    upk_context *context = calloc(1, sizeof *context);
+    if (context)
+        context->error_state = UPK_NO_STATE;
+    return context;
+}
+
+void upk_context_destroy(upk_context *context) {
+    free(context);
+}
+
+void upk_context_set_threads(upk_context *context, int threads) {
+    context->threads = threads > 0 ? threads : 0;
+}
+
+void upk_context_set_max_memory(upk_context *context, size_t bytes) {
+    context->max_memory = bytes;
+}
+
+void upk_context_set_progress(upk_context *context, upk_progress *progress, void *data) {
+    context->progress = progress;
+    context->progress_data = data;
+}
+
+const char *upk_error_message(const upk_context *context) {
+    return context->message;
+}
+
+uint32_t upk_error_state(const upk_context *context) {
+    return context->error_state;
+}
+
+void context_set_error(upk_context *context, uint32_t state, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(context->message, sizeof context->message, format, arguments);
+    va_end(arguments);
+    context->error_state = state;
+}
+
+upk_status context_check_memory(upk_context *context, double bytes) {
+    double limit = context->max_memory ? (double)context->max_memory : (double)(SIZE_MAX / 2);
+    if (bytes <= limit)
+        return UPK_OK;
+    return context_fail(context, UPK_NO_MEMORY, UPK_NO_STATE,
+                        "solving needs %.0f MiB of working space, and %.0f MiB are allowed", bytes / 0x1p20,
+                        limit / 0x1p20);
+}
+
+work_meter work_start(upk_context *context, const char *task, double budget) {
+    return (work_meter){.context = context, .task = task, .budget = budget};
+}
+
+upk_status work_spend(work_meter *work, double cost, double cost_left) {
+    upk_context *context = work->context;
+    work->spent += cost;
+    /* What is spent is gone either way, so it ends an attempt only when the guesses keep proving low. */
+    if (cost_left > work->budget || work->spent > 2 * work->budget)
+        return context_fail(context, UPK_LIMIT, UPK_NO_STATE, "%s would take too long", work->task);
+    if (work->spent < work->next_report || !context->progress)
+        return UPK_OK;
+    work->next_report = work->spent + REPORT_INTERVAL;
+    double fraction = work->spent > 0 ? work->spent / (work->spent + cost_left) : 0;
+    if (context->progress(context->progress_data, work->task, fraction, cost_left * 1e-9))
+        return UPK_OK;
+    return context_fail(context, UPK_CANCELLED, UPK_NO_STATE, "cancelled");
+}

@@ -1,0 +1,74 @@
+/* What a transient method is given, and what it gives back. */
+#ifndef SOLVER_CORE_METHOD_H
+#define SOLVER_CORE_METHOD_H
+
+#include "solver/core/chain.h"
+#include "solver/core/interval.h"
+
+/* One function of time to bound: the ETRR or EARR of a reward that is never negative. */
+typedef struct {
+    const double *reward; /* states; curves of one reward share the pointer */
+    double reward_max;    /* above 0 */
+    double floor;         /* an absolute error that is always allowed; above 0 */
+    bool averaged;
+} reward_curve;
+
+typedef struct chain_structure chain_structure; /* see solver/structure/structure.h */
+
+typedef struct {
+    upk_context *context;
+    const upk_chain *chain; /* every state is reachable; a sink is an absorbing state like any other */
+    size_t curve_count;
+    const reward_curve *curves;
+    size_t time_count;
+    const double *times; /* ascending, finite and above 0 */
+    tolerance tolerance;
+    chain_structure *structure; /* worked out on demand; NULL for a method's own inner chain */
+} transient_problem;
+
+static inline double problem_allowed_error(const transient_problem *problem, size_t curve, double value) {
+    return fmax(problem->curves[curve].floor, tolerance_allowed(problem->tolerance, value));
+}
+
+static inline double problem_horizon(const transient_problem *problem) {
+    return problem->times[problem->time_count - 1];
+}
+
+#define MAX_FIGURES 6
+
+/* How much a method had to do, in its paper's terms. */
+typedef struct {
+    uint64_t steps;
+    struct {
+        const char *name; /* NULL past the last */
+        double value;
+    } figures[MAX_FIGURES];
+} method_effort;
+
+typedef struct {
+    interval *values; /* the caller's: [curve * time_count + time]; each covers truncation and rounding */
+    method_effort effort;
+} transient_solution;
+
+typedef struct {
+    double cost;     /* predicted, in the work meter's unit */
+    double rounding; /* the predicted relative allowance for rounding */
+    bool is_guess;   /* the cost hangs on convergence that only running the method shows */
+} method_forecast;
+
+typedef struct {
+    const char *name;
+    const char *summary;
+    /* Cheap. Gives UPK_NOT_APPLICABLE, with the reason in the context, if the method does not apply. */
+    upk_status (*forecast)(const transient_problem *problem, method_forecast *forecast);
+    /* Called only after a forecast. Books its work, before the first step too, and passes on its status. */
+    upk_status (*run)(const transient_problem *problem, work_meter *work, transient_solution *solution);
+} transient_method;
+
+extern const transient_method standard_method, stationary_method, regenerative_method, split_method,
+    adaptive_method, squaring_method;
+
+/* The only one for a chain with schedules, and for no other. */
+extern const transient_method scheduled_method;
+
+#endif

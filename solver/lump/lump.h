@@ -1,0 +1,14 @@
+/* Exact lumping: finds the states that neither the chain nor the rewards can tell apart. */
+#ifndef SOLVER_LUMP_LUMP_H
+#define SOLVER_LUMP_LUMP_H
+
+#include "solver/core/chain.h"
+
+double lump_cost(const upk_chain *chain);
+
+/* Fills `block_of` (states) with the coarsest ordinary lumping that keeps every reward, the sink and the home
+ * apart. Blocks are numbered in the order of their first states. The chain has no schedule. */
+upk_status lump_partition(const upk_chain *chain, size_t reward_count, const double *const *rewards,
+                          work_meter *work, uint32_t *block_of, uint32_t *block_count);
+
+#endif

@@ -1,0 +1,16 @@
+/* Poisson probabilities and tail sums, for any mean from 0 up. Counts are whole numbers held in doubles. */
+#ifndef SOLVER_RANDOMIZATION_POISSON_H
+#define SOLVER_RANDOMIZATION_POISSON_H
+
+/* A bound on the relative error of each function here, until its result underflows. */
+#define POISSON_ERROR 1e-12
+
+double poisson_weight(double mean, double count); /* P[N = count] */
+
+/* The four sums of Temsamani and Carrasco, each over k > m. */
+double poisson_tail(double mean, double m);        /* S: of P[N = k] */
+double poisson_excess(double mean, double m);      /* S': of (k - m) P[N = k] */
+double poisson_next_excess(double mean, double m); /* S'': of (k - m - 1) P[N = k] */
+double poisson_pair_excess(double mean, double m); /* S''': of (k - m)(k - m - 1) / 2 P[N = k] */
+
+#endif

@@ -1,0 +1,54 @@
+/* The step operator: advances a block of non-negative vectors through P = I + Q / rate, with the dot products
+ * fused in. Every method reaches the chain through it. Results are the same bits on any number of threads. */
+#ifndef SOLVER_STEP_STEP_H
+#define SOLVER_STEP_STEP_H
+
+#include "solver/core/chain.h"
+#include "solver/core/interval.h"
+
+/* Non-negative values by state. Entries of states outside the walk are ignored. */
+typedef struct {
+    size_t count;
+    const uint32_t *state; /* count, distinct; NULL if `value` has an entry for every state of the chain */
+    const double *value;   /* count */
+} step_vector;
+
+typedef enum { STEP_FORWARD /* x P */, STEP_BACKWARD /* P x */ } step_direction;
+
+typedef struct {
+    const upk_chain *chain;
+    const bool *inside; /* states, or NULL for all: P is cut down to these rows and columns */
+    double rate;        /* no less than the exit rate of any state inside */
+    step_direction direction;
+    size_t width;
+    const step_vector *start; /* width */
+    size_t probe_count;
+    const step_vector *probes; /* probe_count */
+    bool wants_range;
+} step_plan;
+
+typedef struct step_walk step_walk;
+
+/* Copies what it needs of the plan's vectors; the chain is borrowed. */
+upk_status step_create(upk_context *context, const step_plan *plan, step_walk **walk);
+void step_destroy(step_walk *walk);
+void step_advance(step_walk *walk);
+
+/* Of the present vectors, the starting ones included. */
+const double *step_dots(const step_walk *walk);                     /* [probe * width + lane] */
+interval step_range(const step_walk *walk, size_t lane);            /* least and greatest entry */
+void step_read(const step_walk *walk, size_t lane, double *values); /* states; 0 outside */
+
+/* Replaces a vector. */
+void step_load(step_walk *walk, size_t lane, step_vector vector);
+
+/* A bound on the relative error of every entry and dot product after `steps` steps, against exact arithmetic
+ * on the chain's rates. Underflow adds at most STEP_UNDERFLOW x steps x the largest possible dot product. */
+double step_rounding(const step_walk *walk, double steps);
+#define STEP_UNDERFLOW 1e-290
+
+/* Predicted costs, in the work meter's unit, of making a walk and of one step with `probe_entries` in all. */
+double step_setup_cost(size_t states, size_t transitions);
+double step_cost(size_t states, size_t transitions, size_t width, size_t probe_entries);
+
+#endif
