@@ -1,0 +1,233 @@
+/* Builds a chain from the caller's arrays, and checks everything that the methods rely on. */
+#include "solver/core/chain.h"
+
+#include "solver/core/rows.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* How far from 1 a sum of probabilities may be, as after a trip through a text file. */
+#define PROBABILITY_SLACK 1e-6
+/* Leaves room to multiply a rate by a time or a safety factor. */
+#define MAX_RATE 1e150
+
+static double sum_rounded_up(const double *terms, size_t count) {
+    double sum = 0;
+    double lost = 0;
+    bool exact = true;
+    for (size_t i = 0; i < count; i++) {
+        double next = sum + terms[i];
+        double error = sum >= terms[i] ? (sum - next) + terms[i] : (terms[i] - next) + sum;
+        exact = exact && error == 0;
+        lost += error;
+        sum = next;
+    }
+    double rounded = sum + lost;
+    double shortfall = lost - (rounded - sum);
+    return exact || shortfall < -1e-19 * sum ? rounded : nextafter(rounded, INFINITY);
+}
+
+/* Moves entries `begin` to `end` down to the row's new start, without self-loops, zeros or repeats.
+ * `offset_of` remembers where in a row each target stood; stale entries fail the check and need no clearing.
+ */
+static upk_status compact_row(upk_context *context, upk_chain *chain, uint32_t state, size_t begin,
+                              size_t end, uint32_t *offset_of) {
+    uint32_t *targets = chain->target + chain->row_start[state];
+    double *rates = chain->rate + chain->row_start[state];
+    uint32_t kept = 0;
+    for (size_t i = begin; i < end; i++) {
+        uint32_t target = chain->target[i];
+        double rate = chain->rate[i];
+        if (target >= chain->states)
+            return context_fail(context, UPK_INVALID, state,
+                                "a transition leads to state %u, but there are only %u states", target,
+                                chain->states);
+        if (!(rate >= 0 && rate <= MAX_RATE))
+            return context_fail(context, UPK_INVALID, state, "a rate is %g; rates lie between 0 and %g", rate,
+                                MAX_RATE);
+        if (rate == 0 || target == state)
+            continue;
+        if (offset_of[target] < kept && targets[offset_of[target]] == target) {
+            rates[offset_of[target]] += rate;
+            continue;
+        }
+        offset_of[target] = kept;
+        targets[kept] = target;
+        rates[kept++] = rate;
+    }
+    chain->row_start[state + 1] = chain->row_start[state] + kept;
+    chain->exit_rate[state] = sum_rounded_up(rates, kept);
+    if (chain->exit_rate[state] > chain->max_exit_rate)
+        chain->max_exit_rate = chain->exit_rate[state];
+    return UPK_OK;
+}
+
+static upk_status compact_rows(upk_context *context, upk_chain *chain) {
+    for (uint32_t state = 0; state < chain->states; state++)
+        if (chain->row_start[0] != 0 || chain->row_start[state] > chain->row_start[state + 1])
+            return context_fail(context, UPK_INVALID, state, "the row starts do not ascend from 0");
+    if (chain_transitions(chain) > 0 && !(chain->target && chain->rate))
+        return context_fail(context, UPK_INVALID, UPK_NO_STATE, "an array of the transitions is NULL");
+
+    chain->exit_rate = calloc(chain->states, sizeof *chain->exit_rate);
+    uint32_t *offset_of = calloc(chain->states, sizeof *offset_of);
+    upk_status status = chain->exit_rate && offset_of ? UPK_OK : context_no_memory(context);
+    bool has_transitions = chain_transitions(chain) > 0;
+    size_t begin = 0;
+    for (uint32_t state = 0; has_transitions && status == UPK_OK && state < chain->states; state++) {
+        size_t end = chain->row_start[state + 1];
+        status = compact_row(context, chain, state, begin, end, offset_of);
+        begin = end;
+    }
+    free(offset_of);
+    return status;
+}
+
+static upk_status normalize(upk_context *context, double *probability, size_t count, uint32_t state,
+                            const char *what) {
+    for (size_t i = 0; i < count; i++)
+        if (!(probability[i] >= 0 && probability[i] <= 1 + PROBABILITY_SLACK))
+            return context_fail(context, UPK_INVALID, state, "one of the %s is %g", what, probability[i]);
+    double sum = sum_rounded_up(probability, count);
+    if (fabs(sum - 1) > PROBABILITY_SLACK)
+        return context_fail(context, UPK_INVALID, state, "the %s sum to %.9g, not 1", what, sum);
+    for (size_t i = 0; sum != 1 && i < count; i++)
+        probability[i] /= sum;
+    return UPK_OK;
+}
+
+static upk_status finish_chain(upk_context *context, upk_chain *chain) {
+    if (chain->states == 0 || chain->states == UPK_NO_STATE || !chain->row_start)
+        return context_fail(context, UPK_INVALID, UPK_NO_STATE, "a chain has from 1 to %u states, and rows",
+                            UPK_NO_STATE - 1);
+    TRY(compact_rows(context, chain));
+    if (chain->initial)
+        return normalize(context, chain->initial, chain->states, UPK_NO_STATE, "initial probabilities");
+    chain->initial = calloc(chain->states, sizeof *chain->initial);
+    if (!chain->initial)
+        return context_no_memory(context);
+    chain->initial[0] = 1;
+    return UPK_OK;
+}
+
+upk_status upk_chain_adopt(upk_context *context, uint32_t states, size_t *row_start, uint32_t *target,
+                           double *rate, double *initial, upk_chain **chain) {
+    upk_chain *made = calloc(1, sizeof *made);
+    *chain = NULL;
+    if (!made) {
+        rows_free(&(sparse_rows){row_start, target, rate});
+        free(initial);
+        return context_no_memory(context);
+    }
+    made->states = states;
+    made->row_start = row_start;
+    made->target = target;
+    made->rate = rate;
+    made->initial = initial;
+    made->sink = made->home = UPK_NO_STATE;
+    upk_status status = finish_chain(context, made);
+    if (status == UPK_OK)
+        *chain = made;
+    else
+        upk_chain_destroy(made);
+    return status;
+}
+
+upk_status upk_chain_create(upk_context *context, uint32_t states, size_t transitions, const uint32_t *source,
+                            const uint32_t *target, const double *rate, const double *initial,
+                            upk_chain **chain) {
+    sparse_rows rows;
+    *chain = NULL;
+    TRY(rows_from_triples(context, states, transitions, source, target, rate, &rows));
+    double *start = initial ? calloc((size_t)states + 1, sizeof *start) : NULL;
+    if (initial && !start) {
+        rows_free(&rows);
+        return context_no_memory(context);
+    }
+    if (initial)
+        memcpy(start, initial, states * sizeof *start);
+    return upk_chain_adopt(context, states, rows.row_start, rows.target, rows.weight, start, chain);
+}
+
+void upk_chain_destroy(upk_chain *chain) {
+    if (!chain)
+        return;
+    for (size_t i = 0; i < chain->schedule_count; i++) {
+        chain_schedule *schedule = &chain->schedules[i];
+        rows_free(&(sparse_rows){schedule->row_start, schedule->target, schedule->probability});
+    }
+    free(chain->schedules);
+    rows_free(&(sparse_rows){chain->row_start, chain->target, chain->rate});
+    free(chain->exit_rate);
+    free(chain->initial);
+    free(chain);
+}
+
+uint32_t upk_chain_states(const upk_chain *chain) {
+    return chain->states;
+}
+
+size_t upk_chain_transitions(const upk_chain *chain) {
+    return chain_transitions(chain);
+}
+
+double upk_chain_initial(const upk_chain *chain, uint32_t state) {
+    return state < chain->states ? chain->initial[state] : 0;
+}
+
+size_t upk_chain_row(const upk_chain *chain, uint32_t state, const uint32_t **target, const double **rate) {
+    if (state >= chain->states || chain_is_absorbing(chain, state)) {
+        *target = NULL;
+        *rate = NULL;
+        return 0;
+    }
+    *target = chain->target + chain->row_start[state];
+    *rate = chain->rate + chain->row_start[state];
+    return chain->row_start[state + 1] - chain->row_start[state];
+}
+
+upk_status upk_chain_set_sink(upk_context *context, upk_chain *chain, uint32_t sink) {
+    if (sink >= chain->states || !chain_is_absorbing(chain, sink))
+        return context_fail(context, UPK_INVALID, UPK_NO_STATE, "the sink must be an absorbing state");
+    chain->sink = sink;
+    chain->home = UPK_NO_STATE;
+    return UPK_OK;
+}
+
+upk_status upk_chain_set_return(upk_context *context, upk_chain *chain, uint32_t home, double mean_time) {
+    if (chain->sink == UPK_NO_STATE || home >= chain->states || home == chain->sink ||
+        !(mean_time >= 0 && isfinite(mean_time)))
+        return context_fail(context, UPK_INVALID, UPK_NO_STATE,
+                            "a return needs a sink, another state as home, and a finite time");
+    chain->home = home;
+    chain->return_time = mean_time;
+    return UPK_OK;
+}
+
+static upk_status append_schedule(upk_context *context, upk_chain *chain, double period, sparse_rows rows) {
+    for (uint32_t state = 0; state < chain->states; state++) {
+        size_t begin = rows.row_start[state];
+        size_t count = rows.row_start[state + 1] - begin;
+        if (count > 0)
+            TRY(normalize(context, rows.weight + begin, count, state, "probabilities of a scheduled jump"));
+    }
+    chain_schedule *grown = realloc(chain->schedules, (chain->schedule_count + 1) * sizeof *grown);
+    if (!grown)
+        return context_no_memory(context);
+    chain->schedules = grown;
+    grown[chain->schedule_count++] = (chain_schedule){period, rows.row_start, rows.target, rows.weight};
+    return UPK_OK;
+}
+
+upk_status upk_chain_add_schedule(upk_context *context, upk_chain *chain, double period, size_t jumps,
+                                  const uint32_t *source, const uint32_t *target, const double *probability) {
+    if (!(period > 0 && isfinite(period)))
+        return context_fail(context, UPK_INVALID, UPK_NO_STATE, "a period must be finite and above 0");
+    sparse_rows rows;
+    TRY(rows_from_triples(context, chain->states, jumps, source, target, probability, &rows));
+    upk_status status = append_schedule(context, chain, period, rows);
+    if (status != UPK_OK)
+        rows_free(&rows);
+    return status;
+}
