@@ -7,6 +7,8 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 BASE_FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -I. -I$(BUILD) -ffp-contract=off -fvisibility=hidden
 COMPILE = $(CC) $(BASE_FLAGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LIBS := -lmpfr -lm
+# See tests/support/failing_alloc.h.
+WRAP := $(foreach name,malloc calloc realloc aligned_alloc posix_memalign strdup strndup free,-Xlinker --wrap=$(name))
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
@@ -27,8 +29,8 @@ $(BUILD)/product.a: $(PRODUCT)
 $(BUILD)/support.a: $(SUPPORT)
 	rm -f $@ && $(AR) rcs $@ $^
 
-$(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/product.a
-	$(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
+$(TESTS): %: %.o $(BUILD)/tests/support/failing_alloc.o $(BUILD)/support.a $(BUILD)/product.a
+	$(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) $(WRAP) -o $@ $^ -lcmocka -pthread $(LIBS)
 
 $(BUILD)/%.o: %.c | $(GENERATED)
 	@mkdir -p $(@D)
