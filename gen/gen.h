@@ -1,0 +1,142 @@
+/* The generator: from a checked model to a chain, its rewards, and its states in the model's own words.
+ *
+ * A space is a set of numbered states with the chain on them. It borrows its model, serves one thread at a
+ * time, and owns everything it returns; that stays valid until gen_grow or gen_destroy. */
+#ifndef GEN_GEN_H
+#define GEN_GEN_H
+
+#include "lang/lang.h"
+#include "solver/upkeep.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+    GEN_OK = 0,
+    GEN_MODEL_ERROR, /* the model breaks a rule in some state */
+    GEN_NO_MEMORY,   /* an allocation failed */
+    GEN_LIMIT,       /* max_states or max_memory came first */
+    GEN_CANCELLED
+} gen_status;
+
+/* Why a call failed, ready to print, with no final newline. A GEN_MODEL_ERROR is a whole diagnostic (file,
+ * line, the state and a shortest path to it); the others are one phrase. */
+typedef struct {
+    char message[8192];
+} gen_error;
+
+typedef enum {
+    GEN_TRUNCATE_NEVER = 0, /* every reachable state, or GEN_LIMIT */
+    GEN_TRUNCATE_IF_LARGE,  /* small models, and those with a `truncate` of their own, stay exact */
+    GEN_TRUNCATE_ALWAYS     /* start from very few states, however small the model */
+} gen_truncation;
+
+/* All zero is a valid choice. */
+typedef struct {
+    int threads;            /* 0: every core */
+    size_t max_states;      /* 0: as many as can be numbered */
+    size_t max_memory;      /* bytes for the space, its chain included; 0: no limit */
+    upk_progress *progress; /* may be NULL; `seconds_left` is negative, for unknown */
+    void *progress_data;
+    bool until_down; /* merge the down states into an absorbing one: enough for reliability and MTTF */
+    gen_truncation truncation;
+    double horizon; /* steers automatic truncation: the longest time asked, or INFINITY; 0: the mission */
+} gen_options;
+
+/* ---- Spaces ---- */
+
+typedef struct gen_space gen_space;
+
+gen_status gen_explore(const lang_model *model, const gen_options *options, gen_space **space,
+                       gen_error *error);
+/* What exploring with `until_down` gives, derived from a whole space. It has its own numbering, does not
+ * depend on `whole` afterwards, and can be grown on its own. */
+gen_status gen_until_down(gen_space *whole, gen_space **space, gen_error *error);
+void gen_destroy(gen_space *space);
+
+/* With its sink, return time and schedules already set. */
+const upk_chain *gen_chain(const gen_space *space);
+uint32_t gen_states(const gen_space *space);
+
+/* ---- Rewards: computed when first asked for, then kept ---- */
+
+typedef enum {
+    GEN_DOWN,
+    GEN_UP,
+    GEN_FAILURES, /* the rate of going from up to down */
+    GEN_DECLARED  /* the model's reward number `index` */
+} gen_reward_kind;
+
+/* `lower` is for upk_query_add_measure. `upper`, NULL without a sink, is for upk_query_set_upper_reward. */
+typedef struct {
+    const double *lower;
+    const double *upper;
+} gen_reward;
+
+gen_status gen_get_reward(gen_space *space, gen_reward_kind kind, size_t index, gen_reward *reward,
+                          gen_error *error);
+
+/* Evaluates a further condition of the space's model. `holds` has an entry for each state; it is false for
+ * the sink and the merged down state. */
+gen_status gen_test(gen_space *space, const lang_expr *condition, bool *holds, gen_error *error);
+
+/* ---- States ---- */
+
+typedef enum {
+    GEN_STATE_PLAIN,
+    GEN_STATE_CRASH,
+    GEN_STATE_SINK, /* stands for every truncated state */
+    GEN_STATE_DOWN  /* stands for every down state, crash included, under `until_down` */
+} gen_state_kind;
+
+gen_state_kind gen_kind(const gen_space *space, uint32_t state);
+
+/* Such as "2 cpu[3] failed, queue = 4, repairing". Writes like snprintf and returns the full length. */
+size_t gen_describe(const gen_space *space, uint32_t state, char *text, size_t size);
+
+/* Failed units of a plain state; 0 for the other kinds. A pool without modes has the one mode 0. */
+uint32_t gen_failed(const gen_space *space, uint32_t state, size_t pool, size_t mode);
+
+/* The rate from `state` to the crash state, by cause: an uncovered fault of each pool, or each event. The
+ * arrays have an entry for each pool and each event of the model. */
+gen_status gen_crash_rates(gen_space *space, uint32_t state, double *by_pool, double *by_event,
+                           gen_error *error);
+
+/* ---- Automatic truncation ---- */
+
+typedef enum {
+    GEN_COMPLETE,      /* nothing is left out but by the model's own `truncate` */
+    GEN_GROWABLE,      /* truncated automatically; gen_grow adds states */
+    GEN_AT_MAX_STATES, /* truncated automatically, and as large as it may be */
+    GEN_AT_MAX_MEMORY
+} gen_extent;
+
+gen_extent gen_get_extent(const gen_space *space);
+
+/* Adds the likeliest states left out, until the chance of entering the sink within `horizon` is estimated to
+ * be over `excess` times smaller (INFINITY: unknown, take a large step). Reaching a limit is no failure: see
+ * gen_get_extent. States may be renumbered. After a failure the space can only be destroyed. */
+gen_status gen_grow(gen_space *space, double horizon, double excess, gen_error *error);
+
+/* Whether the chain carries a proven bound on the mean time from its sink back to the fresh state. If so it
+ * is put in `hours`; if not, `why_not` is a phrase that says why. */
+bool gen_return_time(const gen_space *space, double *hours, const char **why_not);
+
+/* ---- Perturbation, for sensitivities ---- */
+
+/* Factors on one pool's clauses, in all its modes; 1 changes nothing. */
+typedef struct {
+    double failure_rate; /* in service and on standby */
+    double repair_time;
+    double uncovered; /* 1 - coverage; the product is capped at 1 */
+} gen_scale;
+
+/* The chain of `model` on exactly the states of `base`, numbered alike. `model` is base's own, or the same
+ * text with other parameters; `scales` is NULL or has an entry for each pool. The result borrows `base` and
+ * cannot grow. GEN_LIMIT means that the change alters which states exist. Several threads may perturb one
+ * base at once. */
+gen_status gen_perturb(const gen_space *base, const lang_model *model, const gen_scale *scales,
+                       gen_space **space, gen_error *error);
+
+#endif
