@@ -1,0 +1,411 @@
+/* The Upkeep language: from the bytes of a file to a checked model.
+ *
+ * A checked model is plain read-only data. Every `for` is unrolled, formulas are inlined, constants are
+ * folded, names are indices into the model's arrays, times are hours and every pace is a rate per hour.
+ * Constant rates, probabilities, counts and ranges are known to be valid; those that read the state are for
+ * the generator to check. */
+#ifndef LANG_LANG_H
+#define LANG_LANG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum lang_status {
+    LANG_OK,
+    LANG_INVALID,     /* the text is wrong, or passes a limit; the diagnostics say where */
+    LANG_BAD_REQUEST, /* an override or an extra condition is wrong; the diagnostics say why */
+    LANG_NO_MEMORY,
+};
+
+#define LANG_MAX_FILE_BYTES ((size_t)16 << 20)
+#define LANG_MAX_DEPTH                                                                                       \
+    2000 /* of a checked expression or of nested actions, so both may be walked by recursion */
+#define LANG_MAX_EXPR_SIZE 10000000 /* nodes in one expression, counting a shared node at each use */
+#define LANG_NONE SIZE_MAX          /* no crew, no policy */
+#define LANG_ALL_MODES SIZE_MAX
+
+/* ---- Text and diagnostics ---- */
+
+struct lang_source {
+    const char *name; /* of the file or option */
+    const char *text; /* [length], UTF-8, NUL-terminated */
+    size_t length;
+};
+
+/* A stretch of text in bytes. `source` is NULL for something that has no place. */
+struct lang_location {
+    const struct lang_source *source;
+    uint32_t offset, length;
+};
+
+/* Counted from 1; the column counts characters. */
+struct lang_position {
+    size_t line, column;
+};
+
+enum lang_severity { LANG_ERROR, LANG_WARNING };
+
+/* A diagnostic owns its strings, so it outlives the text that it speaks of. */
+struct lang_diagnostic {
+    enum lang_severity severity;
+    struct lang_position position; /* zeros if it has no place */
+    char *message;
+    char *hint; /* or NULL */
+    char *text; /* all of it as lang_render gives it, ready to print */
+};
+
+/* Starts as {0}. Calls append to it. */
+struct lang_diagnostics {
+    struct lang_diagnostic *items; /* [count] */
+    size_t count, error_count;
+};
+
+void lang_diagnostics_free(struct lang_diagnostics *diagnostics);
+
+/* "file:line:column: error: message", the line with the place underlined, and the hint (which may be NULL),
+ * ending in a newline. The caller frees it. NULL if memory ran out. */
+char *lang_render(enum lang_severity severity, struct lang_location where, const char *message,
+                  const char *hint);
+
+struct lang_position lang_position_of(struct lang_location where);
+
+/* The text at a location on one line, without comments. The caller frees it. NULL if memory ran out. */
+char *lang_text_at(struct lang_location where);
+
+/* The candidate that `word` is most likely a slip for, or NULL if none is close. */
+const char *lang_suggest(const char *word, const char *const *candidates, size_t count);
+
+/* Turns UTF-8, UTF-16, UTF-32 or Windows-1252 into NUL-terminated UTF-8 with no byte order mark, "\n" for
+ * every line end and " " for every kind of space. The caller frees `*text`. There is no limit on the size.
+ * LANG_INVALID, with no diagnostic, means that the bytes are not text. */
+enum lang_status lang_decode(const void *bytes, size_t size, char **text, size_t *length);
+
+/* ---- Quantities ---- */
+
+/* `time_power` is 1 for a time (hours), -1 for a rate (per hour) and 0 for a value with no unit. */
+struct lang_quantity {
+    double value;
+    double complement; /* 1 - value, with all its digits */
+    int time_power;
+};
+
+/* Reads a finite constant such as `30d`, `99.999%`, `-2` or `1e-3/h`. `name` (say "--time") stands for the
+ * file name in diagnostics. */
+enum lang_status lang_parse_quantity(const char *name, const char *text, struct lang_quantity *quantity,
+                                     struct lang_diagnostics *diagnostics);
+
+/* ---- Expressions ---- */
+
+/* Values are doubles. A condition is exactly 0 or 1, and an operand used as a condition is one. AND, OR, IF
+ * and SELECT are lazy from left to right: an operand that is not needed must not raise an error. */
+enum lang_op {
+    LANG_CONSTANT, /* `value`; every expression that does not read the state is folded to this */
+    LANG_VARIABLE, /* variables[index] */
+
+    /* Two or more operands, taken from left to right. A difference is a sum with a negated operand. */
+    LANG_SUM,
+    LANG_PRODUCT,
+    LANG_AND,
+    LANG_OR,
+    LANG_MIN,
+    LANG_MAX,
+
+    /* One operand. */
+    LANG_NEGATE,
+    LANG_NOT,
+    LANG_ABS,
+    LANG_FLOOR,
+    LANG_CEIL,
+    LANG_EXP,
+    LANG_LOG,
+    LANG_SQRT,
+
+    /* Two operands. */
+    LANG_DIVIDE,
+    LANG_POWER,
+    LANG_MOD, /* a - b floor(a / b) */
+    LANG_BIT, /* mod(floor(a / 2^b), 2) */
+    LANG_EQUAL,
+    LANG_NOT_EQUAL,
+    LANG_LESS,
+    LANG_LESS_EQUAL,
+    LANG_GREATER,
+    LANG_GREATER_EQUAL,
+
+    LANG_IF,     /* condition, then, else */
+    LANG_SELECT, /* operands[1 + operands[0]]; an index that is not whole or is out of range is an error */
+
+    LANG_WORKING,   /* working units of `parts` */
+    LANG_FAILED,    /* failed units of `parts` */
+    LANG_UP,        /* not crashed, and the model's `up` holds; `down` is its NOT */
+    LANG_CRASHED,   /* in the crash state */
+    LANG_REPAIRING, /* some policy of `members` is repairing */
+    LANG_LARGEST,   /* of graphs[index] */
+    LANG_CONNECTED, /* in graphs[index]; the two operands are vertex numbers, and may read the state */
+
+    /* Only in rewards. */
+    LANG_FLOW_EVENT,   /* of the events in `members` */
+    LANG_FLOW_FAIL,    /* of `parts` */
+    LANG_FLOW_REPAIR,  /* of `parts` */
+    LANG_FLOW_CALLOUT, /* of the policies in `members` */
+};
+
+struct lang_part {
+    size_t pool;
+    size_t mode; /* index into the pool's modes, or LANG_ALL_MODES */
+};
+
+/* In ascending order, with no overlap. May be empty. */
+struct lang_parts {
+    const struct lang_part *items; /* [count] */
+    size_t count;
+};
+
+/* Indices of events or policies, in ascending order. May be empty. */
+struct lang_members {
+    const size_t *items; /* [count] */
+    size_t count;
+};
+
+/* Nodes are shared where a formula is used twice. No cycle passes through LANG_UP or a graph. */
+struct lang_expr {
+    enum lang_op op;
+    bool is_condition;
+    size_t id; /* below the model's expr_count, for tables of work already done */
+    struct lang_location where;
+    const struct lang_expr *const *operands; /* [operand_count] */
+    size_t operand_count;
+    union {
+        double value;
+        size_t index;
+        struct lang_parts parts;
+        struct lang_members members;
+    };
+};
+
+static inline bool lang_is_constant(const struct lang_expr *expr) {
+    return expr->op == LANG_CONSTANT;
+}
+
+/* Neither is ever NULL. Use `complement` rather than subtract: it keeps the digits of 1 - 99.9999999%. */
+struct lang_probability {
+    const struct lang_expr *value, *complement;
+};
+
+/* A time of mean 1 / rate, made of `stages` exponential stages, each at stages x rate. */
+struct lang_pace {
+    const struct lang_expr *rate; /* NULL if the clause is absent */
+    uint32_t stages;              /* at least 1 */
+};
+
+/* ---- Declarations ---- */
+
+struct lang_name {
+    const char *text; /* "link[3, 1]" */
+    const char *base; /* "link" */
+    struct lang_location where;
+};
+
+struct lang_param {
+    struct lang_name name;
+    double value; /* after overrides; NaN for a list */
+    int time_power;
+    bool is_condition;
+    bool is_continuous; /* a number never used as a count, index, range or threshold on a count */
+    bool is_overridden;
+};
+
+struct lang_crew {
+    struct lang_name name;
+    uint32_t size; /* may be 0: its repairs never advance */
+};
+
+struct lang_propagation {
+    struct lang_probability probability;
+    struct lang_parts targets; /* each with a definite mode, at most one for a pool */
+    struct lang_location where;
+};
+
+/* With what it inherits from its component filled in. */
+struct lang_mode {
+    const char *name; /* NULL for the one mode of a component that declares none */
+    struct lang_location where;
+    const struct lang_expr *probability; /* never NULL; if any reads the state, their sum is unchecked */
+    struct lang_probability coverage;    /* 1 by default */
+    const struct lang_propagation *propagations; /* [propagation_count] */
+    size_t propagation_count;
+    struct lang_pace repair;
+    size_t crew; /* or LANG_NONE */
+    int32_t priority;
+    size_t policy; /* the one that covers its repair clause, or LANG_NONE */
+};
+
+struct lang_pool {
+    struct lang_name name;
+    uint32_t count;                       /* may be 0 */
+    uint32_t active;                      /* at most `count`, which is the default */
+    const struct lang_expr *fail_rate;    /* or NULL */
+    const struct lang_expr *standby_rate; /* or NULL */
+    const struct lang_expr *dormant;      /* its own clause, or NULL; the model's applies too */
+    struct lang_probability common_cause; /* 0 by default */
+    const struct lang_mode *modes;        /* [mode_count], at least one */
+    size_t mode_count;
+};
+
+struct lang_policy {
+    struct lang_location where;
+    struct lang_members crews;     /* empty if it covers all repairs */
+    struct lang_parts covered;     /* each with a definite mode */
+    const struct lang_expr *until; /* or NULL */
+    const struct lang_expr *stop;  /* or NULL */
+    struct lang_pace after, delay;
+};
+
+struct lang_vertex {
+    int64_t number;
+    const struct lang_expr *present, *weight; /* never NULL */
+    struct lang_location where;
+};
+
+struct lang_edge {
+    size_t from, to;                 /* indices into the graph's vertices */
+    const struct lang_expr *present; /* never NULL */
+    struct lang_location where;
+};
+
+struct lang_graph {
+    struct lang_name name;
+    const struct lang_vertex *vertices; /* [vertex_count], by ascending number */
+    size_t vertex_count;
+    const struct lang_edge *edges; /* [edge_count] */
+    size_t edge_count;
+};
+
+/* A whole number in low..high; a condition has 0..1. */
+struct lang_variable {
+    struct lang_name name;
+    int32_t low, high, initial;
+    bool is_condition;
+};
+
+enum lang_action_kind {
+    LANG_ASSIGN,       /* variables[variable] = value; the generator checks that it is whole and in range */
+    LANG_BRANCH,       /* if value then `then` else `otherwise` */
+    LANG_DRAW,         /* with `probability` `then` else `otherwise` */
+    LANG_FAIL_ONE,     /* `parts` is one pool with a definite mode */
+    LANG_FAIL_ALL,     /* `parts`, each with a definite mode, at most one for a pool */
+    LANG_REPAIR_ONE,   /* `parts` is one pool with a definite mode */
+    LANG_REPAIR_ALL,   /* `parts`, which may have LANG_ALL_MODES */
+    LANG_START_REPAIR, /* `policies` */
+    LANG_CRASH,
+};
+
+struct lang_block {
+    const struct lang_action *actions; /* [count] */
+    size_t count;
+};
+
+struct lang_action {
+    enum lang_action_kind kind;
+    struct lang_location where;
+    size_t variable;
+    const struct lang_expr *value;
+    struct lang_probability probability;
+    struct lang_block then, otherwise;
+    struct lang_parts parts;
+    struct lang_members policies;
+};
+
+struct lang_event {
+    struct lang_name name;
+    const struct lang_expr *guard, *rate; /* never NULL; the rate matters only where the guard holds */
+    struct lang_block body;
+};
+
+struct lang_schedule {
+    struct lang_location where;
+    double period; /* positive */
+    struct lang_block body;
+};
+
+struct lang_initial {
+    struct lang_location where;
+    double probability; /* positive; they sum to 1 */
+    struct lang_block body;
+};
+
+struct lang_reward {
+    struct lang_name name;
+    const struct lang_expr *value;
+    bool has_range;
+    double low, high;
+    int time_power; /* -1 for a cost per hour or a flow */
+};
+
+/* Arrays are in the order of the text. */
+struct lang_model {
+    const struct lang_source *source;
+    const char *title; /* or NULL */
+    double mission;
+    size_t expr_count;
+
+    const struct lang_expr *up;           /* never NULL; says nothing of the crash state, which is down */
+    bool has_up;                          /* the model has `up when` */
+    const struct lang_expr *dormant;      /* or NULL */
+    const struct lang_expr *truncate;     /* or NULL */
+    const struct lang_expr *restore_rate; /* or NULL */
+
+    const struct lang_param *params; /* [param_count], and so on */
+    const struct lang_crew *crews;
+    const struct lang_pool *pools;
+    const struct lang_policy *policies;
+    const struct lang_graph *graphs;
+    const struct lang_variable *variables;
+    const struct lang_event *events;
+    const struct lang_schedule *schedules;
+    const struct lang_initial *initials; /* at least one */
+    const struct lang_reward *rewards;
+    const struct lang_expr *const *conditions; /* those of the request, in its order */
+    size_t param_count, crew_count, pool_count, policy_count, graph_count, variable_count, event_count,
+        schedule_count, initial_count, reward_count, condition_count;
+};
+
+/* ---- Parsing and checking ---- */
+
+/* A parsed file. It is never changed, so several threads may check it at once. */
+struct lang_syntax;
+
+/* Decodes and parses the bytes of a file. `name` is for diagnostics. Both are copied. */
+enum lang_status lang_parse(const char *name, const void *bytes, size_t size, struct lang_syntax **syntax,
+                            struct lang_diagnostics *diagnostics);
+void lang_syntax_free(struct lang_syntax *syntax);
+
+/* A new value for a `param`. One with no unit takes the param's unit. Of two for one name the last wins. */
+struct lang_override {
+    const char *name; /* "lambda", "lambda[2]" */
+    const char *text; /* a constant expression such as "2/y", or NULL to use the next two */
+    double value;
+    int time_power;
+};
+
+/* A condition on the state that is no part of the file. */
+struct lang_condition {
+    const char *name; /* "--subset", for diagnostics */
+    const char *text;
+};
+
+struct lang_request {
+    const struct lang_override *overrides; /* [override_count] */
+    size_t override_count;
+    const struct lang_condition *conditions; /* [condition_count] */
+    size_t condition_count;
+};
+
+/* `request` may be NULL, and need not outlive the call; `syntax` must outlive the model. On LANG_OK the
+ * diagnostics may have gained warnings. Otherwise `*model` is NULL. */
+enum lang_status lang_check(const struct lang_syntax *syntax, const struct lang_request *request,
+                            struct lang_model **model, struct lang_diagnostics *diagnostics);
+void lang_model_free(struct lang_model *model);
+
+#endif
