@@ -1,57 +1,139 @@
+# `make help` lists the targets; docs/install.md lists the variables.
 BUILD ?= build
 CFLAGS ?= -O2 -g
 OPENMP ?= -fopenmp
+OBJCOPY ?= objcopy
+# The system's Python, because another on PATH does not see the modules that apt installs.
+PYTHON ?= /usr/bin/python3
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+FUZZ_SECONDS ?= 600
 
-WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+VERSION := $(shell sed -n 's/.*define UPK_VERSION "\(.*\)"/\1/p' solver/upkeep.h)
+SONAME := libupkeep.so.0
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 # Contraction is off so that every compiler and vector path rounds alike.
 BASE_FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -I. -I$(BUILD) -ffp-contract=off -fvisibility=hidden
-COMPILE = $(CC) $(BASE_FLAGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS) -MMD -MP
-LIBS := -lmpfr -lm
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 # See tests/support/failing_alloc.h.
 WRAP := $(foreach name,malloc calloc realloc aligned_alloc posix_memalign strdup strndup free,-Xlinker --wrap=$(name))
+LIBS := -lmpfr -lm
+COMPILE = $(CC) $(BASE_FLAGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS)
+PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+REQUIRE = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' OPENMP='$(OPENMP)' PYTHON='$(PYTHON)' sh cli/packaging/require.sh
+# A release tarball brings the scanner and the parser in generated/.
+BUILD_NEEDS := build $(if $(wildcard generated),,grammar)
 
 sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
+programs = $(patsubst %.c,$(BUILD)/%,$(1))
 
 GENERATED := $(if $(wildcard lang/grammar.y),$(BUILD)/lang/grammar.c $(BUILD)/lang/scanner.c)
-PRODUCT := $(call objects,$(filter-out cli/main.c,$(call sources,lang gen solver cli))) $(GENERATED:.c=.o)
+SOLVER := $(call objects,$(call sources,solver))
+PRODUCT := $(call objects,$(filter-out cli/main.c,$(call sources,lang gen cli))) $(GENERATED:.c=.o) $(SOLVER)
 SUPPORT := $(call objects,$(call sources,tests/support))
-TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(shell find tests -name 'test_*.c')))
+TESTS := $(call programs,$(sort $(shell find tests -name 'test_*.c')))
+BENCHMARKS := $(call programs,$(wildcard tests/bench/*.c))
+FUZZERS := $(call programs,$(wildcard tests/fuzz/fuzz_*.c))
 
-all: $(BUILD)/upkeep
+all: $(BUILD)/upkeep $(BUILD)/libupkeep.a $(BUILD)/libupkeep.so ## the program and the libraries; installs nothing
+
+demo: ## install missing packages, build, and solve an example
+	@$(REQUIRE) install $(BUILD_NEEDS)
+	@echo 'Building $(BUILD)/upkeep'
+	@$(MAKE) -s $(PARALLEL) all
+	$(BUILD)/upkeep solve examples/pair-and-spare.upk
+
+test: ## install missing packages and run the tests; ONLY=TEXT picks some by name
+	@$(REQUIRE) install $(BUILD_NEEDS) test
+	@echo 'Building the program, and the tests under AddressSanitizer and UBSan'
+	@$(MAKE) -s $(PARALLEL) all
+	@$(MAKE) -s $(PARALLEL) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE)' test-programs
+	@BUILD='$(BUILD)' $(PYTHON) -B -m pytest -q -n $(JOBS) $(if $(ONLY),-k '$(ONLY)') tests
+
+bench: ## measure speed beside Storm and SciPy
+	@$(REQUIRE) install $(BUILD_NEEDS) bench
+	@$(MAKE) -s $(PARALLEL) all $(BENCHMARKS)
+	$(PYTHON) -B -m tests.bench.run $(BENCH)
+
+fuzz: $(patsubst $(BUILD)/tests/fuzz/fuzz_%,fuzz-%,$(FUZZERS)) ## run each fuzzer for FUZZ_SECONDS
+
+fuzz-%:
+	@$(REQUIRE) install $(BUILD_NEEDS) fuzz
+	@$(MAKE) -s $(PARALLEL) BUILD=$(BUILD)/fuzz CC=clang OPENMP= CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
+		$(BUILD)/fuzz/tests/fuzz/fuzz_$*
+	@mkdir -p $(BUILD)/fuzz/corpus/$*
+	$(BUILD)/fuzz/tests/fuzz/fuzz_$* -max_total_time=$(FUZZ_SECONDS) -timeout=20 -artifact_prefix=$(BUILD)/fuzz/$*- \
+		$(addprefix -dict=,$(wildcard tests/fuzz/$*.dict)) $(BUILD)/fuzz/corpus/$* $(wildcard tests/fuzz/$*/)
+
+clean: ## remove all that was made
+	rm -rf $(BUILD)
+
+help:
+	@sed -n 's/^\([a-z]*\):.* ## /\1\t/p' Makefile cli/packaging/install.mk | expand -t 12
+
+test-programs: $(BUILD)/upkeep $(TESTS)
+
+# ---- Programs and libraries ----
 
 $(BUILD)/upkeep: $(BUILD)/cli/main.o $(BUILD)/product.a
-	$(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
-
-$(BUILD)/product.a: $(PRODUCT)
-	rm -f $@ && $(AR) rcs $@ $^
-
-$(BUILD)/support.a: $(SUPPORT)
-	rm -f $@ && $(AR) rcs $@ $^
+	$(LINK) -o $@ $^ $(LIBS)
 
 $(TESTS): %: %.o $(BUILD)/tests/support/failing_alloc.o $(BUILD)/support.a $(BUILD)/product.a
-	$(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS) $(WRAP) -o $@ $^ -lcmocka -pthread $(LIBS)
+	$(LINK) $(WRAP) -o $@ $^ -lcmocka -pthread $(LIBS)
 
-$(BUILD)/%.o: %.c | $(GENERATED)
+$(BENCHMARKS): %: %.o $(BUILD)/product.a
+	$(LINK) -o $@ $^ $(LIBS)
+
+$(FUZZERS): %: %.o $(BUILD)/product.a
+	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+$(BUILD)/product.a: $(PRODUCT)
+$(BUILD)/support.a: $(SUPPORT)
+$(BUILD)/libupkeep.a: $(BUILD)/libupkeep.o
+$(BUILD)/product.a $(BUILD)/support.a $(BUILD)/libupkeep.a:
+	rm -f $@ && $(AR) rcs $@ $^
+
+# One object with its inner names made local, so that not even a static link can clash with a user's names.
+$(BUILD)/libupkeep.o: $(SOLVER)
+	$(CC) -r -nostdlib -o $@ $^
+	$(OBJCOPY) --wildcard --keep-global-symbol='upk_*' $@
+
+$(BUILD)/$(SONAME): $(BUILD)/libupkeep.o
+	$(LINK) -shared -Wl,-soname,$(SONAME) -o $@ $^ $(LIBS)
+
+$(BUILD)/libupkeep.so: $(BUILD)/$(SONAME)
+	ln -sf $(SONAME) $@
+
+# ---- Objects ----
+
+$(SOLVER): BASE_FLAGS += -fPIC -fno-semantic-interposition
+
+$(BUILD)/%.o: %.c | $(BUILD)/requirements-met $(GENERATED)
 	@mkdir -p $(@D)
 	$(COMPILE) $(WARNINGS) -c -o $@ $<
 
 $(GENERATED:.c=.o): %.o: %.c | $(GENERATED)
 	$(COMPILE) -c -o $@ $<
 
-$(BUILD)/lang/grammar.c: lang/grammar.y
-	@mkdir -p $(@D)
+ifeq ($(wildcard generated),)
+$(BUILD)/lang/grammar.c: lang/grammar.y | $(BUILD)/requirements-met
 	bison -Wall -Werror --header=$(@:.c=.h) -o $@ $<
 
-$(BUILD)/lang/scanner.c: lang/scanner.l
-	@mkdir -p $(@D)
+$(BUILD)/lang/scanner.c: lang/scanner.l | $(BUILD)/requirements-met
 	flex --header-file=$(@:.c=.h) -o $@ $<
+else
+$(GENERATED): $(BUILD)/lang/%.c: generated/%.c | $(BUILD)/requirements-met
+	cp generated/$*.c generated/$*.h $(@D)
+endif
 
-test: $(TESTS)
-	@set -e; for program in $(TESTS); do $$program; done
+$(BUILD)/requirements-met:
+	@$(REQUIRE) check $(BUILD_NEEDS)
+	@mkdir -p $(BUILD)/lang && touch $@
 
-clean:
-	rm -rf $(BUILD)
+include cli/packaging/install.mk
+-include $(wildcard $(patsubst %.c,$(BUILD)/%.d,$(call sources,lang gen solver cli tests)) $(GENERATED:.c=.d))
 
-.PHONY: all test clean
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+.PHONY: all demo test bench fuzz clean help test-programs
+.DELETE_ON_ERROR:

@@ -1,0 +1,77 @@
+"""Reference values computed independently of Upkeep, and the counts in the papers' tables.
+
+A case has a true `value`, or the true `bounds` of a truncated model, or a range for each of some `counts`.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.support.program import ROOT, SANITIZED, run, solve
+
+TOLERANCE = 1e-8
+REFERENCE_ERROR = 1e-10
+METHODS = ["standard", "stationary", "regenerative", "split", "adaptive"]
+
+
+def load(name):
+    return json.loads(Path(__file__).with_name(name).read_text())
+
+
+def title(case):
+    return f"{case['group']}: {Path(case['model']).name} {case['args']}"
+
+
+def arguments(case):
+    words = case["args"].split()
+    return words if {"--rel", "--abs"} & set(words) else [*words, "--rel", TOLERANCE]
+
+
+def check_interval(case, result):
+    lower, upper = case.get("bounds", [case["value"]] * 2)
+    slack = REFERENCE_ERROR * abs(upper)
+    assert result["lower"] <= lower + slack
+    assert result["upper"] >= upper - slack
+    assert result["lower"] <= result["value"] <= result["upper"]
+    assert result["upper"] - result["lower"] <= upper - lower + 2.1 * TOLERANCE * abs(upper)
+
+
+@pytest.mark.parametrize("case", load("references.json"), ids=title)
+def test_reference(case):
+    (result,) = solve(ROOT / case["model"], *arguments(case))
+    if "value" in case:
+        check_interval(case, result)
+    counts = result | result.get("truncation", {})
+    for name, (least, most) in case.get("counts", {}).items():
+        assert least <= counts.get(name, 0) <= most, name
+
+
+@pytest.mark.parametrize("case", load("edges.json"), ids=title)
+def test_edge(case):
+    (result,) = solve(ROOT / case["model"], *arguments(case), program=SANITIZED)
+    check_interval(case, result)
+
+
+def takes_billions_of_steps(case, method):
+    return "-t 3e9" in case["args"] and method in ("standard", "adaptive")
+
+
+FORCED = [
+    pytest.param(case, method, id=f"{title(case)} --method {method}")
+    for case in load("edges.json")
+    for method in METHODS
+    if "--method" not in case["args"] and not takes_billions_of_steps(case, method)
+]
+
+
+@pytest.mark.parametrize(("case", "method"), FORCED)
+def test_edge_is_right_or_refused_by_each_method(case, method):
+    words = [ROOT / case["model"], *arguments(case), "--method", method, "--format", "json"]
+    outcome = run("solve", *words, status=None)
+    if outcome.returncode == 3:
+        assert method in outcome.stderr
+        assert outcome.stdout == ""
+    else:
+        assert outcome.returncode == 0, outcome.stderr
+        check_interval(case, json.loads(outcome.stdout)["results"][0])
