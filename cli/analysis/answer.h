@@ -1,0 +1,58 @@
+/* A question, measures at times, and its answers with all that a writer needs. */
+#ifndef CLI_ANALYSIS_ANSWER_H
+#define CLI_ANALYSIS_ANSWER_H
+
+#include "cli/analysis/estimate.h"
+#include "cli/analysis/measure.h"
+
+struct question {
+    const struct measure *measures; /* [measure_count] */
+    size_t measure_count;
+    const double *times; /* [time_count]; INFINITY is the limit */
+    size_t time_count;   /* 0: the mission time */
+    bool lenient;        /* a measure that does not apply gets refused answers instead of failing the call */
+};
+
+#define MAX_FIGURES 12
+
+struct figure {
+    char name[24];
+    double value;
+};
+
+struct answer {
+    bool refused; /* only if the question is lenient; `note` says why, and nothing else is set */
+    struct estimate estimate;
+    /* Of availability, reliability and their complements, plain or avg: 1 - estimate with its own digits. */
+    struct estimate complement;
+    double sink_width; /* the part of upper - lower that truncated states cause */
+    bool at_limit;     /* wider than asked because --max-states or --max-memory came first: exit 3 */
+    char *note;        /* why it is refused, infinite or wider than asked; or NULL */
+
+    char method[24];
+    size_t states, transitions; /* of the chain solved, after any lumping */
+    size_t explored_states;     /* before lumping */
+    bool auto_truncated;        /* Upkeep chose which states to leave out */
+    uint64_t steps;
+    struct figure figures[MAX_FIGURES];
+    size_t figure_count;
+};
+
+struct answers {
+    struct answer *items; /* [measure_count x time_count]; mttf is repeated for each time */
+    double *times;        /* [time_count] */
+    size_t measure_count, time_count;
+};
+
+enum status answers_create(const struct question *question, double mission, struct answers *answers,
+                           struct failure *failure);
+void answers_free(struct answers *answers);
+
+static inline struct answer *answers_at(const struct answers *answers, size_t measure, size_t time) {
+    return &answers->items[measure * answers->time_count + time];
+}
+
+/* Replaces the note with a copy of `text`, which may be NULL. */
+enum status answer_set_note(struct answer *answer, const char *text, struct failure *failure);
+
+#endif

@@ -1,0 +1,47 @@
+/* One chain with its rewards and the names of its states, whether explored from a model or imported. */
+#ifndef CLI_ANALYSIS_VIEW_H
+#define CLI_ANALYSIS_VIEW_H
+
+#include "cli/analysis/answer.h"
+#include "gen/gen.h"
+
+/* To solve a space of your own, such as a perturbed one, set `subject`, `model` and `space` and zero the
+ * rest. */
+struct view {
+    const struct subject *subject;
+    const struct lang_model *model; /* NULL for an imported chain, like `space` */
+    gen_space *space;
+
+    /* Made from an imported chain. */
+    upk_chain *until_down; /* NULL in the view of the whole chain */
+    double *up, *failures; /* [states], once asked for */
+};
+
+/* The imported chain with no way out of its down states. */
+enum status view_imported_until_down(const struct subject *subject, struct view *view,
+                                     struct failure *failure);
+void view_free(struct view *view); /* its contents, the space included */
+
+const upk_chain *view_chain(const struct view *view);
+gen_extent view_extent(const struct view *view);
+
+/* The reward vectors behind a measure, owned by the view. Those of unreliability and mttf are "down". */
+enum status view_reward(struct view *view, struct measure measure, gen_reward *reward,
+                        struct failure *failure);
+
+/* A state in the model's own words, cut short with "..." if it does not fit. Returns `text`. */
+const char *view_describe(const struct view *view, uint32_t state, char *text, size_t size);
+
+/* Turns a generator's status and message into ours. */
+enum status view_status(gen_status status, const gen_error *error, struct failure *failure);
+
+/* Answers a question on this chain as it stands, with no growth. Every measure must suit the view: see
+ * measure_stops_when_down. Free the answers even after a failure. */
+enum status view_solve(struct view *view, const struct settings *settings, const struct question *question,
+                       struct answers *answers, struct failure *failure);
+
+/* What view_solve would do. */
+enum status view_plan(struct view *view, const struct settings *settings, const struct question *question,
+                      upk_plan **plan, struct failure *failure);
+
+#endif

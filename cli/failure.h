@@ -1,0 +1,28 @@
+/* Why something could not be done, carried up to main, which prints it and exits with its status. */
+#ifndef CLI_FAILURE_H
+#define CLI_FAILURE_H
+
+#include <stdbool.h>
+
+/* The program's exit statuses. */
+enum status {
+    STATUS_OK = 0,
+    STATUS_FILE = 1,  /* an error in the model, or a file that cannot be read or written */
+    STATUS_USAGE = 2, /* wrong usage */
+    STATUS_LIMIT = 3  /* a limit was reached, or the method or measure does not apply */
+};
+
+struct failure {
+    char message[16384]; /* with no final newline */
+    bool is_diagnostic;  /* it names its own file and line, so it is printed with no "upkeep: error:" */
+};
+
+void failure_describe(struct failure *failure, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void failure_append(struct failure *failure, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void failure_print(const struct failure *failure);
+
+/* For `return FAIL(failure, STATUS_USAGE, "no such measure '%s'", name);`. */
+#define FAIL(failure, status, ...) (failure_describe(failure, __VA_ARGS__), (status))
+#define FAIL_NO_MEMORY(failure) FAIL(failure, STATUS_LIMIT, "out of memory")
+
+#endif

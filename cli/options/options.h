@@ -1,0 +1,71 @@
+/* The command line, parsed. */
+#ifndef CLI_OPTIONS_OPTIONS_H
+#define CLI_OPTIONS_OPTIONS_H
+
+#include "cli/failure.h"
+#include "lang/lang.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define MAX_LIST_LENGTH 100000 /* of one list of times or values */
+#define MAX_RESULTS 1000000    /* sweep points x measures x times */
+
+enum command { COMMAND_SOLVE, COMMAND_REPORT, COMMAND_CHECK, COMMAND_EXPLAIN, COMMAND_EXPORT, COMMAND_NONE };
+enum format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON };
+enum export_format { EXPORT_PRISM, EXPORT_MTX, EXPORT_DOT, EXPORT_DRN };
+
+struct value_list {
+    double *values; /* [count]; times in hours, rates per hour */
+    size_t count;
+    int time_power; /* as in lang_quantity */
+};
+
+struct sweep_axis {
+    char *name;
+    struct value_list list;
+};
+
+/* How to solve. */
+struct settings {
+    double relative, absolute; /* 0 is off */
+    const char *method;        /* NULL for auto */
+    bool reduce;               /* lumping and automatic truncation are allowed */
+    int threads;               /* at least 1 */
+    size_t max_states;         /* 0: no limit */
+    size_t max_memory;         /* bytes */
+};
+
+struct options {
+    enum command command;
+    bool help, version;
+    const char *model_path; /* "-" for standard input */
+    const char *output;     /* NULL if not given */
+    enum format format;
+    enum export_format export_format;
+    struct settings settings;
+
+    const char **measures; /* [measure_count], as typed */
+    size_t measure_count;
+    struct value_list times;    /* empty: the mission time */
+    struct lang_override *sets; /* [set_count] */
+    size_t set_count;
+    struct sweep_axis *axes; /* [axis_count] */
+    size_t axis_count;
+    size_t point_count; /* of the sweep; 1 without one */
+
+    const char *regenerative_state, *subset; /* conditions, or NULL */
+    bool sensitivity;
+    bool has_target;
+    struct lang_quantity target; /* an availability in (0, 1), with its complement */
+};
+
+/* Borrows from `arguments`, which leave out the program's name. Free the options even after a failure. */
+enum status options_parse(size_t count, char *const *arguments, struct options *options,
+                          struct failure *failure);
+void options_free(struct options *options);
+
+/* The value of a swept parameter at a point. The last axis varies fastest. */
+double options_sweep_value(const struct options *options, size_t point, size_t axis);
+
+#endif
