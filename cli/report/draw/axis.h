@@ -1,0 +1,31 @@
+/* The scale of a chart's axis: its range, and a few ticks at round values. */
+#ifndef CLI_REPORT_DRAW_AXIS_H
+#define CLI_REPORT_DRAW_AXIS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { AXIS_MAX_TICKS = 8 };
+
+typedef enum { AXIS_NUMBER, AXIS_WHOLE, AXIS_HOURS } axis_unit;
+
+typedef struct {
+    double value;
+    char label[24];
+} axis_tick;
+
+typedef struct {
+    bool logarithmic;
+    double low, high;
+    size_t tick_count;
+    axis_tick ticks[AXIS_MAX_TICKS];
+} axis;
+
+/* An axis over the finite range [low, high]. A logarithmic one needs low > 0. With `rounded` it reaches out
+ * to the next tick at both ends; without, it ends where the data do. */
+axis axis_fit(double low, double high, axis_unit unit, bool logarithmic, bool rounded);
+
+/* Where `value` lies, from 0 to 1. What is beyond an end lies at that end. */
+double axis_position(const axis *scale, double value);
+
+#endif
