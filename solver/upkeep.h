@@ -88,7 +88,7 @@ typedef enum {
     UPK_POINT = 0,    /* the expected reward rate at t (ETRR) */
     UPK_AVERAGE = 1,  /* its mean over [0, t] (EARR) */
     UPK_TOTAL = 2,    /* t times that mean */
-    UPK_MEAN_TIME = 3 /* the mean time until a state whose reward is not 0; the same for every t */
+    UPK_MEAN_TIME = 3 /* the mean time until a state whose reward is above 0; the same for every t */
 } upk_kind;
 
 upk_query *upk_query_create(void); /* NULL without memory */
@@ -108,7 +108,8 @@ upk_status upk_query_set_method(upk_query *query, const char *name); /* "auto" o
 /* Override the automatic r and E. `member` has an entry for each state and is borrowed. */
 void upk_query_set_regenerative_state(upk_query *query, uint32_t state);
 void upk_query_set_subset(upk_query *query, const bool *member);
-void upk_query_set_lumping(upk_query *query, bool allowed); /* default: allowed */
+/* Unless forbidden, "auto" merges equivalent states where that pays and r and E are not overridden. */
+void upk_query_set_lumping(upk_query *query, bool allowed);
 
 const char *upk_method_name(size_t index); /* NULL past the last */
 const char *upk_method_summary(size_t index);

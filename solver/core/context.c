@@ -62,6 +62,7 @@ work_meter work_start(upk_context *context, const char *task, double budget) {
 upk_status work_spend(work_meter *work, double cost, double cost_left) {
     upk_context *context = work->context;
     work->spent += cost;
+    work->left = cost_left;
     /* What is spent is gone either way, so it ends an attempt only when the guesses keep proving low. */
     if (cost_left > work->budget || work->spent > 2 * work->budget)
         return context_fail(context, UPK_LIMIT, UPK_NO_STATE, "%s would take too long", work->task);

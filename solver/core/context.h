@@ -38,6 +38,7 @@ typedef struct {
     const char *task;
     double budget; /* the cost of the best alternative; INFINITY if there is none */
     double spent;
+    double left; /* the latest guess */
     double next_report;
 } work_meter;
 

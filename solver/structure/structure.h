@@ -1,12 +1,52 @@
-/* What the regenerative methods need to know of a chain's shape. */
+/* What the regenerative methods need to know of a chain's shape, worked out once and on demand. */
 #ifndef SOLVER_STRUCTURE_STRUCTURE_H
 #define SOLVER_STRUCTURE_STRUCTURE_H
 
+#include "solver/core/classes.h"
 #include "solver/core/method.h"
 
 /* `forced_state` may be UPK_NO_STATE and `forced_subset` NULL; the latter is borrowed. NULL without memory.
  */
 chain_structure *structure_create(const upk_chain *chain, uint32_t forced_state, const bool *forced_subset);
 void structure_destroy(chain_structure *structure);
+
+double structure_cost(const upk_chain *chain);
+
+/* E or its complement, without the absorbing states. */
+typedef struct {
+    uint32_t states;
+    size_t transitions; /* out of its states */
+    double least_exit_rate, greatest_exit_rate;
+    double
+        stay; /* an estimate of the time in which the chance of still being inside falls by a factor of e */
+} chain_region;
+
+typedef struct {
+    uint32_t state;  /* r */
+    bool *in_subset; /* states: E, which holds r */
+    chain_region subset, complement;
+    size_t crossings; /* transitions from E into its complement */
+} regeneration;
+
+#define CONDITION_COUNT 10
+
+typedef struct {
+    bool holds;
+    uint32_t witness; /* a state that breaks it, or UPK_NO_STATE */
+} condition_verdict;
+
+typedef struct {
+    chain_classes classes;
+    uint32_t absorbing_count;
+    uint32_t recurrent_count;                      /* closed classes of more than one state */
+    uint32_t recurrent[2];                         /* a state of the first two of those, or UPK_NO_STATE */
+    regeneration split;                            /* r and E */
+    regeneration plain;                            /* the best r with E = {r} */
+    condition_verdict conditions[CONDITION_COUNT]; /* C1 to C10, for `split` */
+} chain_analysis;
+
+/* For a chain with some transition. The analysis lives as long as the structure. */
+upk_status structure_analyse(upk_context *context, chain_structure *structure,
+                             const chain_analysis **analysis);
 
 #endif

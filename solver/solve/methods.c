@@ -1,0 +1,211 @@
+/* `auto` ranks the methods by predicted cost and runs the first. Where that cost is a guess, the runner-up's
+ * cost is its budget: a method that projects more than that is abandoned and ranked again with what it has
+ * learned. */
+#include "solver/solve/methods.h"
+
+#include "solver/structure/structure.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A guess runs until it looks this much worse than the runner-up, whose cost is uncertain too. */
+#define PATIENCE 1.5
+#define LEAST_BUDGET 2e6
+/* The most that is spent on top to keep rounding within the tolerance. */
+#define PRICE_OF_DIGITS 2e10
+
+/* The first one always applies, at a cost known in advance. */
+static const transient_method *const method_table[METHOD_COUNT] = {&standard_method, &stationary_method,
+                                                                   &split_method,    &regenerative_method,
+                                                                   &adaptive_method, &squaring_method};
+
+const transient_method *methods_at(size_t index) {
+    return index < METHOD_COUNT ? method_table[index] : NULL;
+}
+
+const transient_method *methods_find(const char *name) {
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        if (strcmp(name, method_table[i]->name) == 0)
+            return method_table[i];
+    return NULL;
+}
+
+const char *upk_method_name(size_t index) {
+    return index < METHOD_COUNT ? method_table[index]->name : NULL;
+}
+
+const char *upk_method_summary(size_t index) {
+    return index < METHOD_COUNT ? method_table[index]->summary : NULL;
+}
+
+/* Scheduled jumps are followed by standard randomization, from one to the next. */
+static const transient_method *variant_for(const transient_method *method, const upk_chain *chain) {
+    if (chain->schedule_count == 0)
+        return method;
+    return method == &standard_method ? &scheduled_method : NULL;
+}
+
+upk_status methods_forecast(const transient_method *method, const transient_problem *problem,
+                            method_forecast *forecast) {
+    const transient_method *variant = variant_for(method, problem->chain);
+    *forecast = (method_forecast){0};
+    if (!variant)
+        return context_fail(problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                            "%s cannot follow scheduled actions; standard can", method->name);
+    return variant->forecast(problem, forecast);
+}
+
+static upk_status run_within(const transient_method *method, const transient_problem *problem,
+                             work_meter *work, transient_solution *solution) {
+    const transient_method *variant = variant_for(method, problem->chain);
+    solution->effort = (method_effort){0};
+    return variant->run(problem, work, solution);
+}
+
+typedef struct {
+    bool available;
+    method_forecast forecast;
+} candidate;
+
+/* The relative error that the tolerance leaves for rounding, judged before the values are known. */
+static double rounding_room(const transient_problem *problem) {
+    double room = INFINITY;
+    for (size_t i = 0; i < problem->curve_count; i++) {
+        double reward_max = problem->curves[i].reward_max;
+        room = fmin(room, tolerance_allowed(problem->tolerance, reward_max) / reward_max);
+    }
+    return room / 2;
+}
+
+static double ranking_cost(const candidate *entry, double room) {
+    double cost = entry->forecast.cost;
+    if (entry->forecast.rounding <= room)
+        return cost;
+    /* A method whose interval would say next to nothing is the very last resort. */
+    double excess = entry->forecast.rounding / room;
+    return entry->forecast.rounding > 0.01 ? DBL_MAX : cost + fmin(PRICE_OF_DIGITS, 1e7 * excess + 20 * cost);
+}
+
+/* METHOD_COUNT if no other than `except` is left. */
+static size_t best_candidate(const candidate *candidates, double room, size_t except) {
+    size_t best = METHOD_COUNT;
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        if (candidates[i].available && i != except &&
+            (best == METHOD_COUNT ||
+             ranking_cost(&candidates[i], room) < ranking_cost(&candidates[best], room)))
+            best = i;
+    return best;
+}
+
+static upk_status forecast_all(const transient_problem *problem, candidate *candidates) {
+    memset(candidates, 0, METHOD_COUNT * sizeof *candidates);
+    for (size_t i = 0; i < METHOD_COUNT; i++) {
+        upk_status status = methods_forecast(method_table[i], problem, &candidates[i].forecast);
+        if (status != UPK_OK && status != UPK_NOT_APPLICABLE && status != UPK_LIMIT)
+            return status;
+        candidates[i].available = status == UPK_OK;
+        /* Studying the chain for the other methods would cost more than solving it. */
+        if (i == 0 && status == UPK_OK &&
+            ranking_cost(&candidates[0], rounding_room(problem)) < structure_cost(problem->chain))
+            break;
+    }
+    return UPK_OK;
+}
+
+static upk_status fail_without_method(const transient_problem *problem) {
+    return context_fail(
+        problem->context, UPK_LIMIT, UPK_NO_STATE,
+        "no method reaches the time %g on this chain; ask for a shorter time, or for the limit",
+        problem_horizon(problem));
+}
+
+upk_status methods_choose(const transient_problem *problem, const transient_method **choice, double *cost) {
+    candidate candidates[METHOD_COUNT];
+    TRY(forecast_all(problem, candidates));
+    size_t best = best_candidate(candidates, rounding_room(problem), METHOD_COUNT);
+    if (best == METHOD_COUNT)
+        return fail_without_method(problem);
+    *choice = method_table[best];
+    *cost = candidates[best].forecast.cost;
+    return UPK_OK;
+}
+
+/* Runs candidates until one finishes, and gives its index in `winner` and its true cost in its forecast. */
+static upk_status race(const transient_problem *problem, candidate *candidates, size_t *winner,
+                       transient_solution *solution) {
+    double room = rounding_room(problem);
+    for (;;) {
+        size_t best = *winner = best_candidate(candidates, room, METHOD_COUNT);
+        if (best == METHOD_COUNT)
+            return fail_without_method(problem);
+        size_t next = best_candidate(candidates, room, best);
+        method_forecast *forecast = &candidates[best].forecast;
+        double budget = INFINITY;
+        if (forecast->is_guess && next < METHOD_COUNT)
+            budget = fmax(LEAST_BUDGET, PATIENCE * ranking_cost(&candidates[next], room));
+
+        work_meter work = work_start(problem->context, method_table[best]->name, budget);
+        upk_status status = run_within(method_table[best], problem, &work, solution);
+        bool abandoned = status == UPK_LIMIT && (work.left > budget || work.spent > budget);
+        forecast->cost = work.spent + (abandoned ? work.left : 0);
+        if (abandoned)
+            continue;
+        bool too_large = status == UPK_LIMIT || status == UPK_NOT_APPLICABLE ||
+                         (status == UPK_NO_MEMORY && problem->context->max_memory > 0);
+        if (!too_large || next == METHOD_COUNT)
+            return status;
+        candidates[best].available = false;
+    }
+}
+
+static bool meets_tolerance(const transient_problem *problem, const interval *values) {
+    for (size_t i = 0; i < problem->curve_count * problem->time_count; i++)
+        if (values[i].upper - values[i].lower >
+            2 * problem_allowed_error(problem, i / problem->time_count, values[i].upper))
+            return false;
+    return true;
+}
+
+/* Rounding came out larger than foreseen. Lets a method that expects to do better try, within reason. */
+static upk_status second_opinion(const transient_problem *problem, candidate *candidates, size_t *winner,
+                                 transient_solution *solution) {
+    double room = rounding_room(problem);
+    double budget = fmin(PRICE_OF_DIGITS, 1e9 + 20 * candidates[*winner].forecast.cost);
+    size_t other = best_candidate(candidates, room, *winner);
+    if (other == METHOD_COUNT || candidates[other].forecast.rounding > room ||
+        candidates[other].forecast.cost > budget)
+        return UPK_OK;
+
+    size_t count = problem->curve_count * problem->time_count;
+    transient_solution second = {.values = calloc(count, sizeof *second.values)};
+    if (!second.values)
+        return context_no_memory(problem->context);
+    work_meter work = work_start(problem->context, method_table[other]->name, budget);
+    upk_status status = run_within(method_table[other], problem, &work, &second);
+    if (status == UPK_OK && meets_tolerance(problem, second.values)) {
+        memcpy(solution->values, second.values, count * sizeof *second.values);
+        solution->effort = second.effort;
+        *winner = other;
+    }
+    free(second.values);
+    return status == UPK_CANCELLED ? status : UPK_OK;
+}
+
+upk_status methods_run(const transient_problem *problem, const transient_method **method,
+                       transient_solution *solution) {
+    if (*method) {
+        method_forecast forecast;
+        TRY(methods_forecast(*method, problem, &forecast));
+        work_meter work = work_start(problem->context, (*method)->name, INFINITY);
+        TRY(work_spend(&work, 0, forecast.cost));
+        return run_within(*method, problem, &work, solution);
+    }
+    candidate candidates[METHOD_COUNT];
+    size_t winner;
+    TRY(forecast_all(problem, candidates));
+    TRY(race(problem, candidates, &winner, solution));
+    if (!meets_tolerance(problem, solution->values))
+        TRY(second_opinion(problem, candidates, &winner, solution));
+    *method = method_table[winner];
+    return UPK_OK;
+}

@@ -1,0 +1,23 @@
+/* The table of methods, and the choice among them. */
+#ifndef SOLVER_SOLVE_METHODS_H
+#define SOLVER_SOLVE_METHODS_H
+
+#include "solver/core/method.h"
+
+#define METHOD_COUNT 6
+
+const transient_method *methods_at(size_t index); /* NULL past the last */
+const transient_method *methods_find(const char *name);
+
+/* A method's forecast, or UPK_NOT_APPLICABLE if the chain has schedules that it cannot follow. */
+upk_status methods_forecast(const transient_method *method, const transient_problem *problem,
+                            method_forecast *forecast);
+
+/* The method that methods_run would try first when none is forced, and its predicted cost. */
+upk_status methods_choose(const transient_problem *problem, const transient_method **choice, double *cost);
+
+/* Solves by `*method`, or if that is NULL by the best there is; then `*method` is the one that answered. */
+upk_status methods_run(const transient_problem *problem, const transient_method **method,
+                       transient_solution *solution);
+
+#endif

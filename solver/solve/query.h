@@ -1,0 +1,29 @@
+#ifndef SOLVER_SOLVE_QUERY_H
+#define SOLVER_SOLVE_QUERY_H
+
+#include "solver/core/method.h"
+
+/* Rewards of any sign. */
+typedef struct {
+    upk_kind kind;
+    const double *lower_reward, *upper_reward; /* the same pointer if the reward is known exactly */
+} query_measure;
+
+typedef enum { LUMPING_WHERE_IT_PAYS, LUMPING_NEVER, LUMPING_ALWAYS } lumping_policy;
+
+struct upk_query {
+    size_t measure_count;
+    query_measure *measures;
+    size_t time_count;
+    double *times;
+    tolerance tolerance;
+    const transient_method *method; /* NULL: auto */
+    uint32_t regenerative_state;    /* or UPK_NO_STATE */
+    const bool *subset;             /* or NULL */
+    lumping_policy lumping;
+};
+
+/* Checks what can be checked only with the chain at hand. */
+upk_status query_check(upk_context *context, const upk_chain *chain, const upk_query *query);
+
+#endif

@@ -1,0 +1,21 @@
+/* A short random walk through a chain: a cheap probe of where it spends its time. Its seed is fixed, and it
+ * steers only choices and forecasts, never a bound. */
+#ifndef SOLVER_STRUCTURE_SAMPLE_H
+#define SOLVER_STRUCTURE_SAMPLE_H
+
+#include "solver/core/chain.h"
+
+typedef struct {
+    size_t length;
+    uint32_t *path; /* length; starts afresh after an absorbing state */
+} chain_sample;
+
+size_t sample_length(const upk_chain *chain);
+bool sample_take(const upk_chain *chain, chain_sample *sample); /* false without memory */
+
+/* From the longest of the walk's stays on one side of E, the time in which such stays thin out by a factor of
+ * e. A stay also ends at r. */
+double sample_stay(const upk_chain *chain, const chain_sample *sample, uint32_t regenerative_state,
+                   const bool *in_subset, bool inside);
+
+#endif
