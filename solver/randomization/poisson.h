@@ -6,6 +6,7 @@
 #define POISSON_ERROR 1e-12
 
 double poisson_weight(double mean, double count); /* P[N = count] */
+double poisson_head(double mean, double m);       /* P[N <= m] */
 
 /* The four sums of Temsamani and Carrasco, each over k > m. */
 double poisson_tail(double mean, double m);        /* S: of P[N = k] */

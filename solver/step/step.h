@@ -5,6 +5,7 @@
 
 #include "solver/core/chain.h"
 #include "solver/core/interval.h"
+#include "solver/step/cpu.h"
 
 /* Non-negative values by state. Entries of states outside the walk are ignored. */
 typedef struct {
@@ -41,6 +42,9 @@ void step_read(const step_walk *walk, size_t lane, double *values); /* states; 0
 
 /* Replaces a vector. */
 void step_load(step_walk *walk, size_t lane, step_vector vector);
+
+/* For tests and benchmarks: a path no better than cpu_best_path(), which is the default. */
+void step_set_path(step_walk *walk, cpu_path path);
 
 /* A bound on the relative error of every entry and dot product after `steps` steps, against exact arithmetic
  * on the chain's rates. Underflow adds at most STEP_UNDERFLOW x steps x the largest possible dot product. */

@@ -1,0 +1,176 @@
+#include "solver/step/product.h"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+#define UNROLL_SLICE _Pragma("GCC unroll 8")
+
+/* With one vector, the lanes of a register are the rows of a slice. */
+static void single_portable(const sliced_matrix *matrix, size_t stride, const double *in, double *out,
+                            size_t begin, size_t end) {
+    (void)stride;
+    const slice_pattern *patterns = matrix->patterns;
+    for (size_t slice = begin; slice < end; slice++) {
+        double sum[SLICE_ROWS] = {0};
+        const slice_octet *last = matrix->octets + matrix->slice_start[slice + 1];
+        for (const slice_octet *octet = matrix->octets + matrix->slice_start[slice]; octet < last; octet++) {
+            UNROLL_SLICE
+            for (size_t row = 0; row < SLICE_ROWS; row++)
+                sum[row] += patterns[octet->pattern].value[row] * in[octet->column[row]];
+        }
+        size_t slot = slice * SLICE_ROWS;
+        UNROLL_SLICE
+        for (size_t row = 0; row < SLICE_ROWS; row++) {
+            if (matrix->diagonal)
+                sum[row] += patterns[matrix->diagonal[slice]].value[row] * in[slot + row];
+            out[slot + row] = sum[row];
+        }
+    }
+}
+
+/* With several, the lanes of a register are vectors, and each row of the slice has a register. */
+#define DEFINE_BLOCK_KERNEL(name, lanes)                                                                     \
+    static void name(const sliced_matrix *matrix, size_t stride, const double *in, double *out,              \
+                     size_t begin, size_t end) {                                                             \
+        typedef double pack __attribute__((vector_size((lanes) * sizeof(double)), may_alias));               \
+        const slice_pattern *patterns = matrix->patterns;                                                    \
+        for (size_t slice = begin; slice < end; slice++)                                                     \
+            for (size_t lane = 0; lane < stride; lane += (lanes)) {                                          \
+                pack sum[SLICE_ROWS] = {{0}};                                                                \
+                for (size_t i = matrix->slice_start[slice]; i < matrix->slice_start[slice + 1]; i++) {       \
+                    const slice_octet *octet = &matrix->octets[i];                                           \
+                    UNROLL_SLICE                                                                             \
+                    for (size_t row = 0; row < SLICE_ROWS; row++)                                            \
+                        sum[row] += patterns[octet->pattern].value[row] *                                    \
+                                    *(const pack *)(in + lane + octet->column[row] * stride);                \
+                }                                                                                            \
+                const slice_pattern *diagonal =                                                              \
+                    matrix->diagonal ? &patterns[matrix->diagonal[slice]] : NULL;                            \
+                UNROLL_SLICE                                                                                 \
+                for (size_t row = 0; row < SLICE_ROWS; row++) {                                              \
+                    size_t place = (slice * SLICE_ROWS + row) * stride + lane;                               \
+                    if (diagonal)                                                                            \
+                        sum[row] += diagonal->value[row] * *(const pack *)(in + place);                      \
+                    *(pack *)(out + place) = sum[row];                                                       \
+                }                                                                                            \
+            }                                                                                                \
+    }
+
+DEFINE_BLOCK_KERNEL(block_portable, 2)
+
+#ifdef __x86_64__
+CPU_TARGET_AVX2 DEFINE_BLOCK_KERNEL(block_avx2, 4) CPU_TARGET_AVX512 DEFINE_BLOCK_KERNEL(block_avx512, 8)
+
+    CPU_TARGET_AVX2 static void single_avx2(const sliced_matrix *matrix, size_t stride, const double *in,
+                                            double *out, size_t begin, size_t end) {
+    (void)stride;
+    const slice_pattern *patterns = matrix->patterns;
+    for (size_t slice = begin; slice < end; slice++) {
+        __m256d low = _mm256_setzero_pd();
+        __m256d high = low;
+        const slice_octet *last = matrix->octets + matrix->slice_start[slice + 1];
+        for (const slice_octet *octet = matrix->octets + matrix->slice_start[slice]; octet < last; octet++) {
+            const double *value = patterns[octet->pattern].value;
+            const __m128i *columns = (const void *)octet->column;
+            low += _mm256_load_pd(value) * _mm256_i32gather_pd(in, _mm_loadu_si128(columns), 8);
+            high += _mm256_load_pd(value + 4) * _mm256_i32gather_pd(in, _mm_loadu_si128(columns + 1), 8);
+        }
+        size_t slot = slice * SLICE_ROWS;
+        if (matrix->diagonal) {
+            const double *value = patterns[matrix->diagonal[slice]].value;
+            low += _mm256_load_pd(value) * _mm256_load_pd(in + slot);
+            high += _mm256_load_pd(value + 4) * _mm256_load_pd(in + slot + 4);
+        }
+        _mm256_store_pd(out + slot, low);
+        _mm256_store_pd(out + slot + 4, high);
+    }
+}
+
+CPU_TARGET_AVX512 static void single_avx512(const sliced_matrix *matrix, size_t stride, const double *in,
+                                            double *out, size_t begin, size_t end) {
+    (void)stride;
+    const slice_pattern *patterns = matrix->patterns;
+    for (size_t slice = begin; slice < end; slice++) {
+        __m512d sum = _mm512_setzero_pd();
+        const slice_octet *last = matrix->octets + matrix->slice_start[slice + 1];
+        for (const slice_octet *octet = matrix->octets + matrix->slice_start[slice]; octet < last; octet++) {
+            __m256i columns = _mm256_loadu_si256((const void *)octet->column);
+            sum += _mm512_load_pd(&patterns[octet->pattern]) * _mm512_i32gather_pd(columns, in, 8);
+        }
+        if (matrix->diagonal)
+            sum +=
+                _mm512_load_pd(&patterns[matrix->diagonal[slice]]) * _mm512_load_pd(in + slice * SLICE_ROWS);
+        _mm512_store_pd(out + slice * SLICE_ROWS, sum);
+    }
+}
+#endif
+
+size_t product_stride(size_t width) {
+    return width <= 2 ? width : width <= 4 ? 4 : (width + 7) / 8 * 8;
+}
+
+product_kernel *product_choose_kernel(cpu_path path, size_t stride) {
+#ifdef __x86_64__
+    if (path >= CPU_AVX512 && (stride == 1 || stride >= 8))
+        return stride == 1 ? single_avx512 : block_avx512;
+    if (path >= CPU_AVX2 && stride != 2)
+        return stride == 1 ? single_avx2 : block_avx2;
+#endif
+    (void)path;
+    return stride == 1 ? single_portable : block_portable;
+}
+
+/* Halves the pieces until one is left, and adds that to what the row's own slot got from the diagonal. */
+static void add_up_pieces(long_row row, size_t stride, double *out) {
+    double *pieces = out + row.first_piece * stride;
+    for (size_t left = row.pieces; left > 1; left -= left / 2) {
+        const double *upper_half = pieces + (left - left / 2) * stride;
+        for (size_t i = 0; i < left / 2 * stride; i++)
+            pieces[i] += upper_half[i];
+    }
+    for (size_t lane = 0; lane < stride; lane++)
+        out[row.slot * stride + lane] += pieces[lane];
+}
+
+#ifdef _OPENMP
+/* Where share `part` of `parts` begins. A slice costs about two octets more than it holds. */
+static size_t share_start(const sliced_matrix *matrix, int part, int parts) {
+    size_t goal = (matrix->slice_start[matrix->slices] + 2 * matrix->slices) * (size_t)part / (size_t)parts;
+    size_t low = 0;
+    for (size_t high = matrix->slices; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        if (matrix->slice_start[middle] + 2 * middle < goal)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+#endif
+
+void product_run(product_kernel *kernel, int threads, const sliced_matrix *matrix, size_t stride,
+                 const double *in, double *out) {
+#ifdef _OPENMP
+    if (threads > 1) {
+#pragma omp parallel num_threads(threads)
+        {
+            int part = omp_get_thread_num();
+            int parts = omp_get_num_threads();
+            uint64_t mode = cpu_flush_denormals();
+            kernel(matrix, stride, in, out, share_start(matrix, part, parts),
+                   share_start(matrix, part + 1, parts));
+            cpu_set_mode(mode);
+        }
+    }
+#else
+    threads = 1;
+#endif
+    if (threads <= 1)
+        kernel(matrix, stride, in, out, 0, matrix->slices);
+    for (size_t i = 0; i < matrix->long_count; i++)
+        add_up_pieces(matrix->long_rows[i], stride, out);
+}

@@ -1,0 +1,21 @@
+/* The product of a sliced matrix and a block of vectors. Every path adds the same terms in the same order,
+ * and threads share out whole rows, so the bits depend on neither. */
+#ifndef SOLVER_STEP_PRODUCT_H
+#define SOLVER_STEP_PRODUCT_H
+
+#include "solver/step/cpu.h"
+#include "solver/step/sliced.h"
+
+/* A block holds entry [slot * stride + lane], aligned to 64 bytes. */
+size_t product_stride(size_t width);
+
+/* Fills the slots of slices `begin` to `end` - 1. */
+typedef void product_kernel(const sliced_matrix *matrix, size_t stride, const double *in, double *out,
+                            size_t begin, size_t end);
+product_kernel *product_choose_kernel(cpu_path path, size_t stride);
+
+/* Call with denormals flushed; other threads look after themselves. */
+void product_run(product_kernel *kernel, int threads, const sliced_matrix *matrix, size_t stride,
+                 const double *in, double *out);
+
+#endif

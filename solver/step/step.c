@@ -1,0 +1,318 @@
+/* A walk is two sliced matrices, P and the probes, and the blocks they multiply. Vectors and probes are held
+ * scaled by powers of two to a largest entry near 1, so that flushing denormals costs no accuracy. */
+#include "solver/step/step.h"
+
+#include "solver/step/product.h"
+
+#include <stdlib.h>
+#include <string.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+/* Octets of one vector: with fewer to do, a thread costs more than it saves. */
+#define OCTETS_PER_THREAD 1000
+#define LONGEST_WHOLE_PROBE 8
+
+struct step_walk {
+    uint32_t states;
+    size_t width, stride, probe_count;
+    sliced_matrix transition, probes;
+    product_kernel *kernel;
+    int transition_threads, probe_threads;
+    double diagonal_error;
+    double *present, *next; /* blocks over the slots of `transition` */
+    double *probed;         /* a block over the slots of `probes` */
+    double *dots;           /* probe_count x width */
+    double *lane_scale;     /* width */
+    double *probe_scale;    /* probe_count */
+};
+
+/* Returns a + b, and gives exactly what rounding lost. */
+static double two_sum(double a, double b, double *lost) {
+    double sum = a + b;
+    double b_part = sum - a;
+    *lost = (a - (sum - b_part)) + (b - b_part);
+    return sum;
+}
+
+/* 1 - exit rate / rate, which may cancel to almost nothing. Raises `error` to what goes beyond two roundings.
+ */
+static double stay_probability(const upk_chain *chain, uint32_t state, double rate, double *error) {
+    double high = rate;
+    double low = 0;
+    double neglected = 0;
+    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
+        double lost;
+        high = two_sum(high, -chain->rate[i], &lost);
+        low = two_sum(low, lost, &lost);
+        neglected += fabs(lost);
+    }
+    double rest = high + low > 0 ? high + low : 0;
+    if (2 * neglected > *error * rest)
+        *error = 2 * neglected / rest;
+    return rest / rate;
+}
+
+static upk_status transpose(upk_context *context, const upk_chain *chain, sparse_rows *rows) {
+    size_t count = chain_transitions(chain);
+    size_t *start = rows->row_start = calloc((size_t)chain->states + 2, sizeof *rows->row_start);
+    rows->target = malloc((count + 1) * sizeof *rows->target);
+    rows->weight = malloc((count + 1) * sizeof *rows->weight);
+    if (!start || !rows->target || !rows->weight)
+        return context_no_memory(context);
+    for (size_t i = 0; i < count; i++)
+        start[(size_t)chain->target[i] + 2]++;
+    for (size_t state = 0; state < chain->states; state++)
+        start[state + 2] += start[state + 1];
+    for (uint32_t state = 0; state < chain->states; state++)
+        for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
+            size_t place = start[chain->target[i] + 1]++;
+            rows->target[place] = state;
+            rows->weight[place] = chain->rate[i];
+        }
+    return UPK_OK;
+}
+
+static upk_status build_transition(upk_context *context, const step_plan *plan, step_walk *walk) {
+    const upk_chain *chain = plan->chain;
+    double rate = plan->rate > 0 ? plan->rate : 1; /* where nothing moves, P = I at any rate */
+    double *diagonal = calloc(chain->states, sizeof *diagonal);
+    if (!diagonal)
+        return context_no_memory(context);
+    for (uint32_t state = 0; state < chain->states; state++)
+        if (!plan->inside || plan->inside[state])
+            diagonal[state] = stay_probability(chain, state, rate, &walk->diagonal_error);
+
+    bool forward = plan->direction == STEP_FORWARD;
+    sparse_rows columns = {0};
+    upk_status status = forward ? transpose(context, chain, &columns) : UPK_OK;
+    sliced_source source = {.count = chain->states,
+                            .rows = forward ? columns
+                                            : (sparse_rows){chain->row_start, chain->target, chain->rate},
+                            .keep = plan->inside,
+                            .diagonal = diagonal,
+                            .divisor = rate,
+                            .longest_whole_row = SLICED_MAX_ROW};
+    if (status == UPK_OK)
+        status = sliced_build(context, &source, &walk->transition);
+    rows_free(&columns);
+    free(diagonal);
+    return status;
+}
+
+static size_t vector_length(const step_walk *walk, step_vector vector) {
+    return vector.state ? vector.count : vector.value ? walk->states : 0;
+}
+
+static uint32_t vector_state(step_vector vector, size_t index) {
+    return vector.state ? vector.state[index] : (uint32_t)index;
+}
+
+static bool entry_counts(const step_walk *walk, step_vector vector, size_t index) {
+    return vector.value[index] > 0 && walk->transition.slot_of[vector_state(vector, index)] != NO_SLOT;
+}
+
+/* The power of two at or just below the largest entry that counts. Adds their number to `entries`. */
+static double vector_scale(const step_walk *walk, step_vector vector, size_t *entries) {
+    double largest = DBL_MIN;
+    for (size_t i = 0; i < vector_length(walk, vector); i++)
+        if (entry_counts(walk, vector, i)) {
+            largest = vector.value[i] > largest ? vector.value[i] : largest;
+            ++*entries;
+        }
+    return ldexp(1, ilogb(largest));
+}
+
+static void list_probes(const step_walk *walk, const step_vector *probes, sparse_rows rows) {
+    size_t entry = 0;
+    for (size_t probe = 0; probe < walk->probe_count; probe++) {
+        for (size_t i = 0; i < vector_length(walk, probes[probe]); i++)
+            if (entry_counts(walk, probes[probe], i)) {
+                rows.target[entry] = vector_state(probes[probe], i);
+                rows.weight[entry++] = probes[probe].value[i] / walk->probe_scale[probe];
+            }
+        rows.row_start[probe + 1] = entry;
+    }
+}
+
+static upk_status build_probes(upk_context *context, const step_plan *plan, step_walk *walk) {
+    size_t entries = 0;
+    for (size_t probe = 0; probe < plan->probe_count; probe++)
+        walk->probe_scale[probe] = vector_scale(walk, plan->probes[probe], &entries);
+    sparse_rows rows = {calloc(plan->probe_count + 1, sizeof *rows.row_start),
+                        calloc(entries + 1, sizeof *rows.target), calloc(entries + 1, sizeof *rows.weight)};
+    upk_status status = rows.row_start && rows.target && rows.weight ? UPK_OK : context_no_memory(context);
+    if (status == UPK_OK) {
+        list_probes(walk, plan->probes, rows);
+        sliced_source source = {.count = (uint32_t)plan->probe_count,
+                                .rows = rows,
+                                .column_slot = walk->transition.slot_of,
+                                .divisor = 1,
+                                .longest_whole_row = LONGEST_WHOLE_PROBE};
+        status = sliced_build(context, &source, &walk->probes);
+    }
+    rows_free(&rows);
+    return status;
+}
+
+static double *new_block(const sliced_matrix *matrix, size_t stride) {
+    size_t bytes = (sliced_slots(matrix) + SLICE_ROWS) * stride * sizeof(double);
+    double *block = aligned_alloc(64, bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+}
+
+static int threads_for(const upk_context *context, const sliced_matrix *matrix, size_t stride) {
+    int threads = context->threads;
+#ifdef _OPENMP
+    if (threads == 0)
+        threads = omp_get_max_threads();
+#endif
+    size_t octets = (matrix->slice_start[matrix->slices] + matrix->slices) * (stride + 2) / 3;
+    return octets / OCTETS_PER_THREAD < (size_t)threads ? (int)(octets / OCTETS_PER_THREAD) : threads;
+}
+
+static void set_lane(step_walk *walk, size_t lane, step_vector vector) {
+    size_t entries = 0;
+    double scale = walk->lane_scale[lane] = vector_scale(walk, vector, &entries);
+    for (size_t i = 0; i < vector_length(walk, vector); i++)
+        if (entry_counts(walk, vector, i))
+            walk->present[walk->transition.slot_of[vector_state(vector, i)] * walk->stride + lane] =
+                vector.value[i] / scale;
+}
+
+static void run_probes(step_walk *walk) {
+    product_run(walk->kernel, walk->probe_threads, &walk->probes, walk->stride, walk->present, walk->probed);
+}
+
+static void unscale_dots(step_walk *walk) {
+    for (size_t probe = 0; probe < walk->probe_count; probe++) {
+        const double *probed = walk->probed + walk->probes.slot_of[probe] * walk->stride;
+        for (size_t lane = 0; lane < walk->width; lane++)
+            walk->dots[probe * walk->width + lane] =
+                probed[lane] * (walk->probe_scale[probe] * walk->lane_scale[lane]);
+    }
+}
+
+static void refresh_dots(step_walk *walk) {
+    uint64_t mode = cpu_flush_denormals();
+    run_probes(walk);
+    cpu_set_mode(mode);
+    unscale_dots(walk);
+}
+
+static upk_status build_walk(upk_context *context, const step_plan *plan, step_walk *walk) {
+    double entry_bytes = plan->direction == STEP_FORWARD ? 20 : 8;
+    TRY(context_check_memory(context, entry_bytes * (double)chain_transitions(plan->chain) +
+                                          (32 + 16 * (double)walk->stride) * walk->states));
+    walk->dots = calloc(plan->probe_count + 1, walk->stride * sizeof *walk->dots);
+    walk->lane_scale = calloc(walk->stride, sizeof *walk->lane_scale);
+    walk->probe_scale = calloc(plan->probe_count + 1, sizeof *walk->probe_scale);
+    if (!walk->dots || !walk->lane_scale || !walk->probe_scale)
+        return context_no_memory(context);
+    TRY(build_transition(context, plan, walk));
+    TRY(build_probes(context, plan, walk));
+    walk->present = new_block(&walk->transition, walk->stride);
+    walk->next = new_block(&walk->transition, walk->stride);
+    walk->probed = new_block(&walk->probes, walk->stride);
+    if (!walk->present || !walk->next || !walk->probed)
+        return context_no_memory(context);
+    walk->transition_threads = threads_for(context, &walk->transition, walk->stride);
+    walk->probe_threads = threads_for(context, &walk->probes, walk->stride);
+    step_set_path(walk, cpu_best_path());
+    for (size_t lane = 0; lane < plan->width; lane++)
+        set_lane(walk, lane, plan->start[lane]);
+    refresh_dots(walk);
+    return UPK_OK;
+}
+
+upk_status step_create(upk_context *context, const step_plan *plan, step_walk **walk) {
+    step_walk *made = malloc(sizeof *made);
+    *walk = NULL;
+    if (!made)
+        return context_no_memory(context);
+    *made = (step_walk){.states = plan->chain->states,
+                        .width = plan->width,
+                        .stride = product_stride(plan->width > 0 ? plan->width : 1),
+                        .probe_count = plan->probe_count};
+    upk_status status = build_walk(context, plan, made);
+    if (status == UPK_OK)
+        *walk = made;
+    else
+        step_destroy(made);
+    return status;
+}
+
+void step_destroy(step_walk *walk) {
+    if (!walk)
+        return;
+    sliced_free(&walk->transition);
+    sliced_free(&walk->probes);
+    free(walk->present);
+    free(walk->next);
+    free(walk->probed);
+    free(walk->dots);
+    free(walk->lane_scale);
+    free(walk->probe_scale);
+    free(walk);
+}
+
+void step_set_path(step_walk *walk, cpu_path path) {
+    walk->kernel = product_choose_kernel(path, walk->stride);
+}
+
+void step_advance(step_walk *walk) {
+    double *next = walk->next;
+    uint64_t mode = cpu_flush_denormals();
+    product_run(walk->kernel, walk->transition_threads, &walk->transition, walk->stride, walk->present, next);
+    walk->next = walk->present;
+    walk->present = next;
+    run_probes(walk);
+    cpu_set_mode(mode);
+    unscale_dots(walk);
+}
+
+const double *step_dots(const step_walk *walk) {
+    return walk->dots;
+}
+
+interval step_range(const step_walk *walk, size_t lane) {
+    double least = walk->transition.rows > 0 ? INFINITY : 0;
+    double most = 0;
+    for (size_t slot = 0; slot < walk->transition.rows; slot++) {
+        double value = walk->present[slot * walk->stride + lane];
+        least = value < least ? value : least;
+        most = value > most ? value : most;
+    }
+    return (interval){least * walk->lane_scale[lane], most * walk->lane_scale[lane]};
+}
+
+void step_read(const step_walk *walk, size_t lane, double *values) {
+    for (uint32_t state = 0; state < walk->states; state++) {
+        uint32_t slot = walk->transition.slot_of[state];
+        values[state] =
+            slot == NO_SLOT ? 0 : walk->present[slot * walk->stride + lane] * walk->lane_scale[lane];
+    }
+}
+
+void step_load(step_walk *walk, size_t lane, step_vector vector) {
+    for (size_t slot = 0; slot < walk->transition.rows; slot++)
+        walk->present[slot * walk->stride + lane] = 0;
+    set_lane(walk, lane, vector);
+    refresh_dots(walk);
+}
+
+/* All terms are non-negative, so relative errors only compound. The diagonal's term meets four roundings. */
+double step_rounding(const step_walk *walk, double steps) {
+    double each_step = fmax(walk->transition.roundings, 4) * UNIT_ROUNDOFF + walk->diagonal_error;
+    return expm1((steps > 0 ? steps * each_step : 0) + (walk->probes.roundings + 1) * UNIT_ROUNDOFF);
+}
+
+double step_setup_cost(size_t states, size_t transitions) {
+    return 2000 + 40 * (double)states + 12 * (double)transitions;
+}
+
+double step_cost(size_t states, size_t transitions, size_t width, size_t probe_entries) {
+    double entries = (double)states + (double)transitions + (double)probe_entries;
+    return 40 + entries * (0.45 + 0.2 * (double)product_stride(width));
+}
