@@ -1,0 +1,57 @@
+/* The one problem behind every limit and mean time: the weights at which an irreducible chain is in balance,
+ * and ratios of sums over them. */
+#ifndef SOLVER_LIMIT_BALANCE_H
+#define SOLVER_LIMIT_BALANCE_H
+
+#include "solver/core/chain.h"
+#include "solver/core/interval.h"
+
+#define LONG_ROUNDOFF (LDBL_EPSILON / 2)
+
+/* A part of a chain, renumbered so that the fastest transitions lead down and state 0 is where it starts.
+ * If the part can be left, state 0 is an added restart: every way out leads to it, and its rates are the
+ * initial probabilities. Rates are copied exactly, so a row may name the restart more than once. */
+typedef struct {
+    uint32_t states;
+    size_t *row_start; /* states + 1 */
+    size_t *up_start;  /* states; where a row's transitions to higher numbers begin */
+    uint32_t *target;  /* row_start[states] */
+    double *rate;      /* row_start[states] */
+    uint32_t *origin;  /* states; the number in the whole chain, or UPK_NO_STATE for the restart */
+} balance_graph;
+
+typedef struct {
+    size_t count;
+    const double *const *reward; /* count; by state of the whole chain, never negative; NULL is all 1 */
+    interval *value;             /* count; what is to be found */
+} reward_columns;
+
+/* Each value is the weighted sum of a reward, over the weight of the restart or, with none, of all states. */
+typedef struct {
+    balance_graph graph;
+    reward_columns columns;
+    tolerance asked;
+    work_meter *work;
+    double shortfall; /* the worst ratio of a value's error to what is allowed */
+    uint64_t sweeps;
+} balance_problem;
+
+static inline bool balance_has_restart(const balance_graph *graph) {
+    return graph->origin[0] == UPK_NO_STATE;
+}
+
+/* Narrows the values and the shortfall, given that each true weight is within `error` of `weight`. */
+void balance_narrow(balance_problem *problem, const long double *weight, const long double *error);
+
+/* The least share that any sum has of what it would be if all the weight lay on its best state. */
+double balance_least_share(const balance_problem *problem, const long double *weight);
+
+/* The two solvers. Each gives UPK_LIMIT, and keeps what it has proved, when it passes `budget` or is stuck.
+ */
+upk_status balance_eliminate(balance_problem *problem, double budget);
+upk_status balance_iterate(balance_problem *problem, double budget);
+
+/* An upper bound on what elimination costs. */
+upk_status balance_elimination_cost(const balance_problem *problem, double *cost);
+
+#endif

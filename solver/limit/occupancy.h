@@ -1,0 +1,31 @@
+/* Rewards earned in a part of a chain: on average in a closed class, or in all until a stop. */
+#ifndef SOLVER_LIMIT_OCCUPANCY_H
+#define SOLVER_LIMIT_OCCUPANCY_H
+
+#include "solver/limit/balance.h"
+
+/* Serves any number of parts of one chain, each at a cost that depends on the part alone. */
+typedef struct {
+    const upk_chain *chain;
+    tolerance asked;
+    work_meter work;
+    uint32_t *found; /* states; those of the part at hand, breadth first */
+    uint32_t *local; /* states; UPK_NO_STATE between calls */
+    uint64_t sweeps; /* so far; 0 while elimination has done all */
+} occupancy_solver;
+
+/* occupancy_end is due even after a failure. */
+upk_status occupancy_begin(upk_context *context, const upk_chain *chain, tolerance asked,
+                           occupancy_solver *solver);
+void occupancy_end(occupancy_solver *solver);
+
+/* The long-run mean of each reward in the closed class of `member`. */
+upk_status occupancy_mean(occupancy_solver *solver, uint32_t member, reward_columns columns);
+
+/* The expected total of each reward from the distribution `start` until the first state in `stop`. If the
+ * chain may never get there, `stops` is false and the values are not set. With NULL for `stops`
+ * the caller vouches that it gets there. */
+upk_status occupancy_until(occupancy_solver *solver, const double *start, const bool *stop,
+                           reward_columns columns, bool *stops);
+
+#endif
