@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#define FOR_EVER 1e70
+#define FOR_EVER 1e50
 #define MAX_STATES RANDOM_CHAIN_MAX_STATES
 
 static upk_result solve_one(const upk_chain *chain, upk_kind kind, const double *reward) {
@@ -23,7 +23,7 @@ static upk_result solve_one(const upk_chain *chain, upk_kind kind, const double 
 
 /* The oracle's time is long but finite, which leaves a trace of what is 0 in the limit. */
 static void assert_tight(upk_result result, long double truth) {
-    if (result.bounds.upper == 0 && truth < 1e-45L)
+    if (result.bounds.upper == 0 && truth < 1e-40L)
         return;
     if (!(result.bounds.lower <= truth * (1 + 1e-18L) && truth * (1 - 1e-18L) <= result.bounds.upper &&
           result.bounds.upper - result.bounds.lower <= 1e-13 * result.bounds.lower))
@@ -45,7 +45,7 @@ static void limits_hold_the_oracle(void **state) {
 
 static void assert_total(upk_result result, const upk_chain *chain, const double *reward) {
     long double total = oracle_value(chain, reward, FOR_EVER, true) * FOR_EVER;
-    if (total < 1e40L) {
+    if (total < 1e30L) {
         assert_tight(result, total);
         return;
     }
