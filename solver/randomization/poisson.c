@@ -128,3 +128,18 @@ double poisson_pair_excess(double mean, double m) {
     double far = far_sum(mean, m, 2);
     return sums_upward(mean, m) ? far : ((mean - m) * (mean - m) + m) / 2 - far;
 }
+
+double poisson_quantile(double mean, double tail) {
+    double depth = -log(fmin(fmax(tail, DBL_MIN), 1));
+    double low = tail < 0.4 ? fmax(floor(mean) - 2, -1) : -1;
+    double high = ceil(mean + sqrt(2 * depth) * sqrt(mean) + depth); /* by Bernstein's inequality */
+    for (;;) {
+        double middle = floor(low / 2 + high / 2);
+        if (!(low < middle && middle < high))
+            return high;
+        if (poisson_tail(mean, middle) <= tail)
+            high = middle;
+        else
+            low = middle;
+    }
+}

@@ -308,6 +308,15 @@ double step_rounding(const step_walk *walk, double steps) {
     return expm1((steps > 0 ? steps * each_step : 0) + (walk->probes.roundings + 1) * UNIT_ROUNDOFF);
 }
 
+double step_likely_rounding(const upk_chain *chain) {
+    size_t longest = 2;
+    for (uint32_t state = 0; state < chain->states; state++) {
+        size_t length = chain->row_start[state + 1] - chain->row_start[state];
+        longest = length > longest ? length : longest;
+    }
+    return (fmin((double)longest, SLICED_MAX_ROW) + 2) * UNIT_ROUNDOFF;
+}
+
 double step_setup_cost(size_t states, size_t transitions) {
     return 2000 + 40 * (double)states + 12 * (double)transitions;
 }

@@ -35,7 +35,7 @@ upk_status step_create(upk_context *context, const step_plan *plan, step_walk **
 void step_destroy(step_walk *walk);
 void step_advance(step_walk *walk);
 
-/* Of the present vectors, the starting ones included. */
+/* Of the present vectors, the starting ones included. The dots keep their address from step to step. */
 const double *step_dots(const step_walk *walk);                     /* [probe * width + lane] */
 interval step_range(const step_walk *walk, size_t lane);            /* least and greatest entry */
 void step_read(const step_walk *walk, size_t lane, double *values); /* states; 0 outside */
@@ -50,6 +50,8 @@ void step_set_path(step_walk *walk, cpu_path path);
  * on the chain's rates. Underflow adds at most STEP_UNDERFLOW x steps x the largest possible dot product. */
 double step_rounding(const step_walk *walk, double steps);
 #define STEP_UNDERFLOW 1e-290
+/* A prediction of that bound for one step, before there is a walk. */
+double step_likely_rounding(const upk_chain *chain);
 
 /* Predicted costs, in the work meter's unit, of making a walk and of one step with `probe_entries` in all. */
 double step_setup_cost(size_t states, size_t transitions);

@@ -1,0 +1,134 @@
+/* Randomization with stationarity detection: ETRR and EARR of any chain, in a number of steps that stops
+ * growing with time once the chain has forgotten its start.
+ *
+ * The reward is stepped backward, so that after k steps each state holds its own expected reward. Every later
+ * term, and the limit, is an average of those, and so lies between the least and the greatest, m and M. That
+ * is a proof and not an observation: a chain with a slow leak or several closed classes keeps m and M apart,
+ * and then the Poisson tail ends the series. Suñé, Computing the expected Markov reward rates with
+ * stationarity detection and relative error control, Algorithms 1 and 2. */
+#include "solver/randomization/series.h"
+
+/* Above the fastest exit rate, so that the randomized chain is not periodic. The paper's choice. */
+#define RATE_MARGIN 1.001
+
+/* m and M often stand still at first, so a slow start is believed only once this share of the alternative's
+ * cost is spent, or this cost where there is none. */
+#define PATIENCE_SHARE 0.125
+#define PATIENCE_COST 1e9
+
+static double rate_for(const transient_problem *problem) {
+    return RATE_MARGIN * problem->chain->max_exit_rate;
+}
+
+/* A hopeful guess: the two slowest states cannot agree before one of them has moved. */
+static double steps_to_settle(const transient_problem *problem) {
+    const upk_chain *chain = problem->chain;
+    double slowest = INFINITY;
+    double second = INFINITY;
+    for (uint32_t state = 0; state < chain->states; state++) {
+        double exit_rate = chain->exit_rate[state];
+        if (exit_rate < second) {
+            second = fmax(slowest, exit_rate);
+            slowest = fmin(slowest, exit_rate);
+        }
+    }
+    double largest = problem->curves[0].reward_max;
+    double digits = fmax(1, log(largest / problem_allowed_error(problem, 0, largest)));
+    return second > 0 ? digits * fmax(2, rate_for(problem) / (slowest + second)) : INFINITY;
+}
+
+static upk_status forecast_stationary(const transient_problem *problem, method_forecast *forecast) {
+    double most = series_likely_steps(problem, rate_for(problem));
+    double guess = steps_to_settle(problem);
+    *forecast = series_forecast(problem, STEP_BACKWARD, rate_for(problem), fmin(guess, most));
+    forecast->is_guess = guess < most;
+    return UPK_OK;
+}
+
+/* The paper's (13) and (26) with room left for rounding: the log of the truncation error over what is
+ * allowed, for the worst curve. Where rounding takes all the room, steps go on only while they narrow the
+ * interval. */
+static double log_excess(reward_series *series) {
+    const transient_problem *problem = series->problem;
+    double excess = 0;
+    series_look(series);
+    for (size_t curve = 0; curve < problem->curve_count; curve++) {
+        mixture_state state = series->states[curve];
+        interval rest = series->rest[curve] = step_range(series->walk, series->reward_of[curve]);
+        double error = (rest.upper - rest.lower) / 2 * state.open + state.lost;
+        double least = state.head + rest.lower * state.open;
+        double share = step_rounding(series->walk, series->steps) + state.rounding + 8 * DBL_EPSILON;
+        double rounding = fmin(share, 1) * (state.known + rest.upper * state.open);
+        double allowed = fmax(problem_allowed_error(problem, curve, least) - rounding, rounding / 16);
+        excess = fmax(excess, error / fmax(allowed, 8 * DBL_TRUE_MIN));
+    }
+    return log(excess);
+}
+
+/* Looking costs about as much as a step, so it is done in strides that shorten as the end nears. From the
+ * mean on, the error falls faster than its past suggests. */
+static double next_look(double steps, double steps_left, double mean) {
+    double stride = fmin(fmin(steps / 8, steps_left / 4), fmax(mean - steps, sqrt(mean) / 2));
+    return steps + fmax(1, floor(stride));
+}
+
+static upk_status sum_series(reward_series *series, work_meter *work, double mean, double most_steps) {
+    double patience = isinf(work->budget) ? PATIENCE_COST : PATIENCE_SHARE * work->budget;
+    double hoped_steps = fmin(most_steps, steps_to_settle(series->problem));
+    double last_steps = -1;
+    double last_excess = -INFINITY;
+    for (;;) {
+        double steps = series->steps;
+        double excess = log_excess(series);
+        if (excess <= 0)
+            return UPK_OK;
+        double fall = (last_excess - excess) / (steps - last_steps);
+        double steps_left = fall > 0 ? excess / fall : INFINITY;
+        double end = fmin(steps + steps_left, most_steps);
+        if (steps * series->step_cost < patience)
+            end = fmin(end, fmax(hoped_steps, 2 * steps));
+        else if (end > SERIES_MAX_STEPS)
+            return series_refuse(series->problem, end);
+        TRY(series_advance(series, work, next_look(steps, steps_left, mean), end));
+        last_steps = steps;
+        last_excess = excess;
+    }
+}
+
+static void add_figures(const reward_series *series, method_effort *effort) {
+    const reward_curve *first = &series->problem->curves[0];
+    effort->figures[0].name = first->averaged ? "K2" : "K1";
+    effort->figures[0].value = series->steps;
+    if (series->reward_count > 1)
+        return;
+    interval limit = interval_widen(series->rest[0], step_rounding(series->walk, series->steps),
+                                    STEP_UNDERFLOW * series->steps * first->reward_max);
+    effort->figures[1].name = "limit_lower";
+    effort->figures[1].value = limit.lower;
+    effort->figures[2].name = "limit_upper";
+    effort->figures[2].value = limit.upper;
+}
+
+static upk_status run_stationary(const transient_problem *problem, work_meter *work,
+                                 transient_solution *solution) {
+    double rate = rate_for(problem);
+    method_forecast forecast;
+    TRY(forecast_stationary(problem, &forecast));
+    TRY(work_spend(work, 0, forecast.cost));
+
+    reward_series series;
+    upk_status status = series_open(&series, problem, STEP_BACKWARD, rate);
+    if (status == UPK_OK)
+        status = sum_series(&series, work, mixture_mean(rate, problem_horizon(problem)),
+                            series_likely_steps(problem, rate));
+    if (status == UPK_OK) {
+        series_finish(&series, solution);
+        add_figures(&series, &solution->effort);
+    }
+    series_close(&series);
+    return status;
+}
+
+const transient_method stationary_method = {"stationary",
+                                            "randomization that stops once the chain has provably settled",
+                                            forecast_stationary, run_stationary};
