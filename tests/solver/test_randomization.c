@@ -37,6 +37,7 @@ typedef struct {
     double budget; /* 0 for none */
     method_effort effort;
     double spent;
+    bool skips_oracle; /* which needs memory */
 } trial;
 
 /* Solves for ETRR and EARR, and checks a success against the oracle. */
@@ -59,7 +60,8 @@ static upk_status attempt(trial *asked) {
     work_meter work = work_start(context, "test", asked->budget > 0 ? asked->budget : INFINITY);
     if (status == UPK_OK)
         status = asked->method->run(&problem, &work, &solution);
-    for (size_t i = 0; status == UPK_OK && i < 2 * asked->time_count; i += 1 + asked->time_count / 20) {
+    size_t checked = status == UPK_OK && !asked->skips_oracle ? 2 * asked->time_count : 0;
+    for (size_t i = 0; i < checked; i += 1 + asked->time_count / 20) {
         double time = asked->times[i % asked->time_count];
         long double truth = oracle_value(chain, model->reward, time, i >= asked->time_count);
         double allowed = problem_allowed_error(&problem, 0, (double)truth);
@@ -77,7 +79,7 @@ static upk_status attempt(trial *asked) {
 
 static method_effort solve(const transient_method *method, const small_model *model, double time,
                            double relative) {
-    trial asked = {method, model, {relative, 0}, 1, {time}, 0, {0}, 0};
+    trial asked = {method, model, {relative, 0}, 1, .times = {time}};
     assert_int_equal(attempt(&asked), UPK_OK);
     return asked.effort;
 }
@@ -96,7 +98,7 @@ static void standard_truncates_where_the_paper_does(void **state) {
     const double table_2[][2] = {{0.01, 4}, {1, 11}, {10, 33}, {100, 163}, {1e3, 1189}, {1e5, 101843}};
     for (size_t i = 0; i < sizeof table_2 / sizeof *table_2; i++)
         assert_int_equal(solve(&standard_method, &tmr, table_2[i][0], 1e-4).steps, table_2[i][1]);
-    trial absolute = {&standard_method, &tmr, {0, 1e-8}, 1, {1000}, 0, {0}, 0};
+    trial absolute = {&standard_method, &tmr, {0, 1e-8}, 1, .times = {1000}};
     assert_int_equal(attempt(&absolute), UPK_OK);
     assert_int_equal(absolute.effort.steps, 1182);
 }
@@ -127,7 +129,7 @@ static void extreme_values_keep_their_relative_accuracy(void **state) {
 static void many_times_take_one_pass(void **state) {
     (void)state;
     for (size_t i = 0; i < 2; i++) {
-        trial asked = {methods[i], &two_ends, {1e-9, 0}, MAX_TIMES, {0}, 0, {0}, 0};
+        trial asked = {methods[i], &two_ends, {1e-9, 0}, MAX_TIMES, .times = {0}};
         for (size_t time = 0; time < MAX_TIMES; time++)
             asked.times[time] = 1e-3 * pow(1.045, (double)time);
         assert_int_equal(attempt(&asked), UPK_OK);
@@ -156,11 +158,11 @@ static void stationary_is_not_fooled_by_a_chain_that_looks_settled(void **state)
 
 static void hopeless_work_is_given_up_early(void **state) {
     (void)state;
-    trial uncountable = {&standard_method, &tmr, {1e-6, 0}, 1, {1e300}, 0, {0}, 0};
+    trial uncountable = {&standard_method, &tmr, {1e-6, 0}, 1, .times = {1e300}};
     assert_int_equal(attempt(&uncountable), UPK_LIMIT);
     const small_model stiff = {
         4, 6, {0, 1, 2, 3, 1, 2}, {1, 0, 3, 2, 2, 1}, {1, 1, 1, 1, 1e-7, 1e-7}, {1, 1, 0, 0}};
-    trial outbid = {&stationary_method, &stiff, {1e-6, 0}, 1, {1e9}, 1e6, {0}, 0};
+    trial outbid = {&stationary_method, &stiff, {1e-6, 0}, 1, .times = {1e9}, .budget = 1e6};
     assert_int_equal(attempt(&outbid), UPK_LIMIT);
     assert_true(outbid.spent > 0 && outbid.spent < outbid.budget / 5);
 }
@@ -175,7 +177,7 @@ static void a_lack_of_memory_is_survived(void **state) {
     (void)state;
     for (size_t i = 0; i < 2; i++)
         failing_alloc_sweep(attempt_without_memory,
-                            &(trial){methods[i], &tmr, {1e-6, 0}, 1, {10}, 0, {0}, 0});
+                            &(trial){methods[i], &tmr, {1e-6, 0}, 1, .times = {10}, .skips_oracle = true});
 }
 
 int main(void) {
