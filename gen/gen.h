@@ -50,14 +50,15 @@ typedef struct gen_space gen_space;
 
 gen_status gen_explore(const lang_model *model, const gen_options *options, gen_space **space,
                        gen_error *error);
-/* What exploring with `until_down` gives, derived from a whole space. It has its own numbering, does not
- * depend on `whole` afterwards, and can be grown on its own. */
+/* What exploring with `until_down` gives, reusing a whole space that gen_explore made. It has its own
+ * numbering, does not depend on `whole` afterwards, and grows on its own. */
 gen_status gen_until_down(gen_space *whole, gen_space **space, gen_error *error);
 void gen_destroy(gen_space *space);
 
 /* With its sink, return time and schedules already set. */
 const upk_chain *gen_chain(const gen_space *space);
 uint32_t gen_states(const gen_space *space);
+size_t gen_memory(const gen_space *space); /* bytes held now, the chain included */
 
 /* ---- Rewards: computed when first asked for, then kept ---- */
 
@@ -74,10 +75,12 @@ typedef struct {
     const double *upper;
 } gen_reward;
 
+/* GEN_LIMIT means that GEN_FAILURES does not apply: an `every` takes the system down, which no rate counts,
+ * or the rate has no bound in the truncated states. */
 gen_status gen_get_reward(gen_space *space, gen_reward_kind kind, size_t index, gen_reward *reward,
                           gen_error *error);
 
-/* Evaluates a further condition of the space's model. `holds` has an entry for each state; it is false for
+/* Evaluates one of the model's `conditions`. `holds` has an entry for each state; it is false for
  * the sink and the merged down state. */
 gen_status gen_test(gen_space *space, const lang_expr *condition, bool *holds, gen_error *error);
 
@@ -97,6 +100,8 @@ size_t gen_describe(const gen_space *space, uint32_t state, char *text, size_t s
 
 /* Failed units of a plain state; 0 for the other kinds. A pool without modes has the one mode 0. */
 uint32_t gen_failed(const gen_space *space, uint32_t state, size_t pool, size_t mode);
+/* The initial value, in all but plain states. */
+int32_t gen_variable(const gen_space *space, uint32_t state, size_t variable);
 
 /* The rate from `state` to the crash state, by cause: an uncovered fault of each pool, or each event. The
  * arrays have an entry for each pool and each event of the model. */
