@@ -2,6 +2,7 @@
 #include "solver/core/chain.h"
 
 #include "solver/core/rows.h"
+#include "solver/core/wide.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,26 +14,25 @@
 #define MAX_RATE 1e150
 
 static double sum_rounded_up(const double *terms, size_t count) {
-    double sum = 0;
-    double lost = 0;
+    wide sum = {0, 0};
     bool exact = true;
     for (size_t i = 0; i < count; i++) {
-        double next = sum + terms[i];
-        double error = sum >= terms[i] ? (sum - next) + terms[i] : (terms[i] - next) + sum;
-        exact = exact && error == 0;
-        lost += error;
-        sum = next;
+        wide next = wide_sum(sum.high, terms[i]);
+        exact = exact && next.low == 0;
+        sum = (wide){next.high, sum.low + next.low};
     }
-    double rounded = sum + lost;
-    double shortfall = lost - (rounded - sum);
-    return exact || shortfall < -1e-19 * sum ? rounded : nextafter(rounded, INFINITY);
+    sum = wide_sum(sum.high, sum.low);
+    return exact || sum.low < -1e-19 * sum.high ? sum.high : nextafter(sum.high, INFINITY);
 }
 
-/* Moves entries `begin` to `end` down to the row's new start, without self-loops, zeros or repeats.
- * `offset_of` remembers where in a row each target stood; stale entries fail the check and need no clearing.
- */
-static upk_status compact_row(upk_context *context, upk_chain *chain, uint32_t state, size_t begin,
-                              size_t end, uint32_t *offset_of) {
+typedef struct {
+    uint32_t *offset_of; /* states; where in a row a target stood. Stale entries fail the check. */
+    double *lost;        /* states; by offset, what merging rounded off, so that its order does not matter */
+} row_scratch;
+
+/* Moves entries `begin` to `end` down to the row's new start, without self-loops, zeros or repeats. */
+static upk_status compact_row(upk_context *context, upk_chain *chain, uint32_t state, size_t begin, size_t end,
+                              row_scratch scratch) {
     uint32_t *targets = chain->target + chain->row_start[state];
     double *rates = chain->rate + chain->row_start[state];
     uint32_t kept = 0;
@@ -48,14 +48,20 @@ static upk_status compact_row(upk_context *context, upk_chain *chain, uint32_t s
                                 MAX_RATE);
         if (rate == 0 || target == state)
             continue;
-        if (offset_of[target] < kept && targets[offset_of[target]] == target) {
-            rates[offset_of[target]] += rate;
+        uint32_t offset = scratch.offset_of[target];
+        if (offset < kept && targets[offset] == target) {
+            wide merged = wide_sum(rates[offset], rate);
+            rates[offset] = merged.high;
+            scratch.lost[offset] += merged.low;
             continue;
         }
-        offset_of[target] = kept;
+        scratch.offset_of[target] = kept;
+        scratch.lost[kept] = 0;
         targets[kept] = target;
         rates[kept++] = rate;
     }
+    for (uint32_t i = 0; kept < end - begin && i < kept; i++)
+        rates[i] += scratch.lost[i];
     chain->row_start[state + 1] = chain->row_start[state] + kept;
     chain->exit_rate[state] = sum_rounded_up(rates, kept);
     if (chain->exit_rate[state] > chain->max_exit_rate)
@@ -71,16 +77,17 @@ static upk_status compact_rows(upk_context *context, upk_chain *chain) {
         return context_fail(context, UPK_INVALID, UPK_NO_STATE, "an array of the transitions is NULL");
 
     chain->exit_rate = calloc(chain->states, sizeof *chain->exit_rate);
-    uint32_t *offset_of = calloc(chain->states, sizeof *offset_of);
-    upk_status status = chain->exit_rate && offset_of ? UPK_OK : context_no_memory(context);
+    row_scratch scratch = {calloc(chain->states, sizeof *scratch.offset_of), calloc(chain->states, sizeof *scratch.lost)};
+    upk_status status = chain->exit_rate && scratch.offset_of && scratch.lost ? UPK_OK : context_no_memory(context);
     bool has_transitions = chain_transitions(chain) > 0;
     size_t begin = 0;
     for (uint32_t state = 0; has_transitions && status == UPK_OK && state < chain->states; state++) {
         size_t end = chain->row_start[state + 1];
-        status = compact_row(context, chain, state, begin, end, offset_of);
+        status = compact_row(context, chain, state, begin, end, scratch);
         begin = end;
     }
-    free(offset_of);
+    free(scratch.offset_of);
+    free(scratch.lost);
     return status;
 }
 

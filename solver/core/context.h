@@ -25,7 +25,7 @@ __attribute__((format(printf, 3, 4))) void context_set_error(upk_context *contex
                                                              const char *format, ...);
 
 /* Records a reason and gives `status`. A macro, so that static analysis sees the status. */
-#define context_fail(context, status, ...) (context_set_error(context, __VA_ARGS__), (status))
+#define context_fail(context, status, ...) (context_set_error(context, __VA_ARGS__), (upk_status)(status))
 #define context_no_memory(context) context_fail(context, UPK_NO_MEMORY, UPK_NO_STATE, "out of memory")
 
 /* Call before allocating a large working space. */

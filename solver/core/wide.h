@@ -1,0 +1,38 @@
+/* Double-double numbers: about 106 bits as the sum of two doubles (Dekker 1971). Each operation on operands
+ * of one sign has a relative error below WIDE_ERROR. */
+#ifndef SOLVER_CORE_WIDE_H
+#define SOLVER_CORE_WIDE_H
+
+#include <math.h>
+
+#define WIDE_ERROR 0x1p-101
+
+typedef struct {
+    double high, low;
+} wide;
+
+/* Exact. */
+static inline wide wide_sum(double first, double second) {
+    double sum = first + second;
+    double second_part = sum - first;
+    return (wide){sum, (first - (sum - second_part)) + (second - second_part)};
+}
+
+static inline wide wide_add(wide first, wide second) {
+    wide sum = wide_sum(first.high, second.high);
+    return wide_sum(sum.high, sum.low + (first.low + second.low));
+}
+
+static inline wide wide_multiply(wide first, wide second) {
+    double product = first.high * second.high;
+    double rest = fma(first.high, second.high, -product) + (first.high * second.low + first.low * second.high);
+    return wide_sum(product, rest);
+}
+
+static inline wide wide_divide(wide dividend, wide divisor) {
+    double quotient = dividend.high / divisor.high;
+    double rest = fma(-quotient, divisor.high, dividend.high) + (dividend.low - quotient * divisor.low);
+    return wide_sum(quotient, rest / divisor.high);
+}
+
+#endif
