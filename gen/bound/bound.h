@@ -16,6 +16,6 @@ typedef struct {
 } bound_return;
 
 /* The bound is about the model as written, with no state made absorbing. False without memory. */
-bool bound_return_time(const lang_model *model, bound_entry entry, bound_return *proved);
+bool bound_return_time(const struct lang_model *model, bound_entry entry, bound_return *proved);
 
 #endif

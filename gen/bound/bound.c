@@ -1,0 +1,162 @@
+/* The failure modes fall into groups that share no repairer: one for each policy, and one for the repairs
+ * that are never deferred. Each group clears within a mean time of its own, whatever the others do. The fresh
+ * state needs them all clear at once, which is bounded as a series of attempts. See docs/long-run.md. */
+#include "gen/bound/bound.h"
+
+#include "gen/bound/clearing.h"
+#include "gen/bound/waiting.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define ROUNDING 1e-6
+#define LONGEST_USEFUL 1e100
+
+/* Mean times until some groups are all clear. */
+typedef struct {
+    double from_entry, from_anywhere;
+    double hit_rate; /* at which that is undone */
+} clear_times;
+
+static const char *obstacle_of_mode(const struct lang_model *model, const mode_load *load) {
+    const struct lang_mode *mode = load->mode;
+    if (!mode->repair.rate)
+        return "a component can fail and has no `repair`";
+    if (mode->crew != LANG_NONE && model->crews[mode->crew].size == 0)
+        return "a crew that is needed has size 0";
+    if (isinf(load->work))
+        return "a repair rate depends on the state and may be 0";
+    return isinf(load->unit_rate) ? "a failure rate depends on the state and has no upper bound" : NULL;
+}
+
+static const char *obstacle_of_model(range_finder *ranges, const model_load *load) {
+    const struct lang_model *model = ranges->model;
+    if (model->schedule_count > 0)
+        return "the model has scheduled actions (`every`)";
+    if (load->sets_variables)
+        return "the model sets variables, and nothing shows that they return to their initial values";
+    if ((load->crash_rate > 0 || load->starts_crashed) && isinf(waiting_mean(ranges, model->restore_rate)))
+        return "the system can crash, and no `restore` surely brings it back";
+    for (size_t i = 0; i < load->count; i++)
+        if (obstacle_of_mode(model, &load->modes[i]))
+            return obstacle_of_mode(model, &load->modes[i]);
+    return NULL;
+}
+
+static const char *obstacle_of_policy(policy_wait wait) {
+    if (wait.may_stop_early)
+        return "a policy has `stop when`, so some failures may never be repaired";
+    if (isinf(wait.until_called))
+        return "a policy is not sure to call its crew; give it `after`, or an `until` on the number failed";
+    return isinf(wait.delay) ? "a policy's `delay` depends on the state and may never end" : NULL;
+}
+
+static int by_policy_then_work(const void *left, const void *right) {
+    const mode_load *a = left;
+    const mode_load *b = right;
+    if (a->mode->policy != b->mode->policy)
+        return a->mode->policy < b->mode->policy ? -1 : 1;
+    if (a->work != b->work)
+        return a->work > b->work ? -1 : 1;
+    return (a->place > b->place) - (a->place < b->place);
+}
+
+/* Keeps the modes that can fail, group by group, with those that are never deferred last. */
+static void sort_modes(range_finder *ranges, model_load *load) {
+    size_t kept = 0;
+    for (size_t i = 0; i < load->count; i++) {
+        load->modes[i].work = waiting_mean(ranges, load->modes[i].mode->repair.rate);
+        load->modes[i].place = i;
+        if (load->modes[i].units > 0)
+            load->modes[kept++] = load->modes[i];
+    }
+    load->count = kept;
+    qsort(load->modes, kept, sizeof *load->modes, by_policy_then_work);
+}
+
+/* Wait for the first to clear, then hope that the second clears before the first is hit again. By Jensen's
+ * inequality that succeeds with a chance of at least exp(-hit rate x the second's time). */
+static double time_of_both(clear_times first, clear_times second) {
+    double risk = first.hit_rate * second.from_anywhere;
+    return first.from_anywhere * exp(risk) + second.from_anywhere * (risk > 0 ? expm1(risk) / risk : 1);
+}
+
+static clear_times join(clear_times a, clear_times b) {
+    if (a.from_anywhere == 0)
+        return b;
+    double time = fmin(time_of_both(a, b), time_of_both(b, a));
+    return (clear_times){time, time, a.hit_rate + b.hit_rate};
+}
+
+/* While the deferred groups are clear and the prompt one is not, its work goes down; and only in that time
+ * can a failure force a new wait for the deferred groups. */
+static double time_with_prompt_repairs(clear_times deferred, const repair_queue *prompt, bound_entry entry) {
+    clear_times own = {clearing_time(prompt, entry.most_failed, 0), clearing_time(prompt, INFINITY, 0),
+                       prompt->hit_rate};
+    double time = join(deferred, own).from_entry;
+    double per_hour_of_work = 1 + deferred.hit_rate * deferred.from_anywhere;
+    double feedback = prompt->work_rate * per_hour_of_work;
+    if (!(feedback < 0.999))
+        return time;
+    double work = clearing_work(prompt, entry.most_failed);
+    return fmin(time, (deferred.from_entry + work * per_hour_of_work) / (1 - feedback));
+}
+
+/* The time until the fresh state or a crash. False without memory. */
+static bool time_to_clear(range_finder *ranges, const model_load *load, bound_entry entry,
+                          bound_return *proved) {
+    clear_times deferred = {0};
+    for (size_t first = 0, end = 0; first < load->count; first = end) {
+        size_t policy = load->modes[first].mode->policy;
+        while (end < load->count && load->modes[end].mode->policy == policy)
+            end++;
+        repair_queue queue = clearing_queue(ranges->model, load->modes + first, end - first);
+        if (policy == LANG_NONE) {
+            proved->hours = time_with_prompt_repairs(deferred, &queue, entry);
+            return true;
+        }
+        policy_wait wait;
+        if (!waiting_find(ranges, load, policy, &wait))
+            return false;
+        proved->why_not = obstacle_of_policy(wait);
+        if (proved->why_not)
+            return true;
+        double pause = wait.delay + wait.until_called;
+        clear_times own = {clearing_time(&queue, entry.most_failed, entry.may_be_idle ? pause : wait.delay),
+                           clearing_time(&queue, INFINITY, pause), queue.hit_rate};
+        deferred = join(deferred, own);
+    }
+    proved->hours = deferred.from_entry;
+    return true;
+}
+
+static bool prove(range_finder *ranges, model_load *load, bound_entry entry, bound_return *proved) {
+    sort_modes(ranges, load);
+    proved->why_not = obstacle_of_model(ranges, load);
+    if (!proved->why_not && !time_to_clear(ranges, load, entry, proved))
+        return false;
+    if (!proved->why_not && !(proved->hours < LONGEST_USEFUL))
+        proved->why_not = "failures come too fast for the repairers to be sure of catching up";
+    if (proved->why_not) {
+        proved->hours = INFINITY;
+        return true;
+    }
+    if (load->crash_rate > 0 || load->starts_crashed) {
+        double restoring = waiting_mean(ranges, ranges->model->restore_rate);
+        proved->hours =
+            fmax(restoring, proved->hours + fmin(1, load->crash_rate * proved->hours) * restoring);
+    }
+    proved->hours *= 1 + ROUNDING;
+    return true;
+}
+
+bool bound_return_time(const struct lang_model *model, bound_entry entry, bound_return *proved) {
+    *proved = (bound_return){INFINITY, NULL};
+    range_finder ranges;
+    model_load load = {0};
+    bool allocated =
+        range_begin(model, &ranges) && load_find(&ranges, &load) && prove(&ranges, &load, entry, proved);
+    load_free(&load);
+    range_end(&ranges);
+    return allocated;
+}

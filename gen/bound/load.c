@@ -1,0 +1,115 @@
+#include "gen/bound/load.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    range_finder *ranges;
+    model_load *load;
+} load_survey;
+
+static double most(const load_survey *survey, const struct lang_expr *rate) {
+    return fmax(0, range_of(survey->ranges, rate).upper);
+}
+
+/* Where a rate has no bound, the product with 0 is still 0. */
+static double times(double rate, double factor) {
+    return rate > 0 && factor > 0 ? rate * factor : 0;
+}
+
+static double thinned(const load_survey *survey, double rate, const struct lang_expr *probability) {
+    return times(rate, fmin(1, most(survey, probability)));
+}
+
+static void add_failures(const load_survey *survey, struct lang_part part, double hit_rate,
+                         double unit_rate) {
+    mode_load *mode = &survey->load->modes[survey->load->first_mode[part.pool] + part.mode];
+    mode->units = survey->ranges->model->pools[part.pool].count;
+    mode->hit_rate += hit_rate;
+    mode->unit_rate += unit_rate;
+}
+
+static void add_whole_pools(const load_survey *survey, struct lang_parts parts, double rate) {
+    for (size_t i = 0; i < parts.count; i++)
+        add_failures(survey, parts.items[i], rate,
+                     times(rate, survey->ranges->model->pools[parts.items[i].pool].count));
+}
+
+static void survey_pool(const load_survey *survey, size_t index) {
+    const struct lang_model *model = survey->ranges->model;
+    const struct lang_pool *pool = &model->pools[index];
+    double in_service = most(survey, pool->fail_rate);
+    double standing_by = most(survey, pool->standby_rate);
+    double spares = pool->count - pool->active;
+    double hit_rate = times(fmax(in_service, standing_by), pool->active) + times(standing_by, spares);
+    double unit_rate = hit_rate + times(thinned(survey, in_service, pool->common_cause.value), spares);
+    for (size_t m = 0; m < pool->mode_count; m++) {
+        const struct lang_mode *mode = &pool->modes[m];
+        double mode_rate = thinned(survey, hit_rate, mode->probability);
+        survey->load->crash_rate += thinned(survey, mode_rate, mode->coverage.complement);
+        if (thinned(survey, mode_rate, mode->coverage.value) == 0)
+            continue;
+        add_failures(survey, (struct lang_part){index, m}, mode_rate,
+                     thinned(survey, unit_rate, mode->probability));
+        for (size_t i = 0; i < mode->propagation_count; i++) {
+            double rate = thinned(survey, mode_rate, mode->propagations[i].probability.value);
+            if (rate > 0)
+                add_whole_pools(survey, mode->propagations[i].targets, rate);
+        }
+    }
+}
+
+static void survey_block(const load_survey *survey, struct lang_block block, double rate) {
+    for (size_t i = 0; i < block.count; i++) {
+        const struct lang_action *action = &block.actions[i];
+        switch (action->kind) {
+        case LANG_ASSIGN: survey->load->sets_variables = true; break;
+        case LANG_BRANCH:
+            survey_block(survey, action->then, rate);
+            survey_block(survey, action->otherwise, rate);
+            break;
+        case LANG_DRAW:
+            survey_block(survey, action->then, thinned(survey, rate, action->probability.value));
+            survey_block(survey, action->otherwise, thinned(survey, rate, action->probability.complement));
+            break;
+        case LANG_FAIL_ONE: add_failures(survey, action->parts.items[0], rate, rate); break;
+        case LANG_FAIL_ALL: add_whole_pools(survey, action->parts, rate); break;
+        case LANG_REPAIR_ONE:
+        case LANG_REPAIR_ALL: survey->load->events_repair |= rate > 0; break;
+        case LANG_START_REPAIR: break;
+        case LANG_CRASH:
+            survey->load->crash_rate += rate;
+            survey->load->starts_crashed |= rate == 0;
+            break;
+        }
+    }
+}
+
+bool load_find(range_finder *ranges, model_load *load) {
+    const struct lang_model *model = ranges->model;
+    *load = (model_load){0};
+    for (size_t pool = 0; pool < model->pool_count; pool++)
+        load->count += model->pools[pool].mode_count;
+    load->modes = calloc(load->count + 1, sizeof *load->modes);
+    load->first_mode = calloc(model->pool_count + 1, sizeof *load->first_mode);
+    if (!load->modes || !load->first_mode)
+        return false;
+    for (size_t pool = 0, next = 0; pool < model->pool_count; pool++) {
+        load->first_mode[pool] = next;
+        for (size_t mode = 0; mode < model->pools[pool].mode_count; mode++)
+            load->modes[next++].mode = &model->pools[pool].modes[mode];
+    }
+    load_survey survey = {ranges, load};
+    for (size_t pool = 0; pool < model->pool_count; pool++)
+        survey_pool(&survey, pool);
+    for (size_t i = 0; i < model->event_count; i++)
+        survey_block(&survey, model->events[i].body, most(&survey, model->events[i].rate));
+    for (size_t i = 0; i < model->initial_count; i++)
+        survey_block(&survey, model->initials[i].body, 0);
+    return true;
+}
+
+void load_free(model_load *load) {
+    free(load->modes);
+    free(load->first_mode);
+}

@@ -1,0 +1,36 @@
+/* The values that an expression can take, by interval arithmetic on the checked model. */
+#ifndef GEN_BOUND_RANGE_H
+#define GEN_BOUND_RANGE_H
+
+#include "lang/lang.h"
+
+/* Either end may be infinite; neither is NaN. */
+typedef struct {
+    double lower, upper;
+} value_range;
+
+/* What is known of the states in question. All zero is nothing. */
+typedef struct {
+    const struct lang_policy *policy; /* at least `least_failed` of the units that it covers are failed */
+    double least_failed;
+    bool is_up;
+} range_facts;
+
+typedef struct {
+    const struct lang_model *model;
+    range_facts facts;
+    double covered_units; /* in the pools that the policy of the facts touches */
+    struct range_memo *memo;
+    uint64_t epoch;
+} range_finder;
+
+/* Starts with no facts. False without memory. */
+bool range_begin(const struct lang_model *model, range_finder *finder);
+void range_end(range_finder *finder);
+
+void range_assume(range_finder *finder, range_facts facts);
+
+/* NULL, an absent clause, is 0. A flow is only known not to be negative. */
+value_range range_of(range_finder *finder, const struct lang_expr *expr);
+
+#endif

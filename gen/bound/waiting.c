@@ -1,0 +1,122 @@
+/* An idle policy repairs nothing, so its failures pile up. If `until` surely holds once there are enough of
+ * them, the call comes no later than they take to arrive at their slowest. */
+#include "gen/bound/waiting.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define MAX_THRESHOLD 4096
+#define MAX_WORK 1e8
+
+double waiting_mean(range_finder *ranges, const struct lang_expr *rate) {
+    double least = range_of(ranges, rate).lower;
+    return least > 0 ? 1 / least : INFINITY;
+}
+
+static bool calls_at(range_finder *ranges, const struct lang_policy *policy, size_t failed) {
+    range_assume(ranges, (range_facts){.policy = policy, .least_failed = (double)failed});
+    return (double)failed <= ranges->covered_units && range_of(ranges, policy->until).lower > 0;
+}
+
+/* The least number of failed units at which the crew is surely called, or 0 if there is none. */
+static size_t find_threshold(range_finder *ranges, const struct lang_policy *policy) {
+    range_assume(ranges, (range_facts){.policy = policy});
+    size_t too_few = 0;
+    size_t enough = (size_t)fmin(ranges->covered_units, MAX_THRESHOLD);
+    if (enough == 0 || !calls_at(ranges, policy, enough))
+        return 0;
+    while (enough - too_few > 1) {
+        size_t middle = (too_few + enough) / 2;
+        *(calls_at(ranges, policy, middle) ? &enough : &too_few) = middle;
+    }
+    return enough;
+}
+
+static bool holds_when_down(const struct lang_expr *condition) {
+    if (condition->op == LANG_NOT)
+        return condition->operands[0]->op == LANG_UP;
+    for (size_t i = 0; condition->op == LANG_OR && i < condition->operand_count; i++)
+        if (holds_when_down(condition->operands[i]))
+            return true;
+    return false;
+}
+
+static double least(range_finder *ranges, const struct lang_expr *expr) {
+    return fmax(0, range_of(ranges, expr).lower);
+}
+
+/* The least chance that a failure of the pool touches nothing outside the policy. It is 0 if one of the
+ * pool's own modes lies outside, since its units might then all be failed without counting. */
+static double share_kept_within(range_finder *ranges, const struct lang_pool *pool, size_t policy) {
+    double share = 1;
+    for (size_t m = 0; m < pool->mode_count; m++) {
+        const struct lang_mode *mode = &pool->modes[m];
+        double kept = mode->policy == policy;
+        for (size_t i = 0; i < mode->propagation_count; i++) {
+            struct lang_parts targets = mode->propagations[i].targets;
+            bool leaves = false;
+            for (size_t k = 0; k < targets.count; k++)
+                leaves |=
+                    ranges->model->pools[targets.items[k].pool].modes[targets.items[k].mode].policy != policy;
+            kept *= leaves ? least(ranges, mode->propagations[i].probability.complement) : 1;
+        }
+        share = fmin(share, kept);
+    }
+    return share;
+}
+
+/* `slowest[n]` is the least failure rate of the pools so far with at most n units failed. Adds one more. */
+static void add_pool(range_finder *ranges, const struct lang_pool *pool, double share, double *slowest,
+                     size_t threshold) {
+    double standing_by = least(ranges, pool->standby_rate);
+    double in_service = least(ranges, pool->fail_rate) * least(ranges, pool->common_cause.complement);
+    if (range_of(ranges, pool->dormant).upper > 0 || range_of(ranges, ranges->model->dormant).upper > 0)
+        in_service = fmin(in_service, standing_by);
+    for (size_t total = threshold; total-- > 0;) {
+        double best = INFINITY;
+        for (size_t failed = 0; failed <= total && failed <= pool->count; failed++) {
+            double working = (double)(pool->count - failed);
+            double serving = fmin(working, pool->active);
+            best = fmin(best, slowest[total - failed] +
+                                  share * (serving * in_service + (working - serving) * standing_by));
+        }
+        slowest[total] = best;
+    }
+}
+
+static bool time_to_threshold(range_finder *ranges, size_t index, size_t threshold, double *hours) {
+    const struct lang_policy *policy = &ranges->model->policies[index];
+    double *slowest = calloc(threshold, sizeof *slowest);
+    if (!slowest)
+        return false;
+    range_assume(ranges, (range_facts){.is_up = holds_when_down(policy->until)});
+    double work = 0;
+    for (size_t i = 0; i < policy->covered.count && work < MAX_WORK; i++) {
+        const struct lang_pool *pool = &ranges->model->pools[policy->covered.items[i].pool];
+        if (policy->covered.items[i].mode != 0)
+            continue;
+        add_pool(ranges, pool, share_kept_within(ranges, pool, index), slowest, threshold);
+        work += (double)threshold * fmin(pool->count, (double)threshold);
+    }
+    *hours = 0;
+    for (size_t failed = 1; failed < threshold; failed++)
+        *hours += slowest[failed] > 0 ? 1 / slowest[failed] : INFINITY;
+    free(slowest);
+    return true;
+}
+
+bool waiting_find(range_finder *ranges, const model_load *load, size_t policy, policy_wait *wait) {
+    const struct lang_policy *rules = &ranges->model->policies[policy];
+    size_t threshold = find_threshold(ranges, rules);
+    double by_count = INFINITY;
+    /* An event that repairs could undo the pile. */
+    bool piles_up = threshold == 1 || (threshold > 1 && !load->events_repair);
+    bool allocated = !piles_up || time_to_threshold(ranges, policy, threshold, &by_count);
+
+    range_assume(ranges, (range_facts){.policy = rules, .least_failed = 1});
+    wait->may_stop_early = threshold != 1 && range_of(ranges, rules->stop).upper > 0;
+    range_assume(ranges, (range_facts){0});
+    wait->until_called = fmin(by_count, waiting_mean(ranges, rules->after.rate));
+    wait->delay = rules->delay.rate ? waiting_mean(ranges, rules->delay.rate) : 0;
+    return allocated;
+}
