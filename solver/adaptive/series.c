@@ -1,0 +1,83 @@
+#include "solver/adaptive/series.h"
+
+#include <stdlib.h>
+
+upk_status series_start(const transient_problem *problem, const adaptive_plan *plan, reward_series *series) {
+    *series = (reward_series){.context = problem->context, .plan = plan};
+    TRY(context_check_memory(problem->context, 37.0 * problem->chain->states));
+    return active_walk_start(problem->context, problem->chain, &series->active);
+}
+
+void series_free(reward_series *series) {
+    active_walk_free(&series->active);
+    step_destroy(series->converged);
+    free(series->terms);
+    *series = (reward_series){0};
+}
+
+upk_status series_reserve(reward_series *series, size_t last) {
+    if (last < series->capacity)
+        return UPK_OK;
+    size_t width = series->plan->reward_count;
+    TRY(context_check_memory(series->context, ((double)last + 1) * (double)width * sizeof(double)));
+    double *grown = realloc(series->terms, (last + 1) * width * sizeof *grown);
+    if (!grown)
+        return context_no_memory(series->context);
+    series->terms = grown;
+    series->capacity = last + 1;
+    return UPK_OK;
+}
+
+/* The fixed-rate walk needs a rate that covers every state still to come. */
+static bool should_hand_over(const reward_series *series) {
+    const active_set *set = &series->active.set;
+    const adaptive_plan *plan = series->plan;
+    if (set->steps < plan->birth.epochs)
+        return false;
+    return active_set_is_final(set) || (plan->birth.rate[plan->birth.epochs] >= set->chain->max_exit_rate &&
+                                        active_step_cost(set, plan->reward_count) > plan->step_cost);
+}
+
+static upk_status hand_over(reward_series *series) {
+    const active_set *set = &series->active.set;
+    const adaptive_plan *plan = series->plan;
+    step_vector *probes = calloc(plan->reward_count, sizeof *probes);
+    if (!probes)
+        return context_no_memory(series->context);
+    for (size_t index = 0; index < plan->reward_count; index++)
+        probes[index] = (step_vector){set->chain->states, NULL, plan->rewards[index]};
+    step_plan fixed = {.chain = set->chain,
+                       .inside = active_set_is_final(set) ? set->member : NULL,
+                       .rate = plan->birth.rate[plan->birth.epochs],
+                       .direction = STEP_FORWARD,
+                       .width = 1,
+                       .start = &(step_vector){set->chain->states, NULL, series->active.mass},
+                       .probe_count = plan->reward_count,
+                       .probes = probes};
+    upk_status status = step_create(series->context, &fixed, &series->converged);
+    free(probes);
+    return status;
+}
+
+upk_status series_extend(reward_series *series) {
+    const adaptive_plan *plan = series->plan;
+    if (series->count > 0) {
+        if (!series->converged && should_hand_over(series))
+            TRY(hand_over(series));
+        if (series->converged)
+            step_advance(series->converged);
+        else
+            active_walk_advance(&series->active, birth_rate(&plan->birth, series->count - 1));
+    }
+    double *term = series->terms + series->count++ * plan->reward_count;
+    for (size_t index = 0; index < plan->reward_count; index++)
+        term[index] = series->converged ? step_dots(series->converged)[index]
+                                        : active_walk_dot(&series->active, plan->rewards[index]);
+    return UPK_OK;
+}
+
+double series_rounding(const reward_series *series) {
+    double fixed_steps = (double)(series->count - series->active.set.steps);
+    return active_walk_rounding(&series->active) +
+           (series->converged ? step_rounding(series->converged, fixed_steps) : 0);
+}

@@ -1,0 +1,30 @@
+/* The expected rewards after each jump of adaptive uniformization, worked out as far as they are asked for.
+ */
+#ifndef SOLVER_ADAPTIVE_SERIES_H
+#define SOLVER_ADAPTIVE_SERIES_H
+
+#include "solver/adaptive/plan.h"
+#include "solver/step/active.h"
+#include "solver/step/step.h"
+
+typedef struct {
+    upk_context *context;
+    const adaptive_plan *plan;
+    active_walk active;
+    step_walk *converged; /* takes over from the active walk */
+    double *terms;        /* capacity x reward_count */
+    size_t count, capacity;
+} reward_series;
+
+/* The series must be freed even after a failure. */
+upk_status series_start(const transient_problem *problem, const adaptive_plan *plan, reward_series *series);
+void series_free(reward_series *series);
+
+/* Makes room for the terms up to `last`, and then works out one more. */
+upk_status series_reserve(reward_series *series, size_t last);
+upk_status series_extend(reward_series *series);
+
+/* A bound on the relative error of the terms so far. */
+double series_rounding(const reward_series *series);
+
+#endif

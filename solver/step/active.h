@@ -1,0 +1,55 @@
+/* The step operator for a rate that changes from step to step. It touches only the active states: those that
+ * may hold probability. */
+#ifndef SOLVER_STEP_ACTIVE_H
+#define SOLVER_STEP_ACTIVE_H
+
+#include "solver/core/chain.h"
+#include "solver/core/two_sum.h"
+
+typedef struct {
+    const upk_chain *chain;
+    uint32_t *state; /* count */
+    bool *member;    /* states */
+    uint32_t count;
+    uint32_t expanded;  /* the successors of this many, from the first, are members too */
+    size_t transitions; /* out of the members */
+    double rate;        /* the greatest exit rate of a member */
+    uint32_t steps;
+    bool only_grows; /* no member will leave again */
+} active_set;
+
+/* Starts with the initial states. The set must be freed even after a failure. */
+upk_status active_set_start(upk_context *context, const upk_chain *chain, active_set *set);
+void active_set_free(active_set *set);
+
+/* One step at a rate no less than the set's. */
+void active_set_advance(active_set *set, double rate);
+
+static inline bool active_set_is_final(const active_set *set) {
+    return set->only_grows && set->expanded == set->count;
+}
+
+/* The initial distribution, moving forward. */
+typedef struct {
+    active_set set;
+    double *mass;       /* states */
+    careful_sum *next;  /* states */
+    double *slack;      /* states; by how much the chain's exit rate was rounded up */
+    double slack_error; /* relative; the worst */
+} active_walk;
+
+/* The walk must be freed even after a failure. */
+upk_status active_walk_start(upk_context *context, const upk_chain *chain, active_walk *walk);
+void active_walk_free(active_walk *walk);
+void active_walk_advance(active_walk *walk, double rate);
+double active_walk_dot(const active_walk *walk, const double *reward);
+
+/* As step_rounding, for the steps taken so far. */
+double active_walk_rounding(const active_walk *walk);
+
+/* The predicted cost of the next step and its dot products. */
+static inline double active_step_cost(const active_set *set, size_t dots) {
+    return 30 + (6 + 2.5 * (double)dots) * set->count + 3.5 * (double)set->transitions;
+}
+
+#endif

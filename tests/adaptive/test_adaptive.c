@@ -1,0 +1,130 @@
+#include "tests/support/failing_alloc.h"
+#include "tests/support/method_check.h"
+#include "tests/support/oracle.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+typedef struct {
+    uint32_t states;
+    size_t transitions;
+    const uint32_t *source, *target;
+    const double *rate, *reward;
+    double time;
+    interval values[2]; /* ETRR and EARR */
+    uint64_t steps;
+} small_case;
+
+static upk_status make_chain(upk_context *context, const small_case *asked, upk_chain **chain) {
+    return upk_chain_create(context, asked->states, asked->transitions, asked->source, asked->target,
+                            asked->rate, NULL, chain);
+}
+
+static bool try_case(void *data) {
+    small_case *asked = data;
+    upk_context context = {0};
+    upk_chain *chain;
+    upk_status status = make_chain(&context, asked, &chain);
+    reward_curve curves[] = {{asked->reward, 1, SMALLEST_SHARE, false},
+                             {asked->reward, 1, SMALLEST_SHARE, true}};
+    transient_problem problem = {&context, chain, 2, curves, 1, &asked->time, {1e-8, 0}, NULL};
+    transient_solution solution = {.values = asked->values};
+    work_meter work = work_start(&context, "adaptive", INFINITY);
+    method_forecast forecast;
+    if (status == UPK_OK)
+        status = adaptive_method.forecast(&problem, &forecast);
+    if (status == UPK_OK)
+        status = adaptive_method.run(&problem, &work, &solution);
+    assert_true(status == UPK_OK || status == UPK_NO_MEMORY);
+    asked->steps = solution.effort.steps;
+    upk_chain_destroy(chain);
+    return status == UPK_OK;
+}
+
+/* Returns the number of jumps. */
+static uint64_t check_case(small_case asked) {
+    upk_context context = {0};
+    upk_chain *chain;
+    assert_true(try_case(&asked));
+    assert_int_equal(make_chain(&context, &asked, &chain), UPK_OK);
+    for (size_t curve = 0; curve < 2; curve++) {
+        long double truth = oracle_value(chain, asked.reward, asked.time, curve == 1);
+        interval bounds = asked.values[curve];
+        assert_true(bounds.lower <= truth && truth <= bounds.upper);
+        assert_true(bounds.upper - bounds.lower <= 2e-8 * truth + 2 * SMALLEST_SHARE);
+    }
+    upk_chain_destroy(chain);
+    return asked.steps;
+}
+
+static void holds_on_random_chains(void **unused) {
+    (void)unused;
+    for (chain_shape shape = 0; shape < SHAPE_COUNT; shape++) {
+        assert_int_equal(check_method(&adaptive_method, shape, 10, 30, 15), 15);
+        assert_int_equal(check_method(&adaptive_method, shape, 1e7, 2e4, 15), 15);
+    }
+}
+
+/* Standard randomization would take 1e9 steps. */
+static void never_meets_a_distant_fast_state(void **unused) {
+    (void)unused;
+    enum { STATES = 12 };
+    uint32_t source[STATES];
+    uint32_t target[STATES];
+    double rate[STATES];
+    double reward[STATES] = {0, 0, 1, 1, 1};
+    for (uint32_t state = 0; state < STATES; state++) {
+        source[state] = state;
+        target[state] = (state + 1) % STATES;
+        rate[state] = state + 1 < STATES ? 1e-6 * (STATES - state) : 1e6;
+    }
+    assert_in_range(check_case((small_case){STATES, STATES, source, target, rate, reward, .time = 1e3}), 4,
+                    8);
+}
+
+/* Only ACE can weigh these jumps: uniformizing them would take 1e13 events. */
+static void slows_down_after_a_fast_start(void **unused) {
+    (void)unused;
+    const uint32_t source[] = {0, 1, 2};
+    const uint32_t target[] = {1, 2, 1};
+    const double rate[] = {1e9, 1e-3, 3e-3};
+    const double reward[] = {0, 0, 1};
+    assert_in_range(check_case((small_case){3, 3, source, target, rate, reward, .time = 1e4}), 20, 100);
+}
+
+static small_case failing_pair(double time) {
+    static const uint32_t source[] = {0, 1, 1};
+    static const uint32_t target[] = {1, 0, 2};
+    static const double rate[] = {2e-15, 0.1, 1e-15};
+    static const double reward[] = {0, 0, 1};
+    return (small_case){3, 3, source, target, rate, reward, .time = time};
+}
+
+static void keeps_tiny_values_accurate(void **unused) {
+    (void)unused;
+    const double times[] = {1e-300, 1e-60, 1e-3, 1e3};
+    for (size_t i = 0; i < sizeof times / sizeof *times; i++)
+        check_case(failing_pair(times[i]));
+}
+
+static void solves_a_chain_that_never_moves(void **unused) {
+    (void)unused;
+    assert_in_range(check_case((small_case){.states = 1, .reward = (double[]){1}, .time = 1e9}), 0, 1);
+}
+
+static void survives_failed_allocations(void **unused) {
+    (void)unused;
+    small_case asked = failing_pair(100);
+    failing_alloc_sweep(try_case, &asked);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(holds_on_random_chains),          cmocka_unit_test(never_meets_a_distant_fast_state),
+        cmocka_unit_test(slows_down_after_a_fast_start),   cmocka_unit_test(keeps_tiny_values_accurate),
+        cmocka_unit_test(solves_a_chain_that_never_moves), cmocka_unit_test(survives_failed_allocations),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
