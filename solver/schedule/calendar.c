@@ -1,0 +1,103 @@
+#include "solver/schedule/calendar.h"
+
+#include <math.h>
+
+/* Room for the roundings in a period or a time that was worked out from decimals and units. */
+#define COINCIDENCE 0x1p-48
+#define MOST_MULTIPLES 100000
+
+static instant multiple_of(double period, double count) {
+    double high = period * count;
+    return (instant){high, isfinite(high) ? fma(period, count, -high) : 0};
+}
+
+long double instant_span(instant from, instant to) {
+    return ((long double)to.high - from.high) + ((long double)to.low - from.low);
+}
+
+static bool are_within(double first, double second, double share) {
+    return fabs(first - second) <= share * fmin(first, second);
+}
+
+bool times_coincide(double first, double second) {
+    return are_within(first, second, COINCIDENCE);
+}
+
+bool time_precedes(double first, double second) {
+    return first < second && !times_coincide(first, second);
+}
+
+static instant next_of(const calendar *dates, size_t schedule) {
+    return multiple_of(dates->chain->schedules[schedule].period, dates->jumps[schedule] + 1);
+}
+
+/* Of those that coincide, the first schedule's. */
+instant calendar_next(const calendar *dates) {
+    instant next = next_of(dates, 0);
+    for (size_t schedule = 1; schedule < dates->chain->schedule_count; schedule++) {
+        instant own = next_of(dates, schedule);
+        if (time_precedes(own.high, next.high))
+            next = own;
+    }
+    return next;
+}
+
+bool calendar_is_due(const calendar *dates, size_t schedule, instant now) {
+    return !time_precedes(now.high, next_of(dates, schedule).high);
+}
+
+double calendar_count(const upk_chain *chain, double time) {
+    double count = 0;
+    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++)
+        count += floor(time / chain->schedules[schedule].period);
+    return count;
+}
+
+/* Stricter than coincidence, so that any two schedules are sure to coincide at the end of every cycle. */
+static bool divides(double period, double length) {
+    return are_within(period * round(length / period), length, COINCIDENCE / 4);
+}
+
+/* 0 if there is none before the horizon. */
+static double common_multiple(double first, double second, double horizon) {
+    double longer = fmax(first, second);
+    for (int count = 1; count <= MOST_MULTIPLES && count * longer < horizon; count++)
+        if (divides(fmin(first, second), count * longer))
+            return count * longer;
+    return 0;
+}
+
+double calendar_cycle(const upk_chain *chain, double horizon) {
+    double cycle = 0;
+    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++) {
+        double period = chain->schedules[schedule].period;
+        if (!time_precedes(period, horizon))
+            continue;
+        cycle = cycle > 0 ? common_multiple(cycle, period, horizon) : period;
+        if (cycle == 0)
+            return 0;
+    }
+    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++) {
+        double period = chain->schedules[schedule].period;
+        if (time_precedes(period, horizon) && !divides(period, cycle))
+            return 0;
+    }
+    return cycle;
+}
+
+double calendar_skip_cycles(calendar *dates, double cycle, double time, instant *now) {
+    double done = round(now->high / cycle);
+    double last = floor(time / cycle);
+    if (!time_precedes(last * cycle, time))
+        last--;
+    if (last <= done || !times_coincide(now->high, done * cycle))
+        return 0;
+    for (size_t schedule = dates->chain->schedule_count; schedule-- > 0;) {
+        double period = dates->chain->schedules[schedule].period;
+        if (divides(period, cycle)) {
+            dates->jumps[schedule] = last * round(cycle / period);
+            *now = multiple_of(period, dates->jumps[schedule]);
+        }
+    }
+    return last - done;
+}

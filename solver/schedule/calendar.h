@@ -1,0 +1,38 @@
+/* The instants at which a chain's schedules fall due. Instants that differ only by rounding, such as 3 x 0.1
+ * and 0.3, are one and the same. */
+#ifndef SOLVER_SCHEDULE_CALENDAR_H
+#define SOLVER_SCHEDULE_CALENDAR_H
+
+#include "solver/core/chain.h"
+
+/* Past this, one instant of a schedule could not be told from the next. */
+#define MOST_PERIODS 1e13
+
+/* Exactly high + low, so that a short span between late instants keeps its digits. */
+typedef struct {
+    double high, low;
+} instant;
+
+long double instant_span(instant from, instant to);
+bool times_coincide(double first, double second);
+bool time_precedes(double first, double second); /* by more than rounding */
+
+typedef struct {
+    const upk_chain *chain;
+    double *jumps; /* schedule_count; how many each has made */
+} calendar;
+
+instant calendar_next(const calendar *dates);
+bool calendar_is_due(const calendar *dates, size_t schedule, instant now);
+
+/* At most how many instants there are before `time`. */
+double calendar_count(const upk_chain *chain, double time);
+
+/* The time after which the schedules that act before the horizon start over together; 0 if there is none. */
+double calendar_cycle(const upk_chain *chain, double horizon);
+
+/* If `now`, whose jumps are made, ends a cycle: moves to the last end of a cycle that precedes `time`.
+ * Returns the number of cycles passed. */
+double calendar_skip_cycles(calendar *dates, double cycle, double time, instant *now);
+
+#endif

@@ -1,0 +1,286 @@
+#include "solver/schedule/flow.h"
+
+#include "solver/step/step.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define STEPS_IN_STRIDE 32
+
+/* Poisson weights, scaled to sum to 1. The shared ones are good to 1e-12, which a million spans would use up.
+ */
+typedef struct {
+    uint64_t first, last;
+    long double *weight; /* from `first` to `last` */
+    long double *beyond; /* the sum of the later weights */
+    size_t capacity;
+} poisson_window;
+
+struct chain_flow {
+    course_space *space;
+    flow_plan plan;
+    double loss;
+    poisson_window window;
+    /* By the step operator: */
+    step_walk *walk;
+    double *entries, *mixture; /* states */
+    /* Dense: */
+    long double *stay;    /* states */
+    long double *present; /* states */
+    double step_rounding;
+    course_ladder ladder;
+};
+
+/* ---- Costs ---- */
+
+flow_plan flow_plan_make(const upk_chain *chain, bool is_dense, double longest_span) {
+    double rate = fmax(chain->max_exit_rate, fmin(1e-3 / longest_span, 1));
+    /* At twice the rate, the chance of staying in a state is found without cancellation. */
+    if (is_dense)
+        rate *= 2;
+    return (flow_plan){is_dense, rate, longest_span, ldexp(1, ilogb(fmin(STEPS_IN_STRIDE / rate, DBL_MAX)))};
+}
+
+size_t flow_rungs(flow_plan plan) {
+    return plan.is_dense ? ladder_rungs(plan.longest_span / plan.stride) : 0;
+}
+
+static double likely_steps(double mean) {
+    return mean + 10 * sqrt(mean) + 10;
+}
+
+static double one_step_cost(const upk_chain *chain, flow_plan plan) {
+    size_t transitions = chain_transitions(chain);
+    return plan.is_dense ? 40 + 14.0 * chain->states + 6.0 * (double)transitions
+                         : 15 + step_cost(chain->states, transitions, 1, chain->states);
+}
+
+double flow_setup_cost(const upk_chain *chain, flow_plan plan) {
+    if (!plan.is_dense)
+        return step_setup_cost(chain->states, chain_transitions(chain));
+    double rungs = (double)flow_rungs(plan);
+    double first_row = likely_steps(plan.rate * plan.stride) * one_step_cost(chain, plan);
+    return rungs > 0 ? chain->states * (first_row + rungs * rung_cost(chain->states)) : 0;
+}
+
+double flow_cost(const upk_chain *chain, flow_plan plan, double span) {
+    double mean = plan.rate * (plan.is_dense ? fmin(span, plan.stride / 2) : span);
+    double steps = likely_steps(mean);
+    double cost = 100 + 15.0 * chain->states + steps * one_step_cost(chain, plan);
+    if (plan.is_dense)
+        return cost + (double)ladder_rungs(span / plan.stride) / 2 * rung_cost(chain->states);
+    return cost + fmin(steps, 2 * (steps - mean)) * 2.0 * chain->states;
+}
+
+double flow_likely_rounding(const upk_chain *chain, flow_plan plan, double span) {
+    double each_step = 12 + 3 * (double)chain_transitions(chain) / chain->states;
+    if (!plan.is_dense)
+        return likely_steps(plan.rate * span) * each_step * UNIT_ROUNDOFF;
+    double strides = fmax(1, span / plan.stride);
+    return strides * likely_steps(plan.rate * fmin(span, plan.stride)) * each_step * LONG_ROUNDOFF;
+}
+
+/* ---- Poisson weights ---- */
+
+/* Goes out from the mode until a geometric series bounds each tail, the outermost weight included. */
+static void find_window(poisson_window *window, long double mean, double loss) {
+    window->first = window->last = (uint64_t)mean;
+    for (long double weight = 1; window->first > 0 && weight * mean > loss / 2 * (mean - window->first);)
+        weight *= window->first-- / mean;
+    for (long double weight = 1; weight * (window->last + 1) > loss / 2 * (window->last + 1 - mean);)
+        weight *= mean / ++window->last;
+}
+
+static upk_status fill_window(chain_flow *flow, long double mean) {
+    poisson_window *window = &flow->window;
+    find_window(window, mean, flow->loss);
+    size_t length = (size_t)(window->last - window->first) + 1;
+    if (length > window->capacity) {
+        free(window->weight);
+        window->weight = calloc(2 * length, sizeof *window->weight);
+        if (!window->weight)
+            return context_no_memory(flow->space->work->context);
+        window->beyond = window->weight + length;
+        window->capacity = length;
+    }
+    window->weight[0] = 1;
+    for (size_t i = 1; i < length; i++)
+        window->weight[i] = window->weight[i - 1] * (mean / (window->first + i));
+    long double total = 0;
+    for (size_t i = length; i-- > 0;) {
+        window->beyond[i] = total;
+        total += window->weight[i];
+    }
+    for (size_t i = 0; i < length; i++) {
+        window->weight[i] /= total;
+        window->beyond[i] /= total;
+    }
+    return UPK_OK;
+}
+
+/* The expected time spent after exactly `step` steps. */
+static long double time_at(const chain_flow *flow, uint64_t step) {
+    const poisson_window *window = &flow->window;
+    return (step < window->first ? 1 : window->beyond[step - window->first]) / flow->plan.rate;
+}
+
+/* ---- By the step operator ---- */
+
+static upk_status mix_by_walk(chain_flow *flow, course *path) {
+    const course_space *space = flow->space;
+    const poisson_window *window = &flow->window;
+    for (size_t state = 0; state < space->states; state++) {
+        flow->entries[state] = (double)path->value[state];
+        flow->mixture[state] = 0;
+    }
+    step_load(flow->walk, 0, (step_vector){space->states, NULL, flow->entries});
+    double cost = one_step_cost(space->chain, flow->plan);
+    for (uint64_t step = 0; step <= window->last; step++) {
+        if (step > 0)
+            step_advance(flow->walk);
+        for (size_t i = space->states; i < space->width; i++)
+            path->value[i] += time_at(flow, step) * step_dots(flow->walk)[i - space->states];
+        if (step >= window->first) {
+            double weight = (double)window->weight[step - window->first];
+            step_read(flow->walk, 0, flow->entries);
+            for (size_t state = 0; state < space->states; state++)
+                flow->mixture[state] += weight * flow->entries[state];
+        }
+        TRY(course_spend(space, cost + (step >= window->first ? 2.0 * (double)space->states : 0)));
+    }
+    for (size_t state = 0; state < space->states; state++)
+        path->value[state] = flow->mixture[state];
+    path->error.rounding += step_rounding(flow->walk, (double)window->last) +
+                            (double)(window->last - window->first + 4) * UNIT_ROUNDOFF;
+    return UPK_OK;
+}
+
+static upk_status start_walk(chain_flow *flow) {
+    const course_space *space = flow->space;
+    size_t probe_count = space->width - space->states;
+    flow->entries = calloc(space->states, sizeof *flow->entries);
+    flow->mixture = calloc(space->states, sizeof *flow->mixture);
+    step_vector *probes = calloc(probe_count + 1, sizeof *probes);
+    if (!flow->entries || !flow->mixture || !probes) {
+        free(probes);
+        return context_no_memory(space->work->context);
+    }
+    for (size_t i = 0; i < probe_count; i++)
+        probes[i] = (step_vector){space->states, NULL, space->rewards[i]};
+    step_plan plan = {.chain = space->chain,
+                      .rate = flow->plan.rate,
+                      .direction = STEP_FORWARD,
+                      .width = 1,
+                      .start = &(step_vector){space->states, NULL, space->chain->initial},
+                      .probe_count = probe_count,
+                      .probes = probes};
+    upk_status status = step_create(space->work->context, &plan, &flow->walk);
+    free(probes);
+    return status;
+}
+
+/* ---- Dense ---- */
+
+static void step_precisely(chain_flow *flow) {
+    const upk_chain *chain = flow->space->chain;
+    long double *next = flow->space->scratch;
+    for (uint32_t state = 0; state < chain->states; state++)
+        next[state] = flow->present[state] * flow->stay[state];
+    for (uint32_t state = 0; state < chain->states; state++) {
+        long double scaled = flow->present[state] / flow->plan.rate;
+        for (size_t i = chain->row_start[state]; scaled > 0 && i < chain->row_start[state + 1]; i++)
+            next[chain->target[i]] += scaled * chain->rate[i];
+    }
+    memcpy(flow->present, next, chain->states * sizeof *next);
+}
+
+static upk_status mix_precisely(chain_flow *flow, course *path) {
+    const course_space *space = flow->space;
+    const poisson_window *window = &flow->window;
+    memcpy(flow->present, path->value, space->states * sizeof *path->value);
+    memset(path->value, 0, space->states * sizeof *path->value);
+    for (uint64_t step = 0; step <= window->last; step++) {
+        if (step > 0)
+            step_precisely(flow);
+        for (size_t i = space->states; i < space->width; i++) {
+            long double dot = 0;
+            for (size_t state = 0; state < space->states; state++)
+                dot += flow->present[state] * space->rewards[i - space->states][state];
+            path->value[i] += time_at(flow, step) * dot;
+        }
+        for (size_t state = 0; step >= window->first && state < space->states; state++)
+            path->value[state] += window->weight[step - window->first] * flow->present[state];
+    }
+    double steps = (double)window->last;
+    path->error.rounding += steps * flow->step_rounding + (double)space->states * LONG_ROUNDOFF;
+    return course_spend(space, steps * one_step_cost(space->chain, flow->plan));
+}
+
+static upk_status randomize(chain_flow *flow, long double span, course *path) {
+    TRY(fill_window(flow, flow->plan.rate * span));
+    double steps = (double)flow->window.last;
+    flow->space->steps += flow->window.last;
+    /* For the mean, the weights and their sums. */
+    path->error.rounding += 12 * (steps + 1) * LONG_ROUNDOFF;
+    path->error.lost += flow->loss + STEP_UNDERFLOW * (steps + 1) * (double)flow->space->states;
+    return flow->plan.is_dense ? mix_precisely(flow, path) : mix_by_walk(flow, path);
+}
+
+static upk_status take_stride(void *data, course *path) {
+    chain_flow *flow = data;
+    return randomize(flow, flow->plan.stride, path);
+}
+
+static upk_status start_dense(chain_flow *flow) {
+    const upk_chain *chain = flow->space->chain;
+    flow->stay = calloc(chain->states, sizeof *flow->stay);
+    flow->present = calloc(chain->states, sizeof *flow->present);
+    if (!flow->stay || !flow->present)
+        return context_no_memory(flow->space->work->context);
+    long double *in_degree = flow->present;
+    double most_in = 0;
+    double most_out = 0;
+    for (uint32_t state = 0; state < chain->states; state++) {
+        long double exit_rate = 0;
+        for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
+            exit_rate += chain->rate[i];
+            most_in = fmax(most_in, (double)++in_degree[chain->target[i]]);
+        }
+        flow->stay[state] = 1 - exit_rate / flow->plan.rate;
+        most_out = fmax(most_out, (double)(chain->row_start[state + 1] - chain->row_start[state]));
+    }
+    flow->step_rounding = (most_in + most_out + 3) * LONG_ROUNDOFF;
+    return ladder_build(flow->space, flow_rungs(flow->plan), take_stride, flow, &flow->ladder);
+}
+
+/* ---- Either way ---- */
+
+upk_status flow_create(course_space *space, flow_plan plan, double loss, chain_flow **flow) {
+    *flow = calloc(1, sizeof **flow);
+    if (!*flow)
+        return context_no_memory(space->work->context);
+    **flow = (chain_flow){.space = space, .plan = plan, .loss = loss};
+    return plan.is_dense ? start_dense(*flow) : start_walk(*flow);
+}
+
+void flow_destroy(chain_flow *flow) {
+    if (!flow)
+        return;
+    free(flow->window.weight);
+    step_destroy(flow->walk);
+    free(flow->entries);
+    free(flow->mixture);
+    free(flow->stay);
+    free(flow->present);
+    ladder_free(&flow->ladder);
+    free(flow);
+}
+
+upk_status flow_run(chain_flow *flow, long double span, course *path) {
+    if (flow->ladder.rungs > 0 && span >= flow->plan.stride) {
+        long double strides = floorl(span / flow->plan.stride);
+        TRY(ladder_climb(flow->space, &flow->ladder, (double)strides, path));
+        span -= strides * flow->plan.stride;
+    }
+    return span > 0 ? randomize(flow, span, path) : UPK_OK;
+}

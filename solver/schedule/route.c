@@ -1,0 +1,74 @@
+#include "solver/schedule/route.h"
+
+#include "solver/schedule/calendar.h"
+
+#define MOST_LADDER_BYTES 1e9
+#define MOST_ROUNDING 0.01
+/* How many times dearer a route may be for keeping its rounding within the tolerance. */
+#define PRICE_OF_DIGITS 30
+
+schedule_route route_make(const transient_problem *problem, bool is_dense, double cycle) {
+    const upk_chain *chain = problem->chain;
+    double horizon = problem_horizon(problem);
+    double longest_span = horizon;
+    for (size_t i = 0; i < chain->schedule_count; i++)
+        longest_span = fmin(longest_span, chain->schedules[i].period);
+    double times = (double)problem->time_count;
+    schedule_route route = {.flow = flow_plan_make(chain, is_dense, longest_span),
+                            .cycle = cycle,
+                            .spans = calendar_count(chain, horizon) + times};
+
+    double span = horizon / route.spans;
+    double span_cost = flow_cost(chain, route.flow, span) + 15.0 * chain->states;
+    double cost = route.spans * span_cost;
+    if (cycle > 0) {
+        double in_cycle = calendar_count(chain, cycle) + 1;
+        double rungs = (double)ladder_rungs(horizon / cycle);
+        cost = (chain->states * in_cycle + fmin(route.spans, 2 * times * in_cycle)) * span_cost +
+               (chain->states + times) * rungs * rung_cost(chain->states);
+    }
+    route.forecast =
+        (method_forecast){.cost = cost + flow_setup_cost(chain, route.flow),
+                          .rounding = route.spans * flow_likely_rounding(chain, route.flow, span)};
+    return route;
+}
+
+static bool fits_in_memory(const transient_problem *problem, const schedule_route *route) {
+    double states = problem->chain->states;
+    size_t rungs = flow_rungs(route->flow) +
+                   (route->cycle > 0 ? ladder_rungs(problem_horizon(problem) / route->cycle) : 0);
+    double bytes = (double)rungs * states * (states + (double)problem->curve_count) * sizeof(long double);
+    size_t allowed = problem->context->max_memory;
+    return bytes <= MOST_LADDER_BYTES && (allowed == 0 || bytes <= (double)allowed);
+}
+
+static double ranking_cost(const transient_problem *problem, const schedule_route *route) {
+    if (!fits_in_memory(problem, route) || !(route->forecast.rounding <= MOST_ROUNDING))
+        return INFINITY;
+    for (size_t curve = 0; curve < problem->curve_count; curve++) {
+        double most = problem->curves[curve].reward_max;
+        if (route->forecast.rounding * most > problem_allowed_error(problem, curve, most) / 4)
+            return PRICE_OF_DIGITS * (route->forecast.cost + 1e8 * log10(route->forecast.rounding / 1e-20));
+    }
+    return route->forecast.cost;
+}
+
+upk_status route_choose(const transient_problem *problem, schedule_route *route) {
+    double horizon = problem_horizon(problem);
+    if (calendar_count(problem->chain, horizon) > MOST_PERIODS)
+        return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
+                            "over %g scheduled actions fall before the time %g; ask for a shorter time",
+                            MOST_PERIODS, horizon);
+    double cycle = calendar_cycle(problem->chain, horizon);
+    schedule_route routes[] = {route_make(problem, false, 0), route_make(problem, true, 0),
+                               route_make(problem, false, cycle), route_make(problem, true, cycle)};
+    *route = routes[0];
+    for (size_t i = 1; i < sizeof routes / sizeof *routes; i++)
+        if (ranking_cost(problem, &routes[i]) < ranking_cost(problem, route))
+            *route = routes[i];
+    if (isinf(ranking_cost(problem, route)))
+        return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
+                            "rounding would swamp the result before the time %g; ask for a shorter time",
+                            horizon);
+    return UPK_OK;
+}

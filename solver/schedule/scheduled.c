@@ -1,0 +1,193 @@
+/* ETRR and EARR of a chain with scheduled jumps. The distribution and the rewards earned are carried from one
+ * instant to the next by standard randomization, and through the jumps due at each. Where the schedules
+ * repeat and the chain is small, whole cycles are passed by powers of the cycle's matrix.
+ *
+ * Every term is non-negative, so what is computed is the share of the paths that were kept, within a relative
+ * rounding error. The paths left out add at most r_max times their probability. A first pass leaves out very
+ * little; a value so small that even this is too much gets a second. */
+#include "solver/schedule/calendar.h"
+#include "solver/schedule/route.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The first pass suits values down to this share of the largest reward. */
+#define SMALL_SHARE 1e-12
+
+typedef struct {
+    const transient_problem *problem;
+    const schedule_route *route;
+    course_space space;
+    chain_flow *flow;
+    course_ladder cycles;
+    calendar dates;
+    instant now;
+    course path;
+} schedule_run;
+
+static void rewind_calendar(schedule_run *run) {
+    memset(run->dates.jumps, 0, run->problem->chain->schedule_count * sizeof *run->dates.jumps);
+    run->now = (instant){0};
+}
+
+static upk_status flow_to(schedule_run *run, instant end, course *path) {
+    long double span = instant_span(run->now, end);
+    run->now = end;
+    return flow_run(run->flow, span, path);
+}
+
+static void make_due_jumps(schedule_run *run, course *path) {
+    const upk_chain *chain = run->problem->chain;
+    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++)
+        if (calendar_is_due(&run->dates, schedule, run->now)) {
+            course_jump(&run->space, &chain->schedules[schedule], path);
+            run->dates.jumps[schedule]++;
+        }
+}
+
+static upk_status skip_cycles(schedule_run *run, double time, course *path) {
+    double count = calendar_skip_cycles(&run->dates, run->route->cycle, time, &run->now);
+    return ladder_climb(&run->space, &run->cycles, count, path);
+}
+
+/* Stops just before any jumps that are due at `time`. */
+static upk_status advance_to(schedule_run *run, double time, bool may_skip, course *path) {
+    for (bool has_jumped = run->now.high == 0;; has_jumped = true) {
+        if (may_skip && has_jumped)
+            TRY(skip_cycles(run, time, path));
+        instant next = calendar_next(&run->dates);
+        if (!time_precedes(next.high, time))
+            return flow_to(run, times_coincide(next.high, time) ? next : (instant){time, 0}, path);
+        TRY(flow_to(run, next, path));
+        make_due_jumps(run, path);
+    }
+}
+
+static upk_status run_one_cycle(void *data, course *path) {
+    schedule_run *run = data;
+    rewind_calendar(run);
+    TRY(advance_to(run, run->route->cycle, false, path));
+    make_due_jumps(run, path);
+    return UPK_OK;
+}
+
+static void write_values(const schedule_run *run, size_t time, interval *values) {
+    const transient_problem *problem = run->problem;
+    const course *path = &run->path;
+    size_t states = run->space.states;
+    const long double *earned = path->value + states;
+    /* The weights kept were scaled up to sum to 1, so what was lost counts as a relative error too. */
+    double rounding =
+        path->error.rounding + path->error.lost + (double)states * LONG_ROUNDOFF + 8 * UNIT_ROUNDOFF;
+    for (size_t curve = 0; curve < problem->curve_count; curve++) {
+        const reward_curve *asked = &problem->curves[curve];
+        long double value = asked->averaged ? *earned++ / run->now.high : 0;
+        for (size_t state = 0; !asked->averaged && state < states; state++)
+            value += path->value[state] * asked->reward[state];
+        interval bounds = {(double)value, (double)value + path->error.lost * asked->reward_max};
+        values[curve * problem->time_count + time] = interval_widen(
+            bounds, rounding, fmin(path->error.lost, 1e-270) * asked->reward_max + DBL_TRUE_MIN);
+    }
+}
+
+/* Leaves out paths of probability `loss` in all. */
+static upk_status run_pass(schedule_run *run, double loss, interval *values) {
+    const transient_problem *problem = run->problem;
+    const schedule_route *route = run->route;
+    double horizon = problem_horizon(problem);
+    double pieces = route->spans + (route->flow.is_dense ? horizon / route->flow.stride : 0);
+    run->space.expected = run->space.work->spent + route->forecast.cost;
+    flow_destroy(run->flow);
+    ladder_free(&run->cycles);
+    TRY(flow_create(&run->space, route->flow, loss / (pieces + 1), &run->flow));
+    size_t rungs = route->cycle > 0 ? ladder_rungs(horizon / route->cycle) : 0;
+    TRY(ladder_build(&run->space, rungs, run_one_cycle, run, &run->cycles));
+
+    rewind_calendar(run);
+    run->path.error = (course_error){0};
+    for (size_t i = 0; i < run->space.width; i++)
+        run->path.value[i] = i < run->space.states ? problem->chain->initial[i] : 0;
+    for (size_t time = 0; time < problem->time_count; time++) {
+        TRY(advance_to(run, problem->times[time], rungs > 0, &run->path));
+        write_values(run, time, values);
+    }
+    return UPK_OK;
+}
+
+/* The probability that every value can spare: going by `values`, or before there are any, by a guess. */
+static double affordable_loss(const transient_problem *problem, const interval *values) {
+    double loss = 1e-3;
+    for (size_t i = 0; i < problem->curve_count * problem->time_count; i++) {
+        size_t curve = i / problem->time_count;
+        double most = problem->curves[curve].reward_max;
+        loss =
+            fmin(loss,
+                 problem_allowed_error(problem, curve, values ? values[i].lower : SMALL_SHARE * most) / most);
+    }
+    return loss;
+}
+
+static upk_status run_passes(schedule_run *run, transient_solution *solution) {
+    const transient_problem *problem = run->problem;
+    for (size_t curve = 0; curve < problem->curve_count; curve++)
+        if (problem->curves[curve].averaged)
+            run->space.rewards[run->space.width++ - run->space.states] = problem->curves[curve].reward;
+    double loss = affordable_loss(problem, NULL) / 4;
+    TRY(run_pass(run, loss, solution->values));
+    double affordable = affordable_loss(problem, solution->values) / 2;
+    if (affordable < loss)
+        TRY(run_pass(run, affordable, solution->values));
+    double jumps = 0;
+    for (size_t schedule = 0; schedule < problem->chain->schedule_count; schedule++)
+        jumps += run->dates.jumps[schedule];
+    solution->effort = (method_effort){run->space.steps, {{"scheduled_actions", jumps}}};
+    return UPK_OK;
+}
+
+upk_status route_follow(const transient_problem *problem, const schedule_route *route, work_meter *work,
+                        transient_solution *solution) {
+    const upk_chain *chain = problem->chain;
+    size_t most_width = chain->states + problem->curve_count;
+    TRY(context_check_memory(problem->context, 4.0 * (double)most_width * sizeof(long double)));
+    TRY(work_spend(work, 0, route->forecast.cost));
+    schedule_run run = {.problem = problem,
+                        .route = route,
+                        .space = {.chain = chain,
+                                  .states = chain->states,
+                                  .width = chain->states,
+                                  .rewards = calloc(problem->curve_count, sizeof *run.space.rewards),
+                                  .scratch = calloc(most_width, sizeof *run.space.scratch),
+                                  .work = work},
+                        .dates = {chain, calloc(chain->schedule_count, sizeof *run.dates.jumps)},
+                        .path.value = calloc(most_width, sizeof *run.path.value)};
+    upk_status status = UPK_OK;
+    if (run.space.rewards && run.space.scratch && run.dates.jumps && run.path.value)
+        status = run_passes(&run, solution);
+    else
+        status = context_no_memory(problem->context);
+    flow_destroy(run.flow);
+    ladder_free(&run.cycles);
+    free((void *)run.space.rewards);
+    free(run.space.scratch);
+    free(run.dates.jumps);
+    free(run.path.value);
+    return status;
+}
+
+static upk_status forecast_scheduled(const transient_problem *problem, method_forecast *forecast) {
+    schedule_route route;
+    TRY(route_choose(problem, &route));
+    *forecast = route.forecast;
+    return UPK_OK;
+}
+
+static upk_status run_scheduled(const transient_problem *problem, work_meter *work,
+                                transient_solution *solution) {
+    schedule_route route;
+    TRY(route_choose(problem, &route));
+    return route_follow(problem, &route, work, solution);
+}
+
+const transient_method scheduled_method = {"standard",
+                                           "standard randomization from one scheduled action to the next",
+                                           forecast_scheduled, run_scheduled};

@@ -1,0 +1,256 @@
+#include "solver/schedule/calendar.h"
+#include "solver/schedule/route.h"
+#include "tests/support/failing_alloc.h"
+#include "tests/support/oracle.h"
+#include "tests/support/random_chain.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+enum { MOST = RANDOM_CHAIN_MAX_STATES, MOST_TIMES = 4, CHOSEN = 4 };
+
+typedef struct {
+    upk_context context;
+    upk_chain *chain;
+    double reward[MOST];
+    size_t time_count;
+    double times[MOST_TIMES];
+    int route; /* bit 0: dense; bit 1: by cycles; or CHOSEN */
+    interval values[2 * MOST_TIMES];
+    uint64_t steps;
+} trial;
+
+static upk_status solve(trial *test) {
+    double most = 0;
+    for (uint32_t state = 0; state < test->chain->states; state++)
+        most = fmax(most, test->reward[state]);
+    reward_curve curves[] = {{test->reward, most, SMALLEST_SHARE * most, false},
+                             {test->reward, most, SMALLEST_SHARE * most, true}};
+    transient_problem problem = {&test->context,   test->chain, 2,         curves,
+                                 test->time_count, test->times, {1e-8, 0}, NULL};
+    transient_solution solution = {.values = test->values};
+    work_meter work = work_start(&test->context, "scheduled", INFINITY);
+    double cycle = test->route & 2 ? calendar_cycle(test->chain, problem_horizon(&problem)) : 0;
+    schedule_route route = route_make(&problem, test->route & 1, cycle);
+    upk_status status = test->route == CHOSEN ? scheduled_method.run(&problem, &work, &solution)
+                                              : route_follow(&problem, &route, &work, &solution);
+    test->steps = solution.effort.steps;
+    return status;
+}
+
+static void assert_holds(const trial *test, size_t time, bool averaged, long double truth) {
+    interval bounds = test->values[averaged * test->time_count + time];
+    if (!(bounds.lower <= truth && truth <= bounds.upper &&
+          bounds.upper - bounds.lower <= 2e-8 * truth + 1e-240))
+        fail_msg("route %d, %s at %g: [%.17g, %.17g] against %.17Lg", test->route, averaged ? "EARR" : "ETRR",
+                 test->times[time], bounds.lower, bounds.upper, truth);
+}
+
+/* ---- Random chains, against the oracle's matrices for one tick of time ---- */
+
+typedef struct {
+    long double move[MOST][MOST];
+    long double mean_reward[MOST];
+} tick_matrix;
+
+static void find_tick(trial *test, double tick, tick_matrix *matrix) {
+    uint32_t states = test->chain->states;
+    double *initial = test->chain->initial;
+    double unit[MOST][MOST] = {{0}};
+    for (uint32_t state = 0; state < states; state++)
+        unit[state][state] = 1;
+    for (uint32_t from = 0; from < states; from++) {
+        test->chain->initial = unit[from];
+        matrix->mean_reward[from] = oracle_value(test->chain, test->reward, tick, true);
+        for (uint32_t to = 0; to < states; to++)
+            matrix->move[from][to] = oracle_value(test->chain, unit[to], tick, false);
+    }
+    test->chain->initial = initial;
+}
+
+static void jump_plainly(const chain_schedule *schedule, uint32_t states, long double *mass) {
+    long double next[MOST] = {0};
+    for (uint32_t state = 0; state < states; state++) {
+        if (schedule->row_start[state] == schedule->row_start[state + 1])
+            next[state] += mass[state];
+        for (size_t i = schedule->row_start[state]; i < schedule->row_start[state + 1]; i++)
+            next[schedule->target[i]] += mass[state] * schedule->probability[i];
+    }
+    memcpy(mass, next, sizeof next);
+}
+
+static void check_by_ticks(const trial *test, double tick, const tick_matrix *matrix) {
+    const upk_chain *chain = test->chain;
+    long double mass[MOST] = {0};
+    long double earned = 0;
+    for (uint32_t state = 0; state < chain->states; state++)
+        mass[state] = chain->initial[state];
+    for (size_t ticks = 1, time = 0; time < test->time_count; ticks++) {
+        long double next[MOST] = {0};
+        long double point = 0;
+        for (uint32_t from = 0; from < chain->states; from++) {
+            earned += mass[from] * matrix->mean_reward[from];
+            for (uint32_t to = 0; to < chain->states; to++) {
+                next[to] += mass[from] * matrix->move[from][to];
+                point += mass[from] * matrix->move[from][to] * test->reward[to];
+            }
+        }
+        memcpy(mass, next, sizeof next);
+        if ((double)ticks * tick == test->times[time]) {
+            assert_holds(test, time, false, point);
+            assert_holds(test, time++, true, earned / ticks);
+        }
+        for (size_t i = 0; i < chain->schedule_count; i++)
+            if (fmod((double)ticks * tick, chain->schedules[i].period) == 0)
+                jump_plainly(&chain->schedules[i], chain->states, mass);
+    }
+}
+
+static void add_random_schedule(trial *test, random_source *random, double tick) {
+    uint32_t source[2 * MOST];
+    uint32_t target[2 * MOST];
+    double probability[2 * MOST];
+    size_t count = 0;
+    for (uint32_t state = 0; state < test->chain->states; state++)
+        for (uint32_t branches = random_below(random, 3), i = 0; i < branches; i++) {
+            source[count] = state;
+            target[count] = random_below(random, test->chain->states);
+            probability[count++] = branches == 1 ? 1 : 0.25 + 0.5 * i;
+        }
+    double period = tick * (1 + random_below(random, 6));
+    assert_int_equal(
+        upk_chain_add_schedule(&test->context, test->chain, period, count, source, target, probability),
+        UPK_OK);
+}
+
+static void every_route_holds_on_random_chains(void **unused) {
+    (void)unused;
+    for (uint64_t seed = 0, tried = 0; tried < 24; seed++) {
+        random_source random = {seed};
+        trial test = {.chain = random_chain(&random, seed % SHAPE_COUNT, seed % 2 ? 1e6 : 10),
+                      .time_count = MOST_TIMES};
+        if (test.chain->states <= 7) {
+            double tick = ldexp(1, (int)random_below(&random, 16) - 9);
+            random_reward(&random, test.chain->states, test.reward);
+            for (uint32_t i = 1 + random_below(&random, 3); i > 0; i--)
+                add_random_schedule(&test, &random, tick);
+            for (uint32_t i = 0, ticks = 0; i < MOST_TIMES; i++) {
+                ticks += 1 + random_below(&random, 3U << 2 * i);
+                test.times[i] = tick * ticks;
+            }
+            tick_matrix matrix;
+            find_tick(&test, tick, &matrix);
+            for (test.route = 0; test.route <= CHOSEN; test.route++) {
+                assert_int_equal(solve(&test), UPK_OK);
+                check_by_ticks(&test, tick, &matrix);
+            }
+            tried++;
+        }
+        upk_chain_destroy(test.chain);
+    }
+}
+
+/* ---- Closed forms ---- */
+
+/* State 1 is down. */
+static trial one_unit(double failure_rate, double repair_rate, double time) {
+    trial test = {.reward = {0, 1}, .time_count = 1, .times = {time}, .route = CHOSEN};
+    assert_int_equal(upk_chain_create(&test.context, 2, 2, (uint32_t[]){0, 1}, (uint32_t[]){1, 0},
+                                      (double[]){failure_rate, repair_rate}, NULL, &test.chain),
+                     UPK_OK);
+    return test;
+}
+
+static void move_every(trial *test, double period, uint32_t from, uint32_t to) {
+    assert_int_equal(upk_chain_add_schedule(&test->context, test->chain, period, 1, &from, &to, &(double){1}),
+                     UPK_OK);
+}
+
+static void rounded_instants_coincide(void **unused) {
+    (void)unused;
+    const double periods[][3] = {{0.1, 0.3, 0.9}, {0.7, 2.1, 4.2}, {8760.0 / 7, 8760, 87600}};
+    for (size_t i = 0; i < sizeof periods / sizeof *periods * (CHOSEN + 1); i++) {
+        const double *period = periods[i / (CHOSEN + 1)];
+        for (int repair_first = 0; repair_first < 2; repair_first++) {
+            trial test = one_unit(0, 0, period[2]);
+            test.route = (int)(i % (CHOSEN + 1));
+            test.times[1] = period[2] + period[0] / 2;
+            test.time_count = 2;
+            move_every(&test, period[!repair_first], (uint32_t)repair_first, !repair_first);
+            move_every(&test, period[repair_first], !repair_first, (uint32_t)repair_first);
+            assert_int_equal(solve(&test), UPK_OK);
+            assert_holds(&test, 0, false, 0);
+            assert_holds(&test, 1, false, repair_first);
+            upk_chain_destroy(test.chain);
+        }
+    }
+}
+
+static void passes_a_hundred_million_periods_in_a_few_steps(void **unused) {
+    (void)unused;
+    trial test = one_unit(1e-40, 0, 1e7);
+    move_every(&test, 0.1, 1, 0);
+    assert_int_equal(solve(&test), UPK_OK);
+    assert_holds(&test, 0, false, 1e-41L);
+    assert_holds(&test, 0, true, 0.5e-41L);
+    assert_true(test.steps < 1000);
+    test.times[0] = 1e15;
+    assert_int_equal(solve(&test), UPK_LIMIT);
+    upk_chain_destroy(test.chain);
+}
+
+static void keeps_its_digits_on_a_stiff_chain(void **unused) {
+    (void)unused;
+    trial test = one_unit(1e-5, 3600, 87600);
+    move_every(&test, 8760, 1, 0);
+    assert_int_equal(solve(&test), UPK_OK);
+    long double total = 3600 + 1e-5L;
+    assert_holds(&test, 0, false, 1e-5L / total);
+    assert_holds(&test, 0, true, 1e-5L / total * (1 - 1 / (total * 8760)));
+    assert_true(test.steps < 10000);
+    upk_chain_destroy(test.chain);
+}
+
+static void finds_the_cycle(void **unused) {
+    (void)unused;
+    trial test = one_unit(1, 1, 1);
+    move_every(&test, 0.4, 1, 0);
+    move_every(&test, 0.6, 1, 0);
+    move_every(&test, sqrt(2e6), 1, 0);
+    assert_true(times_coincide(calendar_cycle(test.chain, 1e3), 1.2));
+    assert_true(calendar_cycle(test.chain, 1e6) == 0);
+    assert_true(calendar_cycle(test.chain, 1) == 0);
+    upk_chain_destroy(test.chain);
+}
+
+static bool try_solving(void *test) {
+    upk_status status = solve(test);
+    assert_true(status == UPK_OK || status == UPK_NO_MEMORY);
+    return status == UPK_OK;
+}
+
+static void survives_failed_allocations(void **unused) {
+    (void)unused;
+    trial test = one_unit(1e-30, 1, 1000);
+    move_every(&test, 100, 1, 0);
+    for (test.route = 0; test.route < CHOSEN; test.route++) {
+        failing_alloc_sweep(try_solving, &test);
+        assert_holds(&test, 0, false, 1e-30L);
+    }
+    upk_chain_destroy(test.chain);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_route_holds_on_random_chains),
+        cmocka_unit_test(rounded_instants_coincide),
+        cmocka_unit_test(passes_a_hundred_million_periods_in_a_few_steps),
+        cmocka_unit_test(keeps_its_digits_on_a_stiff_chain),
+        cmocka_unit_test(finds_the_cycle),
+        cmocka_unit_test(survives_failed_allocations),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
