@@ -3,6 +3,7 @@
 #define CLI_FAILURE_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 /* The program's exit statuses. */
 enum status {
@@ -13,12 +14,15 @@ enum status {
 };
 
 struct failure {
-    char message[16384]; /* with no final newline */
+    char message[16384]; /* with no final newline; empty if all has been said already */
     bool is_diagnostic;  /* it names its own file and line, so it is printed with no "upkeep: error:" */
 };
 
 void failure_describe(struct failure *failure, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void failure_append(struct failure *failure, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Appends "; did you mean ...?" if one of the choices is close to `word`, and otherwise lists them. */
+void failure_suggest(struct failure *failure, const char *word, const char *const *choices, size_t count);
+bool failure_is_no_memory(const struct failure *failure);
 void failure_print(const struct failure *failure);
 
 /* For `return FAIL(failure, STATUS_USAGE, "no such measure '%s'", name);`. */

@@ -10,7 +10,9 @@ struct analysis {
     struct settings settings; /* the options' own at first; may be changed between questions */
     struct lang_model *model; /* NULL for an imported chain */
     double mission;
-    struct view whole, until_down; /* see analysis_view */
+    gen_truncation truncation;      /* how to explore if `settings.reduce` allows */
+    bool too_large_to_enumerate[2]; /* it was tried: for `whole`, and for `until_down` */
+    struct view whole, until_down;  /* see analysis_view */
 };
 
 /* `point` may be NO_SWEEP_POINT. Close the analysis even after a failure. */
@@ -40,5 +42,9 @@ void sweep_free(struct sweep *sweep);
 
 /* Such as "threshold = 2, lambda = 0.001/h". Returns `text`. */
 const char *sweep_describe_point(const struct options *options, size_t point, char *text, size_t size);
+
+/* Adds to a failure the point at which it came, if there is a sweep. Returns `status`. */
+enum status sweep_blame_point(const struct options *options, size_t point, enum status status,
+                              struct failure *failure);
 
 #endif

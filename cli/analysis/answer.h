@@ -47,10 +47,19 @@ struct answers {
 enum status answers_create(const struct question *question, double mission, struct answers *answers,
                            struct failure *failure);
 void answers_free(struct answers *answers);
+bool answers_at_limit(const struct answers *answers); /* any of them */
 
 static inline struct answer *answers_at(const struct answers *answers, size_t measure, size_t time) {
     return &answers->items[measure * answers->time_count + time];
 }
+
+/* The interval that the tolerance applies to: for availability and reliability under `auto`, the smaller of
+ * the measure and its complement. */
+struct estimate answer_governing(const struct answer *answer, struct measure measure,
+                                 const struct settings *settings);
+
+/* Makes it a refusal, for the reason in `failure`. */
+enum status answer_refuse(struct answer *answer, bool at_limit, struct failure *failure);
 
 /* Replaces the note with a copy of `text`, which may be NULL. */
 enum status answer_set_note(struct answer *answer, const char *text, struct failure *failure);

@@ -17,4 +17,6 @@ struct estimate estimate_divide(struct estimate dividend, struct estimate diviso
 /* The half-width that the tolerances allow `x`. */
 double estimate_allowance(struct estimate x, double relative, double absolute);
 
+bool estimate_meets(struct estimate x, double relative, double absolute);
+
 #endif

@@ -19,6 +19,9 @@ enum {
  * subject that has no down states, the built-in measures are refused. */
 enum status summary_question(const struct subject *subject, struct question *question,
                              struct failure *failure);
+/* What -m and -t ask; the summary if there is no -m. */
+enum status question_from_options(const struct subject *subject, struct question *question,
+                                  struct failure *failure);
 void question_free(struct question *question);
 
 struct summary {

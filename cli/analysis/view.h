@@ -24,6 +24,7 @@ void view_free(struct view *view); /* its contents, the space included */
 
 const upk_chain *view_chain(const struct view *view);
 gen_extent view_extent(const struct view *view);
+size_t view_memory(const struct view *view); /* bytes held */
 
 /* The reward vectors behind a measure, owned by the view. Those of unreliability and mttf are "down". */
 enum status view_reward(struct view *view, struct measure measure, gen_reward *reward,
@@ -31,6 +32,11 @@ enum status view_reward(struct view *view, struct measure measure, gen_reward *r
 
 /* A state in the model's own words, cut short with "..." if it does not fit. Returns `text`. */
 const char *view_describe(const struct view *view, uint32_t state, char *text, size_t size);
+
+/* Marks the states where an option's condition holds: for a model, its condition number `index`; for an
+ * imported chain, `text` is a label or a state's number. `holds` has an entry for each state. */
+enum status view_test(struct view *view, size_t index, const char *text, bool *holds,
+                      struct failure *failure);
 
 /* Turns a generator's status and message into ours. */
 enum status view_status(gen_status status, const gen_error *error, struct failure *failure);

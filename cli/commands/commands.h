@@ -4,6 +4,9 @@
 
 #include "cli/analysis/answer.h"
 
+/* The whole program. `arguments` leave out its name. */
+enum status commands_run(size_t count, char *const *arguments, struct failure *failure);
+
 enum status solve_command(const struct subject *subject, struct failure *failure);
 enum status check_command(const struct subject *subject, struct failure *failure);
 enum status explain_command(const struct subject *subject, struct failure *failure);

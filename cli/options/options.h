@@ -7,6 +7,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 #define MAX_LIST_LENGTH 100000 /* of one list of times or values */
 #define MAX_RESULTS 1000000    /* sweep points x measures x times */
@@ -64,6 +65,9 @@ struct options {
 enum status options_parse(size_t count, char *const *arguments, struct options *options,
                           struct failure *failure);
 void options_free(struct options *options);
+
+/* How the options are used: for `command`, or for the whole program if that is COMMAND_NONE. */
+void options_write_help(FILE *stream, enum command command);
 
 /* The value of a swept parameter at a point. The last axis varies fastest. */
 double options_sweep_value(const struct options *options, size_t point, size_t axis);

@@ -29,8 +29,8 @@ struct number number_nines(struct estimate unavailability);           /* "5.1 ni
 /* "99.99921%": `digits` counts those of the smaller of the probability and its complement. */
 struct number number_percent(struct estimate probability, struct estimate complement, int digits);
 
-/* The bounds, rounded outward to as many digits as tell them apart. */
-struct number number_lower(struct estimate x);
-struct number number_upper(struct estimate x);
+/* The bounds, rounded outward to as many digits as tell them apart, and at most `max_digits`. */
+struct number number_lower(struct estimate x, int max_digits);
+struct number number_upper(struct estimate x, int max_digits);
 
 #endif

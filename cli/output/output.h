@@ -9,7 +9,8 @@
 
 struct output {
     FILE *stream; /* write here, unchecked: output_finish finds any error */
-    char *path, *temporary;
+    char *path;
+    struct temporary *temporary; /* NULL if written in place */
 };
 
 /* `path` NULL or "-" is standard output. After a failure there is nothing to finish. Any number may be open

@@ -15,5 +15,7 @@ void progress_job_done(void);
 
 /* Erases the line, and ends any batch. Call it before printing. */
 void progress_clear(void);
+/* Only erases the line, and is safe in a signal handler. */
+void progress_abandon(void);
 
 #endif

@@ -2,6 +2,8 @@
 #ifndef CLI_OUTPUT_QUOTE_H
 #define CLI_OUTPUT_QUOTE_H
 
+#include "cli/output/number.h"
+
 #include <stdio.h>
 
 /* With its quotes. `prefix` is our own plain text, such as "avg:", to go in front; usually "". */
@@ -10,5 +12,9 @@ void quote_json_number(FILE *stream, double value); /* infinity is the string "i
 
 /* One field, which no spreadsheet takes for a formula. */
 void quote_csv(FILE *stream, const char *prefix, const char *text);
+struct number quote_csv_number(double value); /* empty for NAN */
+
+/* For a terminal: control characters become spaces. */
+void quote_plain(FILE *stream, const char *text);
 
 #endif

@@ -1,0 +1,191 @@
+#include "cli/analysis/growth.h"
+
+#include "cli/output/number.h"
+
+#include <math.h>
+
+/* While the truncated states leave not even the first digit sure, solving finely would be wasted. */
+#define ROUGH_TOLERANCE 0.01
+#define ROUGH_WIDTH 0.2
+
+/* How far the truncated states keep some answers from the tolerance. */
+struct shortfall {
+    double excess;  /* the factor by which their part of the width must shrink; 0 if none need */
+    double horizon; /* the longest time of those answers */
+    bool is_gross;  /* the first digit is in doubt */
+};
+
+static double reach_of(struct measure measure, double time) {
+    return measure.kind == UPK_MEAN_TIME ? INFINITY : time;
+}
+
+double growth_horizon(const struct question *question) {
+    double longest = 0, horizon = 0;
+    for (size_t i = 0; i < question->time_count; i++)
+        longest = fmax(longest, question->times[i]);
+    for (size_t i = 0; i < question->measure_count; i++)
+        horizon = fmax(horizon, reach_of(question->measures[i], longest));
+    return horizon;
+}
+
+static bool sink_widens(const struct answer *answer, struct estimate x, const struct settings *settings) {
+    return !answer->refused && !estimate_meets(x, settings->relative, settings->absolute) &&
+           answer->sink_width >= (x.upper - x.lower) / 4;
+}
+
+/* Why no growth can bound the limit, or NULL if it can. */
+static const char *limit_obstacle(const struct view *view) {
+    double hours;
+    const char *why_not = NULL;
+    return gen_return_time(view->space, &hours, &why_not) ? NULL : why_not;
+}
+
+static struct shortfall find_shortfall(const struct view *view, const struct settings *settings,
+                                       const struct question *question, const struct answers *answers) {
+    struct shortfall shortfall = {0};
+    bool limit_is_hopeless = limit_obstacle(view) != NULL;
+    for (size_t i = 0; i < answers->measure_count * answers->time_count; i++) {
+        struct measure measure = question->measures[i / answers->time_count];
+        double reach = reach_of(measure, answers->times[i % answers->time_count]);
+        struct estimate x = answer_governing(&answers->items[i], measure, settings);
+        if (!sink_widens(&answers->items[i], x, settings) || (isinf(reach) && limit_is_hopeless))
+            continue;
+        double least = x.lower > 0 ? x.lower : x.upper < 0 ? -x.upper : 0;
+        double allowed = fmax(settings->relative * least, settings->absolute);
+        shortfall.excess = fmax(shortfall.excess, (x.upper - x.lower) / allowed);
+        shortfall.horizon = fmax(shortfall.horizon, reach);
+        shortfall.is_gross |= x.upper - x.lower > ROUGH_WIDTH * least;
+    }
+    return shortfall;
+}
+
+static void describe_cause(const struct view *view, gen_extent extent, const struct settings *settings,
+                           double reach, char *text, size_t size) {
+    const char *obstacle = extent != GEN_COMPLETE && isinf(reach) ? limit_obstacle(view) : NULL;
+    if (extent == GEN_COMPLETE && isinf(reach))
+        snprintf(text, size,
+                 "the model's `truncate` hides what happens in the long run; remove it to let Upkeep "
+                 "choose the states");
+    else if (extent == GEN_COMPLETE)
+        snprintf(text, size,
+                 "the model's `truncate` leaves out states that matter at this precision; loosen it, "
+                 "or remove it to let Upkeep choose the states");
+    else if (obstacle)
+        snprintf(
+            text, size,
+            "the model is too large to enumerate, and the long run cannot be bounded from a part of it: %s. "
+            "Ask for a finite time, or enumerate it with --no-reduce",
+            obstacle);
+    else if (extent == GEN_AT_MAX_STATES)
+        snprintf(text, size,
+                 "exploring stopped at the limit of %s states; a higher --max-states would tighten it",
+                 number_count(settings->max_states ? settings->max_states : gen_states(view->space)).text);
+    else
+        snprintf(text, size,
+                 "exploring stopped at the memory limit of %s; a higher --max-memory would tighten it",
+                 number_bytes((double)view->subject->options->settings.max_memory).text);
+}
+
+/* Says why the truncated states leave an interval wide, and drops what was said against a finer tolerance. */
+static enum status annotate(const struct view *view, gen_extent extent, const struct settings *settings,
+                            const struct question *question, struct answers *answers,
+                            struct failure *failure) {
+    enum status status = STATUS_OK;
+    for (size_t i = 0; i < answers->measure_count * answers->time_count && status == STATUS_OK; i++) {
+        struct answer *answer = &answers->items[i];
+        struct measure measure = question->measures[i / answers->time_count];
+        struct estimate x = answer_governing(answer, measure, settings);
+        if (sink_widens(answer, x, settings)) {
+            char text[1024];
+            describe_cause(view, extent, settings, reach_of(measure, answers->times[i % answers->time_count]),
+                           text, sizeof text);
+            answer->at_limit = extent != GEN_COMPLETE;
+            status = answer_set_note(answer, text, failure);
+        } else if (!answer->refused && isfinite(x.value) &&
+                   estimate_meets(x, settings->relative, settings->absolute)) {
+            status = answer_set_note(answer, NULL, failure);
+        }
+    }
+    return status;
+}
+
+/* The solver gets half of the tolerance, and the truncated states the other half. */
+static struct settings solver_share(const struct view *view, struct settings settings, bool rough) {
+    if (view_extent(view) == GEN_COMPLETE)
+        return settings;
+    settings.relative = rough ? fmax(ROUGH_TOLERANCE, settings.relative / 2)
+                              : fmax(settings.relative / 2, fmin(settings.relative, 1e-15));
+    settings.absolute /= 2;
+    return settings;
+}
+
+static bool any_out_of_reach(const struct answers *answers) {
+    for (size_t i = 0; i < answers->measure_count * answers->time_count; i++)
+        if (answers->items[i].refused && answers->items[i].at_limit)
+            return true;
+    return false;
+}
+
+/* Replaces the answers with new ones. If the chain has outgrown what can be solved, the old ones stay. */
+static enum status solve_again(struct view *view, const struct settings *settings,
+                               const struct question *question, struct answers *answers, bool *outgrown,
+                               struct failure *failure) {
+    struct answers fresh;
+    enum status status = view_solve(view, settings, question, &fresh, failure);
+    *outgrown = answers->items && !any_out_of_reach(answers) &&
+                (status == STATUS_LIMIT || (status == STATUS_OK && any_out_of_reach(&fresh)));
+    if (status == STATUS_OK && !*outgrown) {
+        answers_free(answers);
+        *answers = fresh;
+    } else {
+        answers_free(&fresh);
+    }
+    return *outgrown ? STATUS_OK : status;
+}
+
+/* After growth that ran out of memory: every interval that is still wide is so for that reason. */
+static enum status keep_best(const struct settings *settings, const struct question *question,
+                             struct answers *answers, struct failure *failure) {
+    enum status status = STATUS_OK;
+    for (size_t i = 0; i < answers->measure_count * answers->time_count && status == STATUS_OK; i++) {
+        struct answer *answer = &answers->items[i];
+        struct estimate x = answer_governing(answer, question->measures[i / answers->time_count], settings);
+        if (answer->refused || estimate_meets(x, settings->relative, settings->absolute))
+            continue;
+        answer->at_limit = true;
+        status = answer_set_note(
+            answer, "more states could not be solved within the limits; a higher --max-memory may tighten it",
+            failure);
+    }
+    return status;
+}
+
+enum status growth_solve(struct view *view, const struct settings *settings, const struct question *question,
+                         struct answers *answers, struct failure *failure) {
+    *answers = (struct answers){0};
+    for (bool rough = true;;) {
+        gen_extent extent = view_extent(view);
+        rough = rough && extent == GEN_GROWABLE && settings->relative / 2 < ROUGH_TOLERANCE;
+        struct settings share = solver_share(view, *settings, rough);
+        bool outgrown;
+        enum status status = solve_again(view, &share, question, answers, &outgrown, failure);
+        if (status || outgrown)
+            return status ? status : keep_best(settings, question, answers, failure);
+
+        struct shortfall shortfall = {0};
+        if (extent == GEN_GROWABLE)
+            shortfall = find_shortfall(view, settings, question, answers);
+        if (shortfall.excess == 0 && !rough)
+            return annotate(view, extent, settings, question, answers, failure);
+        rough = shortfall.is_gross;
+        if (shortfall.excess == 0)
+            continue;
+        gen_error error;
+        status =
+            view_status(gen_grow(view->space, shortfall.horizon, shortfall.excess, &error), &error, failure);
+        if (status) {
+            view_free(view);
+            return status == STATUS_LIMIT ? keep_best(settings, question, answers, failure) : status;
+        }
+    }
+}

@@ -1,0 +1,15 @@
+/* Solves a view, and grows an automatically truncated one until its intervals meet the tolerance. */
+#ifndef CLI_ANALYSIS_GROWTH_H
+#define CLI_ANALYSIS_GROWTH_H
+
+#include "cli/analysis/view.h"
+
+/* The longest time that a question reaches: INFINITY for the limit and MTTF. It has its times filled in. */
+double growth_horizon(const struct question *question);
+
+/* As view_solve, for a question with its times filled in. The notes say what would tighten an interval that
+ * stays wide. If growing fails, the view is freed. */
+enum status growth_solve(struct view *view, const struct settings *settings, const struct question *question,
+                         struct answers *answers, struct failure *failure);
+
+#endif

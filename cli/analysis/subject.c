@@ -1,0 +1,173 @@
+#include "cli/analysis/subject.h"
+
+#include "cli/output/number.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+void imported_chain_free(struct imported_chain *imported) {
+    for (size_t i = 0; i < imported->reward_count; i++) {
+        free(imported->rewards[i].name);
+        free(imported->rewards[i].values);
+    }
+    if (imported->state_names && imported->chain)
+        for (uint32_t state = 0; state < upk_chain_states(imported->chain); state++)
+            free(imported->state_names[state]);
+    free((void *)imported->state_names);
+    free(imported->rewards);
+    upk_chain_destroy(imported->chain);
+    *imported = (struct imported_chain){0};
+}
+
+const struct imported_reward *imported_chain_find(const struct imported_chain *imported, const char *name) {
+    for (size_t i = 0; i < imported->reward_count; i++)
+        if (strcmp(imported->rewards[i].name, name) == 0)
+            return &imported->rewards[i];
+    return NULL;
+}
+
+/* Stops just past the size limit, which the parser then reports. The caller frees `*bytes`. */
+static enum status read_stream(FILE *stream, const char *path, char **bytes, size_t *size,
+                               struct failure *failure) {
+    for (size_t capacity = (size_t)1 << 14; *size <= LANG_MAX_FILE_BYTES; capacity *= 2) {
+        char *larger = realloc(*bytes, capacity + 1);
+        if (!larger)
+            return FAIL_NO_MEMORY(failure);
+        *bytes = larger;
+        *size += fread(larger + *size, 1, capacity + 1 - *size, stream);
+        if (ferror(stream))
+            return FAIL(failure, STATUS_FILE, "cannot read %s: %s", path, strerror(errno));
+        if (feof(stream))
+            break;
+    }
+    return STATUS_OK;
+}
+
+static enum status read_file(const char *path, char **bytes, size_t *size, struct failure *failure) {
+    if (strcmp(path, "-") == 0)
+        return read_stream(stdin, "standard input", bytes, size, failure);
+    FILE *stream = fopen(path, "rb");
+    if (!stream)
+        return FAIL(failure, STATUS_FILE, "cannot read %s: %s", path, strerror(errno));
+    enum status status = read_stream(stream, path, bytes, size, failure);
+    fclose(stream);
+    return status;
+}
+
+static enum status status_of(enum lang_status status, struct failure *failure) {
+    if (status == LANG_NO_MEMORY)
+        return FAIL_NO_MEMORY(failure);
+    if (status == LANG_OK)
+        return STATUS_OK;
+    return FAIL(failure, status == LANG_BAD_REQUEST ? STATUS_USAGE : STATUS_FILE, "%s", "");
+}
+
+static enum lang_status check_at(const struct subject *subject, size_t point,
+                                 const struct lang_override *extra, struct lang_model **model,
+                                 struct lang_diagnostics *diagnostics) {
+    const struct options *options = subject->options;
+    struct lang_override *overrides = calloc(options->set_count + options->axis_count + 1, sizeof *overrides);
+    *model = NULL;
+    if (!overrides)
+        return LANG_NO_MEMORY;
+    struct lang_condition conditions[2];
+    struct lang_request request = {.overrides = overrides, .conditions = conditions};
+    for (size_t i = 0; i < options->set_count; i++)
+        overrides[request.override_count++] = options->sets[i];
+    for (size_t i = 0; point != NO_SWEEP_POINT && i < options->axis_count; i++)
+        overrides[request.override_count++] =
+            (struct lang_override){options->axes[i].name, NULL, options_sweep_value(options, point, i),
+                                   options->axes[i].list.time_power};
+    if (extra)
+        overrides[request.override_count++] = *extra;
+    if (options->regenerative_state)
+        conditions[request.condition_count++] =
+            (struct lang_condition){"--regenerative-state", options->regenerative_state};
+    if (options->subset)
+        conditions[request.condition_count++] = (struct lang_condition){"--subset", options->subset};
+    enum lang_status status = lang_check(subject->syntax, &request, model, diagnostics);
+    free(overrides);
+    return status;
+}
+
+enum status subject_model_at(const struct subject *subject, size_t point, const struct lang_override *extra,
+                             struct lang_model **model, struct failure *failure) {
+    struct lang_diagnostics diagnostics = {0};
+    enum lang_status checked = check_at(subject, point, extra, model, &diagnostics);
+    enum status status = status_of(checked, failure);
+    if (status && checked != LANG_NO_MEMORY) {
+        for (size_t i = 0; i < diagnostics.count; i++)
+            if (diagnostics.items[i].severity == LANG_ERROR)
+                failure_append(failure, "%s", diagnostics.items[i].text);
+        size_t length = strlen(failure->message);
+        if (length > 0)
+            failure->message[length - 1] = '\0';
+        failure->is_diagnostic = true;
+    }
+    lang_diagnostics_free(&diagnostics);
+    return status;
+}
+
+static enum status load_model(struct subject *subject, struct failure *failure) {
+    const char *path = subject->options->model_path;
+    char *bytes = NULL;
+    size_t size = 0;
+    enum status status = read_file(path, &bytes, &size, failure);
+    if (status == STATUS_OK) {
+        struct lang_diagnostics diagnostics = {0};
+        const char *name = strcmp(path, "-") == 0 ? "<stdin>" : path;
+        enum lang_status loaded = lang_parse(name, bytes, size, &subject->syntax, &diagnostics);
+        if (loaded == LANG_OK)
+            loaded = check_at(subject, 0, NULL, &subject->model, &diagnostics);
+        for (size_t i = 0; i < diagnostics.count; i++)
+            fputs(diagnostics.items[i].text, stderr);
+        lang_diagnostics_free(&diagnostics);
+        status = status_of(loaded, failure);
+    }
+    free(bytes);
+    if (!subject->model)
+        return status;
+    subject->mission = subject->model->mission;
+    if (subject->model->title)
+        subject->title = subject->model->title;
+    return status;
+}
+
+static enum status load_chain(struct subject *subject, struct failure *failure) {
+    const struct options *options = subject->options;
+    if (options->set_count > 0 || options->axis_count > 0)
+        return FAIL(failure, STATUS_USAGE,
+                    "a chain has no parameters for --set or --sweep; they need a model");
+    return FAIL(failure, STATUS_FILE, "cannot read %s", options->model_path); /* exchange_import */
+}
+
+enum status subject_load(const struct options *options, struct subject *subject, struct failure *failure) {
+    const char *path = options->model_path, *slash = strrchr(path, '/'), *ending = strrchr(path, '.');
+    *subject =
+        (struct subject){.options = options, .title = slash ? slash + 1 : path, .mission = HOURS_A_YEAR};
+    if (strcmp(path, "-") == 0)
+        subject->title = "Untitled model";
+    return ending && strcasecmp(ending, ".tra") == 0 ? load_chain(subject, failure)
+                                                     : load_model(subject, failure);
+}
+
+void subject_free(struct subject *subject) {
+    lang_model_free(subject->model);
+    lang_syntax_free(subject->syntax);
+    imported_chain_free(&subject->imported);
+    *subject = (struct subject){0};
+}
+
+size_t subject_reward_count(const struct subject *subject) {
+    return subject->model ? subject->model->reward_count : subject->imported.reward_count;
+}
+
+const char *subject_reward_name(const struct subject *subject, size_t index) {
+    return subject->model ? subject->model->rewards[index].name.text : subject->imported.rewards[index].name;
+}
+
+bool subject_has_down(const struct subject *subject) {
+    return subject->model || imported_chain_find(&subject->imported, "down");
+}

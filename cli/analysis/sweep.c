@@ -1,0 +1,112 @@
+#include "cli/analysis/analysis.h"
+
+#include "cli/output/number.h"
+#include "cli/output/progress.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *sweep_describe_point(const struct options *options, size_t point, char *text, size_t size) {
+    text[0] = '\0';
+    for (size_t axis = 0; axis < options->axis_count; axis++) {
+        size_t used = strlen(text);
+        snprintf(
+            text + used, size - used, "%s%s = %s", axis ? ", " : "", options->axes[axis].name,
+            number_parameter(options_sweep_value(options, point, axis), options->axes[axis].list.time_power)
+                .text);
+    }
+    return text;
+}
+
+enum status sweep_blame_point(const struct options *options, size_t point, enum status status,
+                              struct failure *failure) {
+    char text[512];
+    if (options->axis_count > 0 && !failure_is_no_memory(failure))
+        failure_append(failure, "\n  at the sweep point %s",
+                       sweep_describe_point(options, point, text, sizeof text));
+    return status;
+}
+
+static enum status solve_point(const struct subject *subject, const struct settings *settings,
+                               const struct question *question, size_t point, struct answers *answers,
+                               struct failure *failure) {
+    struct analysis analysis;
+    enum status status = analysis_open(subject, point, &analysis, failure);
+    analysis.settings = *settings;
+    if (status == STATUS_OK)
+        status = analysis_solve(&analysis, question, answers, failure);
+    analysis_close(&analysis);
+    return status;
+}
+
+/* A point's result must not depend on how many others ran beside it. So one that fails or meets a limit with
+ * its share of the memory is left unanswered, and solved afterwards with all of it. */
+static void solve_side_by_side(const struct subject *subject, const struct question *question, int workers,
+                               struct sweep *sweep) {
+    struct settings share = subject->options->settings;
+    share.threads = 1;
+    share.max_memory = share.max_memory / (size_t)workers + 1;
+    atomic_bool failed = false;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) num_threads(workers)
+#endif
+    for (size_t point = 0; point < sweep->point_count; point++) {
+        struct failure failure;
+        if (failed)
+            continue;
+        enum status status = solve_point(subject, &share, question, point, &sweep->points[point], &failure);
+        if (status == STATUS_FILE || status == STATUS_USAGE)
+            failed = true;
+        if (status || answers_at_limit(&sweep->points[point]))
+            answers_free(&sweep->points[point]);
+        else
+            progress_job_done();
+    }
+}
+
+static enum status solve_remaining(const struct subject *subject, const struct question *question,
+                                   struct sweep *sweep, struct failure *failure) {
+    const struct options *options = subject->options;
+    for (size_t point = 0; point < sweep->point_count; point++) {
+        if (sweep->points[point].items)
+            continue;
+        enum status status =
+            solve_point(subject, &options->settings, question, point, &sweep->points[point], failure);
+        if (status)
+            return sweep_blame_point(options, point, status, failure);
+        progress_job_done();
+    }
+    return STATUS_OK;
+}
+
+enum status sweep_solve(const struct subject *subject, const struct question *question, struct sweep *sweep,
+                        struct failure *failure) {
+    const struct options *options = subject->options;
+    size_t points = options->point_count, threads = (size_t)options->settings.threads;
+    *sweep = (struct sweep){0};
+    double results = (double)points * (double)question->measure_count *
+                     (double)(question->time_count ? question->time_count : 1);
+    if (results > MAX_RESULTS)
+        return FAIL(failure, STATUS_USAGE,
+                    "that asks for %.0f results, and the limit is %d; use fewer points or times", results,
+                    MAX_RESULTS);
+    if (!(sweep->points = calloc(points, sizeof *sweep->points)))
+        return FAIL_NO_MEMORY(failure);
+    sweep->point_count = points;
+    if (points > 1)
+        progress_begin_batch("sweep", points);
+    /* With few points for many threads, each point uses the threads itself. */
+    if (points > 1 && threads > 1 && 4 * points > threads)
+        solve_side_by_side(subject, question, (int)(points < threads ? points : threads), sweep);
+    enum status status = solve_remaining(subject, question, sweep, failure);
+    progress_clear();
+    return status;
+}
+
+void sweep_free(struct sweep *sweep) {
+    for (size_t point = 0; point < sweep->point_count; point++)
+        answers_free(&sweep->points[point]);
+    free(sweep->points);
+    *sweep = (struct sweep){0};
+}

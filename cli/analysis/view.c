@@ -1,0 +1,193 @@
+#include "cli/analysis/view.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const struct imported_chain *imported_of(const struct view *view) {
+    return &view->subject->imported;
+}
+
+static enum status imported_down(const struct view *view, const double **down, struct failure *failure) {
+    const struct imported_reward *label = imported_chain_find(imported_of(view), "down");
+    if (!label)
+        return FAIL(failure, STATUS_LIMIT,
+                    "the built-in measures need a label \"down\", and the chain has none");
+    *down = label->values;
+    return STATUS_OK;
+}
+
+static upk_status copy_until_down(upk_context *context, const upk_chain *whole, const double *down,
+                                  upk_chain **copy) {
+    uint32_t states = upk_chain_states(whole);
+    size_t *row_start = calloc((size_t)states + 1, sizeof *row_start);
+    uint32_t *targets = calloc(upk_chain_transitions(whole) + 1, sizeof *targets);
+    double *rates = calloc(upk_chain_transitions(whole) + 1, sizeof *rates);
+    double *initial = calloc(states, sizeof *initial);
+    if (!row_start || !targets || !rates || !initial) {
+        free(row_start);
+        free(targets);
+        free(rates);
+        free(initial);
+        return UPK_NO_MEMORY;
+    }
+    for (uint32_t state = 0; state < states; state++) {
+        const uint32_t *target;
+        const double *rate;
+        size_t count = down[state] != 0 ? 0 : upk_chain_row(whole, state, &target, &rate);
+        for (size_t i = 0; i < count; i++) {
+            targets[row_start[state] + i] = target[i];
+            rates[row_start[state] + i] = rate[i];
+        }
+        row_start[state + 1] = row_start[state] + count;
+        initial[state] = upk_chain_initial(whole, state);
+    }
+    return upk_chain_adopt(context, states, row_start, targets, rates, initial, copy);
+}
+
+enum status view_imported_until_down(const struct subject *subject, struct view *view,
+                                     struct failure *failure) {
+    *view = (struct view){.subject = subject};
+    const double *down;
+    enum status status = imported_down(view, &down, failure);
+    if (status)
+        return status;
+    upk_context *context = upk_context_create();
+    if (!context || copy_until_down(context, subject->imported.chain, down, &view->until_down) != UPK_OK)
+        status = FAIL_NO_MEMORY(failure);
+    upk_context_destroy(context);
+    return status;
+}
+
+void view_free(struct view *view) {
+    gen_destroy(view->space);
+    upk_chain_destroy(view->until_down);
+    free(view->up);
+    free(view->failures);
+    *view = (struct view){0};
+}
+
+const upk_chain *view_chain(const struct view *view) {
+    if (view->space)
+        return gen_chain(view->space);
+    return view->until_down ? view->until_down : imported_of(view)->chain;
+}
+
+gen_extent view_extent(const struct view *view) {
+    return view->space ? gen_get_extent(view->space) : GEN_COMPLETE;
+}
+
+size_t view_memory(const struct view *view) {
+    const upk_chain *chain = view_chain(view);
+    return 48 * (size_t)upk_chain_states(chain) + 12 * upk_chain_transitions(chain);
+}
+
+enum status view_status(gen_status status, const gen_error *error, struct failure *failure) {
+    if (status == GEN_OK)
+        return STATUS_OK;
+    if (status == GEN_NO_MEMORY)
+        return FAIL_NO_MEMORY(failure);
+    failure_describe(failure, "%s", error->message);
+    failure->is_diagnostic = status == GEN_MODEL_ERROR;
+    return status == GEN_MODEL_ERROR ? STATUS_FILE : STATUS_LIMIT;
+}
+
+static gen_reward_kind reward_kind(struct measure measure) {
+    switch (measure.quantity) {
+    case MEASURE_AVAILABILITY:
+    case MEASURE_RELIABILITY: return GEN_UP;
+    case MEASURE_FAILURES: return GEN_FAILURES;
+    case MEASURE_REWARD: return GEN_DECLARED;
+    default: return GEN_DOWN;
+    }
+}
+
+static double failure_rate(const upk_chain *chain, const double *down, uint32_t state) {
+    const uint32_t *target;
+    const double *rate;
+    size_t count = upk_chain_row(chain, state, &target, &rate);
+    long double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += down[target[i]] != 0 ? rate[i] : 0;
+    return (double)sum;
+}
+
+static enum status imported_reward(struct view *view, struct measure measure, const double **values,
+                                   struct failure *failure) {
+    gen_reward_kind kind = reward_kind(measure);
+    if (kind == GEN_DECLARED) {
+        *values = imported_chain_find(imported_of(view), measure.reward)->values;
+        return STATUS_OK;
+    }
+    enum status status = imported_down(view, values, failure);
+    if (status || kind == GEN_DOWN)
+        return status;
+    const double *down = *values;
+    double **derived = kind == GEN_UP ? &view->up : &view->failures;
+    if (!*derived) {
+        const upk_chain *chain = view_chain(view);
+        if (!(*derived = calloc(upk_chain_states(chain), sizeof **derived)))
+            return FAIL_NO_MEMORY(failure);
+        for (uint32_t state = 0; state < upk_chain_states(chain); state++)
+            if (down[state] == 0)
+                (*derived)[state] = kind == GEN_UP ? 1 : failure_rate(chain, down, state);
+    }
+    *values = *derived;
+    return STATUS_OK;
+}
+
+enum status view_reward(struct view *view, struct measure measure, gen_reward *reward,
+                        struct failure *failure) {
+    *reward = (gen_reward){0};
+    if (!view->space)
+        return imported_reward(view, measure, &reward->lower, failure);
+    size_t index = 0;
+    if (measure.quantity == MEASURE_REWARD) {
+        const struct lang_model *model = view->model;
+        while (index < model->reward_count && strcmp(model->rewards[index].name.text, measure.reward) != 0)
+            index++;
+        if (index == model->reward_count)
+            return FAIL(failure, STATUS_USAGE, "with these parameters there is no reward '%s'",
+                        measure.reward);
+    }
+    gen_error error;
+    return view_status(gen_get_reward(view->space, reward_kind(measure), index, reward, &error), &error,
+                       failure);
+}
+
+enum status view_test(struct view *view, size_t index, const char *text, bool *holds,
+                      struct failure *failure) {
+    if (view->space) {
+        gen_error error;
+        return view_status(gen_test(view->space, view->model->conditions[index], holds, &error), &error,
+                           failure);
+    }
+    bool negated = strncmp(text, "not ", 4) == 0;
+    const char *name = negated ? text + 4 : text;
+    const struct imported_reward *label = imported_chain_find(imported_of(view), name);
+    uint32_t states = upk_chain_states(view_chain(view));
+    char *end;
+    unsigned long long number = strtoull(name, &end, 10);
+    if (!label && (end == name || *end || number >= states))
+        return FAIL(failure, STATUS_USAGE,
+                    "'%.200s' is neither a label of the chain nor the number of a state", name);
+    for (uint32_t state = 0; state < states; state++)
+        holds[state] = (label ? label->values[state] != 0 : state == number) != negated;
+    return STATUS_OK;
+}
+
+const char *view_describe(const struct view *view, uint32_t state, char *text, size_t size) {
+    size_t length;
+    if (view->space)
+        length = gen_describe(view->space, state, text, size);
+    else if (imported_of(view)->state_names && imported_of(view)->state_names[state])
+        length = (size_t)snprintf(text, size, "%s", imported_of(view)->state_names[state]);
+    else
+        length = (size_t)snprintf(text, size, "state %lu", (unsigned long)state);
+    if (length >= size && size >= sizeof "...") {
+        size_t cut = size - sizeof "...";
+        while (cut > 0 && ((unsigned char)text[cut] & 0xC0) == 0x80) /* not inside a character */
+            cut--;
+        memcpy(text + cut, "...", sizeof "...");
+    }
+    return text;
+}

@@ -1,0 +1,212 @@
+/* A question put to one chain. Availability and reliability are found from their complements, and then
+ * directly wherever they turn out to be the small one. */
+#include "cli/analysis/request.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct job {
+    struct view *view;
+    const struct settings *settings;
+    const struct question *question;
+    struct answers *answers;
+    struct failure *failure;
+    bool out_of_reach; /* the last failure came of a limit or a forced method, and not of the measure */
+};
+
+/* Measures `first` to `end - 1`, at the finite times, the infinite ones, or both. */
+struct batch {
+    size_t first, end;
+    bool finite, infinite;
+    bool direct; /* the second pass, for what its complement did not settle */
+};
+
+static struct measure complement_of(struct measure measure) {
+    measure.quantity =
+        measure.quantity == MEASURE_AVAILABILITY ? MEASURE_UNAVAILABILITY : MEASURE_UNRELIABILITY;
+    return measure;
+}
+
+static struct measure first_solved(struct measure measure, const struct settings *settings) {
+    return measure_uses_complement(measure, settings) ? complement_of(measure) : measure;
+}
+
+static bool in_batch(const struct job *job, struct batch batch, size_t measure, size_t time) {
+    if (!(isinf(job->answers->times[time]) ? batch.infinite : batch.finite))
+        return false;
+    if (!batch.direct)
+        return true;
+    const struct answer *answer = answers_at(job->answers, measure, time);
+    return measure_uses_complement(job->question->measures[measure], job->settings) &&
+           answer->estimate.value < 0.5 &&
+           !estimate_meets(answer->estimate, job->settings->relative, job->settings->absolute);
+}
+
+static struct estimate intersect(struct estimate x, struct estimate other) {
+    x.lower = fmax(x.lower, other.lower);
+    x.upper = fmin(x.upper, other.upper);
+    x.value = fmin(fmax(x.value, x.lower), x.upper);
+    return x;
+}
+
+static void record_effort(const upk_result *result, struct answer *answer) {
+    snprintf(answer->method, sizeof answer->method, "%s", upk_result_method(result));
+    answer->states = upk_result_states(result);
+    answer->transitions = upk_result_transitions(result);
+    answer->steps = upk_result_steps(result);
+    answer->sink_width = upk_result_sink_width(result);
+    for (answer->figure_count = 0; answer->figure_count < MAX_FIGURES; answer->figure_count++) {
+        struct figure *figure = &answer->figures[answer->figure_count];
+        const char *name = upk_result_figure(result, answer->figure_count, &figure->value);
+        if (!name)
+            break;
+        snprintf(figure->name, sizeof figure->name, "%s", name);
+    }
+}
+
+static enum status record(const struct job *job, bool direct, struct measure measure,
+                          const upk_result *result, struct answer *answer) {
+    struct estimate found = {upk_result_value(result), upk_result_lower(result), upk_result_upper(result)};
+    if (direct) {
+        answer->estimate = found;
+        answer->complement = intersect(estimate_complement(found), answer->complement);
+    } else if (measure_uses_complement(measure, job->settings)) {
+        answer->estimate = estimate_complement(found);
+        answer->complement = found;
+    } else {
+        answer->estimate = found;
+        if (measure_is_probability(measure))
+            answer->complement = estimate_complement(found);
+    }
+    record_effort(result, answer);
+    answer->explored_states = upk_chain_states(view_chain(job->view));
+    answer->auto_truncated = view_extent(job->view) != GEN_COMPLETE;
+    return answer_set_note(answer, upk_result_note(result), job->failure);
+}
+
+/* Where each measure and time of the question stands in the solver's query, or ABSENT. */
+struct layout {
+    size_t *measure_slot, *time_slot;
+    double *times;
+    size_t time_count;
+};
+
+#define ABSENT SIZE_MAX
+
+static void lay_out(const struct job *job, struct batch batch, struct layout *layout) {
+    const struct answers *answers = job->answers;
+    for (size_t measure = batch.first; measure < batch.end; measure++)
+        layout->measure_slot[measure] = ABSENT;
+    for (size_t time = 0; time < answers->time_count; time++) {
+        layout->time_slot[time] = ABSENT;
+        for (size_t measure = batch.first; measure < batch.end; measure++)
+            if (in_batch(job, batch, measure, time)) {
+                layout->time_slot[time] = layout->time_count;
+                layout->measure_slot[measure] = 0;
+            }
+        if (layout->time_slot[time] != ABSENT)
+            layout->times[layout->time_count++] = answers->times[time];
+    }
+}
+
+static enum status ask(struct job *job, struct batch batch, const struct layout *layout,
+                       struct request *request) {
+    const struct measure *measures = job->question->measures;
+    enum status status = STATUS_OK;
+    for (size_t i = batch.first; i < batch.end && status == STATUS_OK; i++)
+        if (layout->measure_slot[i] != ABSENT) {
+            layout->measure_slot[i] = request->measure_count;
+            status = request_add(
+                request, batch.direct ? measures[i] : first_solved(measures[i], job->settings), job->failure);
+        }
+    if (status)
+        return status;
+    upk_results *results = NULL;
+    upk_status solved = upk_solve(request->context, view_chain(job->view), request->query, &results);
+    job->out_of_reach =
+        solved == UPK_LIMIT || solved == UPK_NO_MEMORY ||
+        (job->settings->method && batch.finite && measures[batch.first].kind != UPK_MEAN_TIME);
+    status = request_status(request, solved, job->failure);
+    for (size_t i = batch.first; i < batch.end; i++)
+        for (size_t time = 0; time < job->answers->time_count && status == STATUS_OK; time++)
+            if (in_batch(job, batch, i, time))
+                status = record(job, batch.direct, measures[i],
+                                upk_results_at(results, layout->measure_slot[i], layout->time_slot[time]),
+                                answers_at(job->answers, i, time));
+    upk_results_destroy(results);
+    return status;
+}
+
+static enum status solve_pass(struct job *job, struct batch batch) {
+    struct layout layout = {.measure_slot = calloc(batch.end + 1, sizeof(size_t)),
+                            .time_slot = calloc(job->answers->time_count, sizeof(size_t)),
+                            .times = calloc(job->answers->time_count, sizeof(double))};
+    struct request request = {0};
+    enum status status = STATUS_OK;
+    job->out_of_reach = false;
+    if (layout.measure_slot && layout.time_slot && layout.times)
+        lay_out(job, batch, &layout);
+    else
+        status = FAIL_NO_MEMORY(job->failure);
+    if (layout.time_count > 0)
+        status =
+            request_open(job->view, job->settings, layout.times, layout.time_count, &request, job->failure);
+    if (layout.time_count > 0 && status == STATUS_OK)
+        status = ask(job, batch, &layout, &request);
+    request_close(&request);
+    free(layout.measure_slot);
+    free(layout.time_slot);
+    free(layout.times);
+    return status;
+}
+
+static enum status solve_batch(struct job *job, struct batch batch) {
+    enum status status = solve_pass(job, batch);
+    batch.direct = true;
+    return status ? status : solve_pass(job, batch);
+}
+
+static enum status solve_or_refuse(struct job *job, struct batch batch) {
+    enum status status = solve_batch(job, batch);
+    if (status != STATUS_LIMIT || failure_is_no_memory(job->failure))
+        return status;
+    status = STATUS_OK;
+    for (size_t time = 0; time < job->answers->time_count && status == STATUS_OK; time++)
+        if (in_batch(job, batch, batch.first, time))
+            status =
+                answer_refuse(answers_at(job->answers, batch.first, time), job->out_of_reach, job->failure);
+    return status;
+}
+
+enum status view_solve(struct view *view, const struct settings *settings, const struct question *question,
+                       struct answers *answers, struct failure *failure) {
+    double mission = view->model ? view->model->mission : view->subject->mission;
+    enum status status = answers_create(question, mission, answers, failure);
+    if (status)
+        return status;
+    struct job job = {view, settings, question, answers, failure, false};
+    status = solve_batch(&job, (struct batch){0, question->measure_count, true, true, false});
+    if (status != STATUS_LIMIT || !question->lenient || failure_is_no_memory(failure))
+        return status;
+    /* Something does not apply. Find what, and answer the rest. */
+    status = STATUS_OK;
+    for (size_t i = 0; i < 2 * question->measure_count && status == STATUS_OK; i++)
+        status = solve_or_refuse(&job, (struct batch){i / 2, i / 2 + 1, i % 2 == 0, i % 2 == 1, false});
+    return status;
+}
+
+enum status view_plan(struct view *view, const struct settings *settings, const struct question *question,
+                      upk_plan **plan, struct failure *failure) {
+    double mission = view->model ? view->model->mission : view->subject->mission;
+    struct request request;
+    *plan = NULL;
+    enum status status = request_open(view, settings, question->time_count ? question->times : &mission,
+                                      question->time_count ? question->time_count : 1, &request, failure);
+    for (size_t i = 0; i < question->measure_count && status == STATUS_OK; i++)
+        status = request_add(&request, first_solved(question->measures[i], settings), failure);
+    if (status == STATUS_OK)
+        status = request_status(&request, upk_explain(request.context, view_chain(view), request.query, plan),
+                                failure);
+    request_close(&request);
+    return status;
+}

@@ -1,0 +1,225 @@
+/* The summary in a person's units: one screen, or a row for each sweep point and time. */
+#include "cli/commands/results.h"
+
+#include "cli/analysis/summary.h"
+#include "cli/output/number.h"
+#include "cli/output/quote.h"
+
+#include <math.h>
+
+enum { DIGITS = 3, REWARD_DIGITS = 6 };
+
+static const char *const verdicts[] = {
+    [TARGET_MET] = "met", [TARGET_MISSED] = "missed", [TARGET_UNDECIDED] = "undecided"};
+
+static struct number percent(const struct answer *answer) {
+    return number_percent(answer->estimate, answer->complement, DIGITS);
+}
+
+/* Whether a reward is an amount per hour, such as a cost, which is better told per year. */
+static bool is_flow(const struct subject *subject, size_t measure) {
+    return subject->model && subject->model->rewards[(measure - SUMMARY_FIRST_REWARD) / 2].time_power == -1;
+}
+
+static struct number scaled(const struct answer *answer, double factor) {
+    return number_supported(estimate_scale(answer->estimate, factor), REWARD_DIGITS);
+}
+
+/* ---- One screen ---- */
+
+/* Starts a line. If its answer was refused, it ends it with the reason and returns false. */
+static bool start_line(struct grid *grid, const char *label, const struct answer *answer) {
+    grid_cell(grid, "%s", label);
+    if (!answer->refused)
+        return true;
+    grid_cell(grid, "not given: %s", answer->note);
+    grid_end_row(grid);
+    return false;
+}
+
+static void add_target(const struct options *options, const struct summary *summary, struct grid *grid) {
+    enum verdict verdict = summary_verdict(summary->mean_availability, options->target);
+    grid_cell(grid, "Target");
+    grid_cell(grid, "%.13g%%", 100 * options->target.value);
+    grid_cell(grid, "%s%s; it allows %s of downtime a year", verdicts[verdict],
+              verdict == TARGET_UNDECIDED ? " within the bounds" : "",
+              number_duration(estimate_exact(options->target.complement * HOURS_A_YEAR), DIGITS).text);
+    grid_end_row(grid);
+}
+
+static void add_availability(const struct options *options, const struct summary *summary,
+                             struct grid *grid) {
+    if (!start_line(grid, "Availability", summary->mean_availability))
+        return;
+    grid_cell(grid, "%s", percent(summary->mean_availability).text);
+    struct number nines = number_nines(summary->mean_availability->complement);
+    if (isinf(summary->time) || summary->availability->refused || summary->downtime.upper == 0)
+        grid_cell(grid, "%s", nines.text);
+    else
+        grid_cell(grid, "%s on average; %s at the end", nines.text, percent(summary->availability).text);
+    grid_end_row(grid);
+    if (options->has_target)
+        add_target(options, summary, grid);
+    grid_cell(grid, "Downtime");
+    grid_cell(grid, "%s a year", number_duration(summary->downtime, DIGITS).text);
+    grid_end_row(grid);
+}
+
+static void add_outages(const struct summary *summary, struct grid *grid) {
+    if (!start_line(grid, "Outages", summary->mean_failures))
+        return;
+    grid_cell(grid, "%s a year", number_supported(summary->outages, DIGITS).text);
+    grid_end_row(grid);
+    if (!summary->has_mean_outage)
+        return;
+    grid_cell(grid, "Mean outage");
+    grid_cell(grid, "%s", number_duration(summary->mean_outage, DIGITS).text);
+    if (isfinite(summary->time))
+        grid_cell(grid, "downtime for each outage within the mission");
+    grid_end_row(grid);
+}
+
+static void add_reliability(const struct summary *summary, struct grid *grid) {
+    if (start_line(grid, "Reliability", summary->reliability)) {
+        grid_cell(grid, "%s", percent(summary->reliability).text);
+        if (isinf(summary->time))
+            grid_cell(grid, "chance of no outage ever");
+        else
+            grid_cell(grid, "chance of no outage in %s", number_time(summary->time).text);
+        grid_end_row(grid);
+    }
+    if (start_line(grid, "MTTF", summary->mttf)) {
+        bool has_reason = isinf(summary->mttf->estimate.lower) && summary->mttf->note;
+        grid_cell(grid, "%s", number_duration(summary->mttf->estimate, DIGITS).text);
+        grid_cell(grid, "%s", has_reason ? summary->mttf->note : "mean time to the first outage");
+        grid_end_row(grid);
+    }
+}
+
+static void add_reward(const struct results *results, size_t measure, struct grid *grid) {
+    const struct answers *answers = &results->sweep.points[0];
+    const struct answer *last = answers_at(answers, measure, 0), *mean = answers_at(answers, measure + 1, 0);
+    double time = answers->times[0];
+    if (!start_line(grid, results->question.measures[measure].reward, mean))
+        return;
+    if (is_flow(results->subject, measure)) {
+        grid_cell(grid, "%s a year", scaled(mean, HOURS_A_YEAR).text);
+        if (isfinite(time))
+            grid_cell(grid, "%s in all", scaled(mean, time).text);
+    } else {
+        grid_cell(grid, "%s", scaled(mean, 1).text);
+        if (isfinite(time) && !last->refused)
+            grid_cell(grid, "on average; %s at the end", scaled(last, 1).text);
+    }
+    grid_end_row(grid);
+}
+
+static void write_basis(const struct answers *answers, FILE *stream) {
+    const struct answer *answer = answers->items, *end = answer + answers->measure_count;
+    while (answer < end && answer->refused)
+        answer++;
+    if (answer == end)
+        return;
+    fprintf(stream, "\n%s%s state%s", answer->auto_truncated ? "The likeliest " : "",
+            number_count(answer->explored_states).text, answer->explored_states == 1 ? "" : "s");
+    if (answer->states < answer->explored_states)
+        fprintf(stream, ", reduced to %s", number_count(answer->states).text);
+    fprintf(stream, "; method %s. Each figure is sure to within 1 in its last digit.\n", answer->method);
+}
+
+static enum status write_screen(const struct results *results, FILE *stream, struct failure *failure) {
+    const struct subject *subject = results->subject;
+    const struct answers *answers = &results->sweep.points[0];
+    struct summary summary = summary_at(answers, 0);
+    quote_plain(stream, subject->title);
+    if (isinf(summary.time))
+        fputs(", in the long run\n\n", stream);
+    else
+        fprintf(stream, ", over a mission of %s\n\n", number_time(summary.time).text);
+    struct grid grid = {.indent = 2};
+    if (subject_has_down(subject)) {
+        add_availability(subject->options, &summary, &grid);
+        add_outages(&summary, &grid);
+        add_reliability(&summary, &grid);
+    } else {
+        start_line(&grid, "Availability", summary.mean_availability);
+    }
+    for (size_t measure = SUMMARY_FIRST_REWARD; measure < answers->measure_count; measure += 2)
+        add_reward(results, measure, &grid);
+    enum status status = grid_write(&grid, stream, failure);
+    write_basis(answers, stream);
+    return status;
+}
+
+/* ---- A row for each point and time ---- */
+
+static void add_headings(const struct results *results, bool with_time, struct grid *grid) {
+    static const char *const headings[] = {"availability", "downtime/y", "outages/y", "reliability", "MTTF"};
+    const struct subject *subject = results->subject;
+    results_add_point(subject->options, NO_SWEEP_POINT, grid);
+    if (with_time)
+        grid_cell(grid, "mission");
+    for (size_t i = 0; subject_has_down(subject) && i < sizeof headings / sizeof *headings; i++)
+        grid_cell(grid, "%s", headings[i]);
+    for (size_t measure = SUMMARY_FIRST_REWARD; measure < results->question.measure_count; measure += 2)
+        grid_cell(grid, "%s%s", results->question.measures[measure].reward,
+                  is_flow(subject, measure) ? "/y" : "");
+    if (subject->options->has_target)
+        grid_cell(grid, "target");
+    grid_end_row(grid);
+}
+
+static void add_figure(struct grid *grid, const struct answer *source, struct number figure) {
+    grid_cell(grid, "%s", source->refused ? "-" : figure.text);
+}
+
+static void add_figures(const struct subject *subject, const struct answers *answers, size_t time,
+                        struct grid *grid) {
+    struct summary summary = summary_at(answers, time);
+    if (subject_has_down(subject)) {
+        add_figure(grid, summary.mean_availability, percent(summary.mean_availability));
+        add_figure(grid, summary.mean_availability, number_duration(summary.downtime, DIGITS));
+        add_figure(grid, summary.mean_failures, number_supported(summary.outages, DIGITS));
+        add_figure(grid, summary.reliability, percent(summary.reliability));
+        add_figure(grid, summary.mttf, number_duration(summary.mttf->estimate, DIGITS));
+    }
+    for (size_t measure = SUMMARY_FIRST_REWARD; measure < answers->measure_count; measure += 2) {
+        const struct answer *mean = answers_at(answers, measure + 1, time);
+        add_figure(grid, mean, scaled(mean, is_flow(subject, measure) ? HOURS_A_YEAR : 1));
+    }
+    if (subject->options->has_target)
+        grid_cell(grid, "%s", verdicts[summary_verdict(summary.mean_availability, subject->options->target)]);
+    grid_end_row(grid);
+}
+
+static enum status write_rows(const struct results *results, FILE *stream, struct failure *failure) {
+    const struct sweep *sweep = &results->sweep;
+    double first_time = sweep->points[0].times[0];
+    bool with_time = sweep->points[0].time_count > 1 || isinf(first_time);
+    for (size_t point = 1; point < sweep->point_count; point++)
+        with_time |= sweep->points[point].times[0] != first_time;
+    quote_plain(stream, results->subject->title);
+    if (with_time)
+        fputs(": means over the mission\n\n", stream);
+    else
+        fprintf(stream, ": means over a mission of %s\n\n", number_time(first_time).text);
+    struct grid grid = {0};
+    add_headings(results, with_time, &grid);
+    for (size_t point = 0; point < sweep->point_count; point++)
+        for (size_t time = 0; time < sweep->points[point].time_count; time++) {
+            results_add_point(results->subject->options, point, &grid);
+            if (with_time)
+                grid_cell(&grid, "%s", number_time(sweep->points[point].times[time]).text);
+            add_figures(results->subject, &sweep->points[point], time, &grid);
+        }
+    return grid_write(&grid, stream, failure);
+}
+
+bool results_fit_one_screen(const struct results *results) {
+    return results->subject->options->axis_count == 0 && results->question.time_count <= 1;
+}
+
+enum status results_write_summary(const struct results *results, FILE *stream, struct failure *failure) {
+    return results_fit_one_screen(results) ? write_screen(results, stream, failure)
+                                           : write_rows(results, stream, failure);
+}

@@ -1,0 +1,62 @@
+#include "cli/commands/commands.h"
+
+#include "cli/analysis/summary.h"
+#include "cli/commands/results.h"
+#include "cli/output/output.h"
+
+static bool shows_summary(const struct options *options) {
+    return options->format == FORMAT_TABLE && options->measure_count == 0;
+}
+
+/* A summary may leave things out, but one with nothing in it is a failure. */
+static enum status require_an_answer(const struct results *results, struct failure *failure) {
+    const struct answer *refusal = NULL;
+    for (struct row row = {0}; results_next(results, &row);) {
+        if (!row.answer->refused && row.measure.kind != UPK_MEAN_TIME)
+            return STATUS_OK;
+        if (!refusal && row.answer->refused)
+            refusal = row.answer;
+    }
+    return refusal ? FAIL(failure, STATUS_LIMIT, "%s", refusal->note) : STATUS_OK;
+}
+
+static enum status write_results(const struct results *results, FILE *stream, struct failure *failure) {
+    const struct options *options = results->subject->options;
+    if (shows_summary(options))
+        return results_write_summary(results, stream, failure);
+    if (options->format == FORMAT_TABLE)
+        return results_write_table(results, stream, failure);
+    if (options->format == FORMAT_JSON)
+        results_write_json(results, stream);
+    else
+        results_write_csv(results, stream);
+    return STATUS_OK;
+}
+
+static enum status conclude(const struct results *results, struct failure *failure) {
+    results_write_notes(results, shows_summary(results->subject->options) && results_fit_one_screen(results));
+    for (size_t point = 0; point < results->sweep.point_count; point++)
+        if (answers_at_limit(&results->sweep.points[point]))
+            return FAIL(failure, STATUS_LIMIT, "%s", "");
+    return STATUS_OK;
+}
+
+enum status solve_command(const struct subject *subject, struct failure *failure) {
+    struct results results = {.subject = subject};
+    struct output output = {0};
+    enum status status = question_from_options(subject, &results.question, failure);
+    if (status == STATUS_OK) /* before the work, so that a mistyped folder costs nothing */
+        status = output_open(subject->options->output, &output, failure);
+    if (status == STATUS_OK)
+        status = sweep_solve(subject, &results.question, &results.sweep, failure);
+    if (status == STATUS_OK)
+        status = require_an_answer(&results, failure);
+    if (status == STATUS_OK)
+        status = write_results(&results, output.stream, failure);
+    status = output_finish(&output, status, failure);
+    if (status == STATUS_OK)
+        status = conclude(&results, failure);
+    sweep_free(&results.sweep);
+    question_free(&results.question);
+    return status;
+}

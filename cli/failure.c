@@ -1,0 +1,45 @@
+#include "cli/failure.h"
+
+#include "lang/lang.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void failure_describe(struct failure *failure, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(failure->message, sizeof failure->message, format, arguments);
+    va_end(arguments);
+    failure->is_diagnostic = false;
+}
+
+void failure_append(struct failure *failure, const char *format, ...) {
+    size_t used = strlen(failure->message);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(failure->message + used, sizeof failure->message - used, format, arguments);
+    va_end(arguments);
+}
+
+void failure_suggest(struct failure *failure, const char *word, const char *const *choices, size_t count) {
+    enum { MAX_LISTED = 12 };
+    const char *close = lang_suggest(word, choices, count);
+    if (close) {
+        failure_append(failure, "; did you mean '%s'?", close);
+        return;
+    }
+    for (size_t i = 0; i < count && i < MAX_LISTED; i++)
+        failure_append(failure, "%s%s", i == 0 ? "; choose from " : ", ", choices[i]);
+    if (count > MAX_LISTED)
+        failure_append(failure, " and %zu more", count - MAX_LISTED);
+}
+
+bool failure_is_no_memory(const struct failure *failure) {
+    return strcmp(failure->message, "out of memory") == 0;
+}
+
+void failure_print(const struct failure *failure) {
+    if (failure->message[0])
+        fprintf(stderr, "%s%s\n", failure->is_diagnostic ? "" : "upkeep: error: ", failure->message);
+}

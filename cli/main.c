@@ -1,0 +1,11 @@
+#include "cli/commands/commands.h"
+#include "cli/output/output.h"
+
+int main(int argc, char **argv) {
+    output_catch_signals();
+    struct failure failure = {0};
+    enum status status = commands_run(argc > 0 ? (size_t)argc - 1 : 0, argv + 1, &failure);
+    if (status != STATUS_OK)
+        failure_print(&failure);
+    return (int)status;
+}

@@ -1,0 +1,166 @@
+/* Lists of times and of parameter values. */
+#include "cli/options/values.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+struct reader {
+    const char *option;
+    struct value_list *list;
+    struct failure *failure;
+};
+
+struct range {
+    double first, last;
+    double steps; /* there is one more value than this */
+    bool logarithmic;
+};
+
+/* Rounded so that a round number in exact arithmetic is that number here: 0.3, or 16 in 1..64/log6. */
+static double range_value(const struct range *range, double step) {
+    if (step == 0 || step == range->steps)
+        return step == 0 ? range->first : range->last;
+    double share = step / range->steps;
+    double value = range->logarithmic
+                       ? exp(log(range->first) * (1 - share) + log(range->last) * share)
+                       : (range->first * (range->steps - step) + range->last * step) / range->steps;
+    char text[32];
+    snprintf(text, sizeof text, "%.*e", range->logarithmic ? 11 : 14, value);
+    return strtod(text, NULL);
+}
+
+static enum status append_range(const struct reader *reader, const struct range *range) {
+    struct value_list *list = reader->list;
+    if (range->steps + (double)list->count > MAX_LIST_LENGTH)
+        return FAIL(reader->failure, STATUS_USAGE, "%s lists too many values; the limit is %d steps",
+                    reader->option, MAX_LIST_LENGTH);
+    size_t added = (size_t)range->steps + 1;
+    double *values = realloc(list->values, (list->count + added) * sizeof *values);
+    if (!values)
+        return FAIL_NO_MEMORY(reader->failure);
+    list->values = values;
+    for (size_t step = 0; step < added; step++)
+        values[list->count++] = range_value(range, (double)step) + 0.0; /* which turns -0 into 0 */
+    return STATUS_OK;
+}
+
+static bool is_infinity(const char *text) {
+    return strcasecmp(text, "inf") == 0 || strcasecmp(text, "infinity") == 0 || strcmp(text, "∞") == 0;
+}
+
+static enum status read_value(const struct reader *reader, char *text, struct lang_quantity *quantity) {
+    text = values_trim(text);
+    if (!text[0])
+        return FAIL(reader->failure, STATUS_USAGE, "a value is missing in the list of %s", reader->option);
+    if (is_infinity(text)) {
+        *quantity = (struct lang_quantity){.value = INFINITY};
+        return STATUS_OK;
+    }
+    enum status status = values_quantity(reader->option, text, quantity, reader->failure);
+    if (status || quantity->time_power == 0)
+        return status;
+    if (reader->list->time_power != 0 && reader->list->time_power != quantity->time_power)
+        return FAIL(reader->failure, STATUS_USAGE, "%s mixes times and rates, at '%.200s'", reader->option,
+                    text);
+    reader->list->time_power = quantity->time_power;
+    return STATUS_OK;
+}
+
+/* Cuts "/50" or "/log50" off the end of a range, if it is there. */
+static bool cut_steps(char *text, struct range *range) {
+    char *slash = strrchr(text, '/');
+    if (!slash)
+        return false;
+    const char *digits = values_trim(slash + 1);
+    bool logarithmic = strncasecmp(digits, "log", 3) == 0;
+    if (logarithmic)
+        digits += 3 + strspn(digits + 3, " ");
+    if (!digits[0] || digits[strspn(digits, "0123456789")])
+        return false;
+    range->logarithmic = logarithmic;
+    range->steps = strtod(digits, NULL);
+    *slash = '\0';
+    return true;
+}
+
+static enum status read_range(const struct reader *reader, char *first_text, char *last_text) {
+    struct range range = {0};
+    bool has_steps = cut_steps(last_text, &range);
+    struct lang_quantity first, last;
+    enum status status = read_value(reader, first_text, &first);
+    if (status || (status = read_value(reader, last_text, &last)))
+        return status;
+    range.first = first.value;
+    range.last = last.value;
+    const char *fault = NULL;
+    if (fabs(first.value) > 1e300 || fabs(last.value) > 1e300)
+        fault = "must be finite; add ',inf' after it for the limit";
+    else if (has_steps && range.steps == 0)
+        fault = "needs at least one step";
+    else if (range.logarithmic && (first.value <= 0 || last.value <= 0))
+        fault = "is logarithmic, so both its ends must be above 0";
+    else if (!has_steps && (first.time_power || last.time_power || first.value != floor(first.value) ||
+                            last.value != floor(last.value)))
+        fault = "needs a number of steps: add /10 for even steps, or /log10 for equal ratios";
+    if (fault)
+        return FAIL(reader->failure, STATUS_USAGE, "the range %.100s..%.100s of %s %s", first_text, last_text,
+                    reader->option, fault);
+    if (!has_steps)
+        range.steps = fabs(last.value - first.value);
+    return append_range(reader, &range);
+}
+
+static enum status read_item(const struct reader *reader, char *text) {
+    char *dots = strstr(text, "..");
+    if (dots) {
+        *dots = '\0';
+        return read_range(reader, text, dots + 2);
+    }
+    struct lang_quantity quantity;
+    enum status status = read_value(reader, text, &quantity);
+    return status ? status : append_range(reader, &(struct range){.first = quantity.value});
+}
+
+/* The first comma outside brackets, or NULL. */
+static char *find_separator(char *text) {
+    for (long depth = 0; *text; text++) {
+        depth += (*text == '(' || *text == '[') - (*text == ')' || *text == ']');
+        if (*text == ',' && depth <= 0)
+            return text;
+    }
+    return NULL;
+}
+
+/* Nobody starts a list's item with "00" or "05": this is 1,000 or 0,05. */
+static bool is_inside_number(const char *item, const char *comma) {
+    return comma > item && isdigit((unsigned char)comma[-1]) && comma[1] == '0' &&
+           isdigit((unsigned char)comma[2]);
+}
+
+enum status values_list(const char *option, const char *text, struct value_list *list,
+                        struct failure *failure) {
+    const struct reader reader = {option, list, failure};
+    char *clean;
+    enum status status = values_clean(option, text, &clean, failure);
+    if (status)
+        return status;
+    for (char *item = clean; item && status == STATUS_OK;) {
+        char *comma = find_separator(item);
+        if (comma && is_inside_number(item, comma)) {
+            status = FAIL(failure, STATUS_USAGE,
+                          "'%.200s' looks like a decimal comma or a thousands separator, but in %s a comma "
+                          "separates values; write numbers as 0.05 and 1000",
+                          text, option);
+            break;
+        }
+        if (comma)
+            *comma = '\0';
+        status = read_item(&reader, item);
+        item = comma ? comma + 1 : NULL;
+    }
+    free(clean);
+    return status;
+}

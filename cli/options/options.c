@@ -1,0 +1,216 @@
+#include "cli/options/options.h"
+
+#include "cli/options/machine.h"
+#include "cli/options/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define DEFAULT_RELATIVE 1e-6
+
+struct parser {
+    char *const *arguments;
+    size_t count, next;
+    bool given[MAX_CHOICES]; /* by place in the option table */
+    struct options *options;
+    struct failure *failure;
+};
+
+static const struct option_entry *find_option(const char *argument, size_t length) {
+    for (size_t i = 0; i < option_count; i++) {
+        const struct option_entry *option = &option_table[i];
+        bool is_long = strlen(option->name) == length && strncmp(argument, option->name, length) == 0;
+        if (is_long || (length == 2 && option->letter == argument[1]))
+            return option;
+    }
+    return NULL;
+}
+
+static bool was_given(const struct parser *parser, const char *name) {
+    return parser->given[find_option(name, strlen(name)) - option_table];
+}
+
+static enum status refuse_option(const char *argument, struct failure *failure) {
+    char word[64];
+    snprintf(word, sizeof word, "%.*s", (int)strcspn(argument, "="), argument);
+    const char *names[MAX_CHOICES], *stem = word + strspn(word, "-"), *close = NULL;
+    for (size_t i = 0; i < option_count; i++) {
+        names[i] = option_table[i].name + 2;
+        size_t shared = strlen(stem) < strlen(names[i]) ? strlen(stem) : strlen(names[i]);
+        if (!close && shared >= 3 && strncmp(stem, names[i], shared) == 0)
+            close = names[i];
+    }
+    const char *similar = lang_suggest(stem, names, option_count);
+    if (similar || close)
+        return FAIL(failure, STATUS_USAGE, "there is no option '%s'; did you mean '--%s'?", word,
+                    similar ? similar : close);
+    return FAIL(failure, STATUS_USAGE, "there is no option '%s'; see 'upkeep --help'", word);
+}
+
+/* Takes `--name value`, `--name=value`, `-n value` and `-nvalue`. */
+static enum status read_option(struct parser *parser, const char *argument) {
+    bool is_long = argument[1] == '-';
+    size_t length = is_long ? strcspn(argument, "=") : 2;
+    const struct option_entry *option = find_option(argument, length);
+    char doubled[64];
+    snprintf(doubled, sizeof doubled, "-%s", argument);
+    if (!option || (!is_long && find_option(doubled, strcspn(doubled, "="))))
+        return refuse_option(argument, parser->failure);
+
+    const char *value = argument[length] ? argument + length + (argument[length] == '=') : NULL;
+    if (value && !option->value)
+        return FAIL(parser->failure, STATUS_USAGE, "%s takes no value", option->name);
+    if (!value && option->value && parser->next < parser->count &&
+        strncmp(parser->arguments[parser->next], "--", 2) != 0)
+        value = parser->arguments[parser->next++];
+    if (option->value && (!value || !value[0]))
+        return FAIL(parser->failure, STATUS_USAGE, "%s needs a value: %s %s", option->name, option->name,
+                    option->value);
+    parser->given[option - option_table] = true;
+    return option->set(parser->options, option->name, value, parser->failure);
+}
+
+static enum status read_command(struct options *options, const char *word, struct failure *failure) {
+    if (strcmp(word, "help") == 0) {
+        options->help = true;
+        return STATUS_OK;
+    }
+    if (strpbrk(word, "./"))
+        return FAIL(failure, STATUS_USAGE, "a command comes first; did you mean 'upkeep solve %.200s'?",
+                    word);
+    const char *names[COMMAND_NONE];
+    for (size_t i = 0; i < COMMAND_NONE; i++)
+        names[i] = command_table[i].name;
+    size_t index;
+    enum status status = table_choose("command", word, names, COMMAND_NONE, &index, failure);
+    if (status == STATUS_OK)
+        options->command = (enum command)index;
+    return status;
+}
+
+static bool starts_with_long_dash(const char *word) {
+    return strncmp(word, "–", 3) == 0 || strncmp(word, "—", 3) == 0 || strncmp(word, "−", 3) == 0;
+}
+
+static enum status read_word(struct options *options, const char *word, struct failure *failure) {
+    if (starts_with_long_dash(word))
+        return FAIL(failure, STATUS_USAGE,
+                    "'%.200s' starts with a typographic dash; type options with plain hyphens, as in --time",
+                    word);
+    if (options->command == COMMAND_NONE)
+        return read_command(options, word, failure);
+    if (options->model_path)
+        return FAIL(failure, STATUS_USAGE,
+                    "one model at a time: '%.200s' comes after '%.200s'\n"
+                    "  hint: a value with a space in it needs quotes, as in -t '10 y'",
+                    word, options->model_path);
+    options->model_path = word;
+    return STATUS_OK;
+}
+
+static enum status check_swept_once(const struct options *options, struct failure *failure) {
+    for (size_t axis = 0; axis < options->axis_count; axis++) {
+        const char *name = options->axes[axis].name;
+        for (size_t other = 0; other < axis; other++)
+            if (strcmp(name, options->axes[other].name) == 0)
+                return FAIL(failure, STATUS_USAGE, "'%.200s' is swept twice; join the lists with a comma",
+                            name);
+        for (size_t set = 0; set < options->set_count; set++)
+            if (strcmp(name, options->sets[set].name) == 0)
+                return FAIL(failure, STATUS_USAGE, "'%.200s' is in both --set and --sweep; keep one", name);
+    }
+    return STATUS_OK;
+}
+
+static enum status check_whole(const struct parser *parser) {
+    const struct options *options = parser->options;
+    struct failure *failure = parser->failure;
+    if (options->command == COMMAND_NONE)
+        return FAIL(failure, STATUS_USAGE,
+                    "a command is missing, as in 'upkeep solve MODEL'; see 'upkeep --help'");
+    const struct command_entry *command = &command_table[options->command];
+    for (size_t i = 0; i < option_count; i++)
+        if (parser->given[i] && !option_suits(&option_table[i], options->command))
+            return FAIL(failure, STATUS_USAGE, "%s is no option of '%s'; see 'upkeep %s --help'",
+                        option_table[i].name, command->name, command->name);
+    if (!options->model_path)
+        return FAIL(failure, STATUS_USAGE, "the model is missing: upkeep %s %s", command->name,
+                    command->arguments);
+    if (options->command == COMMAND_EXPORT && !was_given(parser, "--to"))
+        return FAIL(failure, STATUS_USAGE, "export needs a format: --to prism, mtx, dot or drn");
+    if (options->command == COMMAND_SOLVE && options->has_target &&
+        (options->measure_count > 0 || options->format != FORMAT_TABLE || options->sensitivity))
+        return FAIL(failure, STATUS_USAGE,
+                    "--target is judged in the summary and the report, so it cannot go with --measure, "
+                    "--sensitivity, CSV or JSON");
+    return check_swept_once(options, failure);
+}
+
+static void fill_defaults(const struct parser *parser) {
+    struct options *options = parser->options;
+    struct settings *settings = &options->settings;
+    if (settings->relative == 0 && settings->absolute == 0)
+        settings->relative = DEFAULT_RELATIVE;
+    if (settings->threads == 0)
+        settings->threads = machine_threads();
+    if (settings->max_memory == 0)
+        settings->max_memory = machine_memory();
+    const char *ending = options->output ? strrchr(options->output, '.') : NULL;
+    if (ending && !was_given(parser, "--format")) {
+        if (strcasecmp(ending, ".csv") == 0)
+            options->format = FORMAT_CSV;
+        if (strcasecmp(ending, ".json") == 0)
+            options->format = FORMAT_JSON;
+    }
+}
+
+enum status options_parse(size_t count, char *const *arguments, struct options *options,
+                          struct failure *failure) {
+    *options = (struct options){.command = COMMAND_NONE, .point_count = 1, .settings.reduce = true};
+    options->measures = (const char **)calloc(count + 1, sizeof *options->measures);
+    options->sets = calloc(count + 1, sizeof *options->sets);
+    options->axes = calloc(count + 1, sizeof *options->axes);
+    if (!options->measures || !options->sets || !options->axes)
+        return FAIL_NO_MEMORY(failure);
+
+    struct parser parser = {.arguments = arguments, .count = count, .options = options, .failure = failure};
+    bool options_ended = false;
+    while (parser.next < count) {
+        const char *argument = arguments[parser.next++];
+        enum status status = STATUS_OK;
+        if (options_ended || argument[0] != '-' || !argument[1])
+            status = read_word(options, argument, failure);
+        else if (strcmp(argument, "--") == 0)
+            options_ended = true;
+        else
+            status = read_option(&parser, argument);
+        if (status)
+            return status;
+    }
+    if (options->help || options->version)
+        return STATUS_OK;
+    fill_defaults(&parser);
+    return check_whole(&parser);
+}
+
+void options_free(struct options *options) {
+    for (size_t i = 0; i < options->set_count; i++)
+        free((char *)options->sets[i].name);
+    for (size_t i = 0; i < options->axis_count; i++) {
+        free(options->axes[i].name);
+        free(options->axes[i].list.values);
+    }
+    free((void *)options->measures);
+    free(options->sets);
+    free(options->axes);
+    free(options->times.values);
+    *options = (struct options){0};
+}
+
+double options_sweep_value(const struct options *options, size_t point, size_t axis) {
+    for (size_t later = options->axis_count - 1; later > axis; later--)
+        point /= options->axes[later].list.count;
+    const struct value_list *list = &options->axes[axis].list;
+    return list->values[point % list->count];
+}

@@ -1,0 +1,264 @@
+#include "cli/options/table.h"
+
+#include "cli/options/values.h"
+#include "solver/upkeep.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define LEAST_RELATIVE 1e-15
+#define MAX_THREADS 1024
+
+enum status table_choose(const char *what, const char *word, const char *const *choices, size_t count,
+                         size_t *index, struct failure *failure) {
+    for (*index = 0; *index < count; ++*index)
+        if (strcasecmp(word, choices[*index]) == 0)
+            return STATUS_OK;
+    failure_describe(failure, "there is no %s '%.200s'", what, word);
+    failure_suggest(failure, word, choices, count);
+    return STATUS_USAGE;
+}
+
+/* Splits NAME=VALUE. The caller frees `*name`; `*rest` points into `text`. */
+static enum status split_assignment(const char *option, const char *text, char **name, const char **rest,
+                                    struct failure *failure) {
+    const char *equals = strchr(text, '=');
+    if (!equals || equals == text || !equals[1])
+        return FAIL(failure, STATUS_USAGE,
+                    "%s takes a name, '=' and a value, as in threshold=2, not '%.200s'", option, text);
+    enum status status = values_clean(option, text, name, failure);
+    if (status)
+        return status;
+    (*name)[strcspn(*name, "=")] = '\0';
+    values_trim(*name);
+    *rest = equals + 1;
+    return STATUS_OK;
+}
+
+/* Every setter has this signature, and few need all of it. */
+#define SETTER(function)                                                                                     \
+    static enum status function(struct options *options, __attribute__((unused)) const char *name,           \
+                                __attribute__((unused)) const char *value,                                   \
+                                __attribute__((unused)) struct failure *failure)
+
+/* The repeatable options have room for one entry for each argument. */
+SETTER(add_measure) {
+    options->measures[options->measure_count++] = value;
+    return STATUS_OK;
+}
+
+SETTER(add_times) {
+    enum status status = values_list(name, value, &options->times, failure);
+    if (status)
+        return status;
+    if (options->times.time_power != 0 && options->times.time_power != 1)
+        return FAIL(failure, STATUS_USAGE, "%s takes times such as 30d, and '%.200s' is not one", name,
+                    value);
+    for (size_t i = 0; i < options->times.count; i++)
+        if (options->times.values[i] < 0)
+            return FAIL(failure, STATUS_USAGE, "%s takes no negative time, as in '%.200s'", name, value);
+    return STATUS_OK;
+}
+
+SETTER(add_set) {
+    struct lang_override *set = &options->sets[options->set_count];
+    char *parameter;
+    enum status status = split_assignment(name, value, &parameter, &set->text, failure);
+    if (status)
+        return status;
+    set->name = parameter;
+    options->set_count++;
+    return STATUS_OK;
+}
+
+SETTER(add_sweep) {
+    struct sweep_axis *axis = &options->axes[options->axis_count];
+    const char *list;
+    enum status status = split_assignment(name, value, &axis->name, &list, failure);
+    if (status)
+        return status;
+    options->axis_count++;
+    if ((status = values_list(name, list, &axis->list, failure)))
+        return status;
+    for (size_t i = 0; i < axis->list.count; i++)
+        if (isinf(axis->list.values[i]))
+            return FAIL(failure, STATUS_USAGE, "%s takes finite values, unlike '%.200s'", name, value);
+    if (axis->list.count > MAX_RESULTS / options->point_count)
+        return FAIL(failure, STATUS_USAGE, "the sweep has too many points; the limit is %d", MAX_RESULTS);
+    options->point_count *= axis->list.count;
+    return STATUS_OK;
+}
+
+SETTER(set_relative) {
+    double *relative = &options->settings.relative;
+    enum status status = values_number(name, value, relative, failure);
+    if (status == STATUS_OK && (*relative < LEAST_RELATIVE || *relative >= 1))
+        return FAIL(
+            failure, STATUS_USAGE,
+            "%s must be at least 1e-15, which is all that the arithmetic holds, and below 1; not %.200s",
+            name, value);
+    return status;
+}
+
+SETTER(set_absolute) {
+    enum status status = values_number(name, value, &options->settings.absolute, failure);
+    if (status == STATUS_OK && options->settings.absolute <= 0)
+        return FAIL(failure, STATUS_USAGE, "%s must be above 0, not %.200s", name, value);
+    return status;
+}
+
+SETTER(set_method) {
+    const char *methods[MAX_CHOICES] = {"auto"};
+    size_t count = 1, index;
+    while (count < MAX_CHOICES && (methods[count] = upk_method_name(count - 1)))
+        count++;
+    enum status status = table_choose("method", value, methods, count, &index, failure);
+    if (status == STATUS_OK)
+        options->settings.method = index == 0 ? NULL : methods[index];
+    return status;
+}
+
+SETTER(set_format) {
+    static const char *const formats[] = {
+        [FORMAT_TABLE] = "table", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json"};
+    size_t index;
+    enum status status =
+        table_choose("format", value, formats, sizeof formats / sizeof *formats, &index, failure);
+    if (status == STATUS_OK)
+        options->format = (enum format)index;
+    return status;
+}
+
+SETTER(set_export_format) {
+    static const char *const formats[] = {
+        [EXPORT_PRISM] = "prism", [EXPORT_MTX] = "mtx", [EXPORT_DOT] = "dot", [EXPORT_DRN] = "drn"};
+    size_t index;
+    enum status status =
+        table_choose("format", value, formats, sizeof formats / sizeof *formats, &index, failure);
+    if (status == STATUS_OK)
+        options->export_format = (enum export_format)index;
+    return status;
+}
+
+SETTER(set_output) {
+    options->output = value;
+    return STATUS_OK;
+}
+
+SETTER(set_target) {
+    options->has_target = true;
+    return values_availability(name, value, &options->target, failure);
+}
+
+SETTER(set_sensitivity) {
+    options->sensitivity = true;
+    return STATUS_OK;
+}
+
+SETTER(set_regenerative_state) {
+    options->regenerative_state = value;
+    return STATUS_OK;
+}
+
+SETTER(set_subset) {
+    options->subset = value;
+    return STATUS_OK;
+}
+
+SETTER(set_no_reduce) {
+    options->settings.reduce = false;
+    return STATUS_OK;
+}
+
+SETTER(set_threads) {
+    size_t threads = 0;
+    enum status status = values_count(name, value, MAX_THREADS, &threads, failure);
+    options->settings.threads = (int)threads;
+    return status;
+}
+
+SETTER(set_max_states) {
+    return values_count(name, value, UINT32_MAX, &options->settings.max_states, failure);
+}
+
+SETTER(set_max_memory) {
+    return values_bytes(name, value, &options->settings.max_memory, failure);
+}
+
+SETTER(set_help) {
+    options->help = true;
+    return STATUS_OK;
+}
+
+SETTER(set_version) {
+    options->version = true;
+    return STATUS_OK;
+}
+
+const struct command_entry command_table[COMMAND_NONE] = {
+    [COMMAND_SOLVE] = {"solve", "MODEL", "measures with their bounds; with no options, a summary",
+                       "  upkeep solve site.upk\n"
+                       "  upkeep solve site.upk -m unreliability -t 30d,1y,10y\n"
+                       "  upkeep solve site.upk -m avg:unavailability --sweep threshold=1..4 -o sweep.csv\n"},
+    [COMMAND_REPORT] = {"report", "MODEL [-o FILE]", "the availability report, as one HTML file",
+                        "  upkeep report site.upk --target 99.999% -o site.html\n"},
+    [COMMAND_CHECK] = {"check", "MODEL", "errors and warnings, without exploring the states",
+                       "  upkeep check site.upk\n"},
+    [COMMAND_EXPLAIN] = {"explain", "MODEL", "the chain's size and structure, and each method's cost",
+                         "  upkeep explain site.upk -t 10y\n"},
+    [COMMAND_EXPORT] = {"export", "MODEL --to FORMAT [-o BASE]", "the chain, for other tools",
+                        "  upkeep export site.upk --to prism -o site\n"},
+};
+
+enum {
+    SOLVE = 1 << COMMAND_SOLVE,
+    REPORT = 1 << COMMAND_REPORT,
+    CHECK = 1 << COMMAND_CHECK,
+    EXPLAIN = 1 << COMMAND_EXPLAIN,
+    EXPORT = 1 << COMMAND_EXPORT,
+    SOLVING = SOLVE | REPORT | EXPLAIN,
+    EXPLORING = SOLVING | EXPORT,
+    ALL = EXPLORING | CHECK
+};
+
+const struct option_entry option_table[] = {
+    {"--measure", 'm', "M", SOLVE | EXPLAIN, add_measure,
+     "availability, unavailability, reliability, unreliability, failures, mttf or a reward's name. "
+     "Plain, it is the value at t; avg:M is its mean up to t, and total:M its sum. Repeatable"},
+    {"--time", 't', "LIST", SOLVING, add_times,
+     "such as 100 (hours), 30d,1y,10y, 0..1y/50 (even steps), 1..1e5/log50, or inf for the limit. "
+     "Default: the mission time"},
+    {"--set", 0, "NAME=VALUE", ALL, add_set, "replace a param; the value may carry a unit. Repeatable"},
+    {"--sweep", 0, "NAME=LIST", SOLVE | REPORT | CHECK, add_sweep,
+     "try each value of a param: 1..4, 1e-5,1e-4 or the forms of --time. Repeat it for every combination"},
+    {"--target", 0, "A", SOLVE | REPORT, set_target,
+     "say whether the mean availability meets A, such as 99.999%"},
+    {"--sensitivity", 0, NULL, SOLVE, set_sensitivity,
+     "how much the result moves with each failure rate, repair time, coverage and param"},
+    {"--format", 0, "FORMAT", SOLVE, set_format,
+     "table, csv or json. Default: by the ending of -o, else table"},
+    {"--to", 0, "FORMAT", EXPORT, set_export_format, "what to export: prism, mtx, dot or drn"},
+    {"--output", 'o', "FILE", EXPLORING, set_output,
+     "where to write; a file is replaced only when it is whole"},
+    {"--rel", 0, "EPS", SOLVING, set_relative, "allowed relative error. Default: 1e-6"},
+    {"--abs", 0, "EPS", SOLVING, set_absolute,
+     "allowed absolute error; with --rel, meeting either is enough"},
+    {"--method", 0, "NAME", SOLVING, set_method, "auto (the default), or one of the methods below"},
+    {"--regenerative-state", 0, "COND", EXPLORING, set_regenerative_state,
+     "the one state to take as r, in place of the automatic choice"},
+    {"--subset", 0, "COND", EXPLORING, set_subset, "the states to take as E, likewise"},
+    {"--no-reduce", 0, NULL, EXPLORING, set_no_reduce,
+     "solve the chain as declared: no lumping, and no truncation but the model's own"},
+    {"--max-states", 0, "N", EXPLORING, set_max_states, "explore no more states than this"},
+    {"--max-memory", 0, "SIZE", EXPLORING, set_max_memory,
+     "such as 500M or 2GiB. Default: three quarters of what is free"},
+    {"--threads", 0, "N", EXPLORING, set_threads, "Default: every core. The results do not depend on it"},
+    {"--help", 'h', NULL, ALL, set_help, "print this help, or that of a command"},
+    {"--version", 0, NULL, ALL, set_version, "print the version"},
+};
+
+const size_t option_count = sizeof option_table / sizeof *option_table;
+
+_Static_assert(sizeof option_table / sizeof *option_table <= MAX_CHOICES, "raise MAX_CHOICES");

@@ -1,0 +1,39 @@
+/* The commands and options, in tables that drive both the parser and the help. */
+#ifndef CLI_OPTIONS_TABLE_H
+#define CLI_OPTIONS_TABLE_H
+
+#include "cli/options/options.h"
+
+#define MAX_CHOICES 32 /* commands, options or methods */
+
+struct command_entry {
+    const char *name, *arguments, *help;
+    const char *examples; /* whole lines */
+};
+
+/* Stores an option's value, which is NULL if it takes none. */
+typedef enum status option_setter(struct options *options, const char *name, const char *value,
+                                  struct failure *failure);
+
+struct option_entry {
+    const char *name;  /* with its dashes */
+    char letter;       /* or 0 */
+    const char *value; /* what the help calls its value; NULL if it takes none */
+    unsigned commands; /* a bit for each command that takes it */
+    option_setter *set;
+    const char *help;
+};
+
+extern const struct command_entry command_table[COMMAND_NONE];
+extern const struct option_entry option_table[];
+extern const size_t option_count;
+
+static inline bool option_suits(const struct option_entry *option, enum command command) {
+    return command == COMMAND_NONE || (option->commands >> command & 1);
+}
+
+/* The index of `word` among the choices. `what` is what they are, such as "format". */
+enum status table_choose(const char *what, const char *word, const char *const *choices, size_t count,
+                         size_t *index, struct failure *failure);
+
+#endif

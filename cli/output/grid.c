@@ -1,0 +1,89 @@
+#include "cli/output/grid.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define GAP 2
+
+static bool reserve(struct grid *grid, size_t extra) {
+    if (!grid->out_of_memory && grid->length + extra > grid->capacity) {
+        size_t capacity = 2 * (grid->length + extra) + 256;
+        char *text = realloc(grid->text, capacity);
+        grid->out_of_memory = !text;
+        if (text) {
+            grid->text = text;
+            grid->capacity = capacity;
+        }
+    }
+    return !grid->out_of_memory;
+}
+
+void grid_cell(struct grid *grid, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    size_t length = (size_t)vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    if (!reserve(grid, length + 1))
+        return;
+    char *cell = grid->text + grid->length;
+    va_start(arguments, format);
+    vsnprintf(cell, length + 1, format, arguments);
+    va_end(arguments);
+    for (size_t i = 0; i < length; i++)
+        if ((unsigned char)cell[i] < ' ')
+            cell[i] = ' ';
+    cell[length] = '\t';
+    grid->length += length + 1;
+    if (++grid->column > grid->column_count)
+        grid->column_count = grid->column;
+}
+
+void grid_end_row(struct grid *grid) {
+    if (grid->column == 0)
+        grid_cell(grid, "%s", "");
+    if (!grid->out_of_memory)
+        grid->text[grid->length - 1] = '\n';
+    grid->column = 0;
+}
+
+/* Finds the end of the cell that starts at `text`, and its width in characters. */
+static const char *scan_cell(const char *text, size_t *width) {
+    for (*width = 0; *text != '\t' && *text != '\n'; text++)
+        *width += ((unsigned char)*text & 0xC0) != 0x80;
+    return text;
+}
+
+static void write_rows(const struct grid *grid, size_t *widths, FILE *stream) {
+    const char *text_end = grid->text + grid->length;
+    size_t column = 0, width;
+    for (const char *cell = grid->text, *end; cell < text_end; cell = end + 1) {
+        end = scan_cell(cell, &width);
+        if (*end == '\t' && width > widths[column])
+            widths[column] = width;
+        column = *end == '\t' ? column + 1 : 0;
+    }
+    size_t padding = (size_t)grid->indent;
+    for (const char *cell = grid->text, *end; cell < text_end; cell = end + 1) {
+        end = scan_cell(cell, &width);
+        if (end > cell) {
+            fprintf(stream, "%*s%.*s", (int)padding, "", (int)(end - cell), cell);
+            padding = 0;
+        }
+        if (*end == '\n')
+            fputc('\n', stream);
+        padding = *end == '\t' ? padding + widths[column] - width + GAP : (size_t)grid->indent;
+        column = *end == '\t' ? column + 1 : 0;
+    }
+}
+
+enum status grid_write(struct grid *grid, FILE *stream, struct failure *failure) {
+    size_t *widths = grid->out_of_memory ? NULL : calloc(grid->column_count + 1, sizeof *widths);
+    enum status status = widths ? STATUS_OK : FAIL_NO_MEMORY(failure);
+    if (widths && grid->length > 0)
+        write_rows(grid, widths, stream);
+    free(widths);
+    free(grid->text);
+    *grid = (struct grid){.indent = grid->indent};
+    return status;
+}

@@ -1,0 +1,24 @@
+/* Text in aligned columns. */
+#ifndef CLI_OUTPUT_GRID_H
+#define CLI_OUTPUT_GRID_H
+
+#include "cli/failure.h"
+
+#include <stdio.h>
+
+/* Starts as {.indent = ...}. Cells are added from left to right; a lack of memory shows in grid_write. */
+struct grid {
+    int indent;
+    char *text; /* [capacity]: each cell ends in a tab, and each row in a newline */
+    size_t length, capacity;
+    size_t column, column_count;
+    bool out_of_memory;
+};
+
+void grid_cell(struct grid *grid, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void grid_end_row(struct grid *grid);
+
+/* Writes the grid and empties it. A row's last cell does not widen its column. */
+enum status grid_write(struct grid *grid, FILE *stream, struct failure *failure);
+
+#endif
