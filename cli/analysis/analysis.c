@@ -9,8 +9,6 @@
 /* Of the memory limit, what one space may fill. The rest is for the other view and for the solver. */
 #define TRUNCATED_SHARE 0.25
 #define COMPLETE_SHARE 0.6
-/* What is spent, unasked, on finding out whether a large model can be enumerated after all. */
-#define ENUMERATION_BYTES ((size_t)1 << 30)
 
 enum status analysis_open(const struct subject *subject, size_t point, struct analysis *analysis,
                           struct failure *failure) {
@@ -46,31 +44,48 @@ static gen_options exploring_options(const struct analysis *analysis, bool until
                          .horizon = horizon};
 }
 
+static bool is_truncated(const struct view *view) {
+    return view_extent(view) != GEN_COMPLETE;
+}
+
+static bool bounds_long_run(const struct view *view) {
+    double hours;
+    const char *why_not;
+    return !is_truncated(view) || gen_return_time(view->space, &hours, &why_not);
+}
+
+static const char *way_round_limit(const struct analysis *analysis) {
+    if (analysis->model->truncate)
+        return ", or truncate more";
+    return analysis->settings.reduce ? "" : ", or drop --no-reduce to bound the result from fewer states";
+}
+
 static enum status explore(struct analysis *analysis, bool until_down, double horizon, struct view *view,
                            struct failure *failure) {
+    view_free(view);
     gen_space *space = NULL;
     gen_error error;
     gen_options options = exploring_options(analysis, until_down, horizon);
-    gen_status explored = until_down && analysis->whole.space
-                              ? gen_until_down(analysis->whole.space, &space, &error)
-                              : gen_explore(analysis->model, &options, &space, &error);
+    bool derive = until_down && analysis->whole.space && !(isinf(horizon) && is_truncated(&analysis->whole));
+    gen_status explored = derive ? gen_until_down(analysis->whole.space, &space, &error)
+                                 : gen_explore(analysis->model, &options, &space, &error);
     enum status status = view_status(explored, &error, failure);
     if (explored == GEN_LIMIT)
-        failure_append(failure, "\n  hint: raise %s%s",
-                       options.max_states ? "--max-states or --max-memory" : "--max-memory",
-                       analysis->model->truncate ? ", or truncate more"
-                       : analysis->settings.reduce
-                           ? ""
-                           : ", or drop --no-reduce to bound the result from fewer states");
+        failure_append(failure, "\n  hint: raise %s--max-memory%s",
+                       options.max_states ? "--max-states or " : "", way_round_limit(analysis));
     if (status == STATUS_OK)
-        *view = (struct view){.subject = analysis->subject, .model = analysis->model, .space = space};
+        *view = (struct view){.subject = analysis->subject,
+                              .model = analysis->model,
+                              .space = space,
+                              .for_long_run = isinf(horizon)};
     return status;
 }
 
 enum status analysis_view(struct analysis *analysis, bool until_down, double horizon, struct view **view,
                           struct failure *failure) {
     *view = until_down ? &analysis->until_down : &analysis->whole;
-    if ((*view)->subject)
+    /* For the long run the generator tries harder to enumerate a model that it cannot bound. */
+    if ((*view)->subject && (isfinite(horizon) || (*view)->for_long_run || bounds_long_run(*view)))
         return STATUS_OK;
     if (analysis->model)
         return explore(analysis, until_down, horizon, *view, failure);
@@ -81,28 +96,29 @@ enum status analysis_view(struct analysis *analysis, bool until_down, double hor
     return status;
 }
 
-/* With no proven return from the truncated states, only the whole chain tells of the long run. */
-static enum status enumerate_if_needed(struct analysis *analysis, struct view *view,
-                                       struct failure *failure) {
-    bool until_down = view == &analysis->until_down;
-    double hours;
-    const char *why_not;
-    if (view_extent(view) != GEN_GROWABLE || analysis->too_large_to_enumerate[until_down] ||
-        analysis->model->schedule_count > 0 || gen_return_time(view->space, &hours, &why_not))
+/* MTTF needs only the states before the first outage. But if even those are too many, it needs a proven
+ * return from the truncated ones, and only the whole chain has that. */
+static enum status view_for_mttf(struct analysis *analysis, struct view **view, struct failure *failure) {
+    *view = &analysis->whole;
+    if ((*view)->subject && is_truncated(*view) && bounds_long_run(*view))
         return STATUS_OK;
-    gen_options options = exploring_options(analysis, until_down, INFINITY);
-    options.truncation = GEN_TRUNCATE_NEVER;
-    if (!options.max_states && options.max_memory > ENUMERATION_BYTES)
-        options.max_memory = ENUMERATION_BYTES;
-    gen_space *space = NULL;
-    gen_error error;
-    gen_status explored = gen_explore(analysis->model, &options, &space, &error);
-    analysis->too_large_to_enumerate[until_down] = explored == GEN_LIMIT;
-    if (explored == GEN_OK) {
-        gen_destroy(view->space);
-        view->space = space;
-    }
-    return explored == GEN_LIMIT ? STATUS_OK : view_status(explored, &error, failure);
+    enum status status = analysis_view(analysis, true, INFINITY, view, failure);
+    if (status || !is_truncated(*view))
+        return status;
+    struct view *whole;
+    status = analysis_view(analysis, false, analysis->mission, &whole, failure);
+    if (status == STATUS_OK && bounds_long_run(whole))
+        *view = whole;
+    return status;
+}
+
+/* The measures of a part are solved together. The whole chain comes first, since the other can be derived. */
+enum part { WHOLE_CHAIN, UNTIL_DOWN, MEAN_TIME, PART_COUNT };
+
+static enum part part_of(struct measure measure) {
+    if (measure.quantity == MEASURE_MTTF)
+        return MEAN_TIME;
+    return measure_stops_when_down(measure) ? UNTIL_DOWN : WHOLE_CHAIN;
 }
 
 static enum status refuse_all(const struct question *question, struct answers *answers,
@@ -113,38 +129,37 @@ static enum status refuse_all(const struct question *question, struct answers *a
     return status;
 }
 
-static enum status solve_view(struct analysis *analysis, bool until_down, const struct question *question,
+static enum status solve_view(struct analysis *analysis, enum part part, const struct question *question,
                               struct answers *answers, struct failure *failure) {
-    double horizon = growth_horizon(question);
     struct view *view;
-    enum status status = analysis_view(analysis, until_down, horizon, &view, failure);
+    enum status status = part == MEAN_TIME ? view_for_mttf(analysis, &view, failure)
+                                           : analysis_view(analysis, part == UNTIL_DOWN,
+                                                           growth_horizon(question), &view, failure);
     if (status && question->lenient && !subject_has_down(analysis->subject))
         return refuse_all(question, answers, failure);
-    if (status == STATUS_OK && isinf(horizon))
-        status = enumerate_if_needed(analysis, view, failure);
     if (status)
         return status;
-    const struct view *other = until_down ? &analysis->whole : &analysis->until_down;
+    const struct view *other = view == &analysis->whole ? &analysis->until_down : &analysis->whole;
     struct settings settings = analysis->settings;
     size_t held = other->subject ? view_memory(other) : 0;
     settings.max_memory = held < settings.max_memory ? settings.max_memory - held : 1;
     return growth_solve(view, &settings, question, answers, failure);
 }
 
-/* Answers those measures that belong to one view. `measures` is room for them. */
-static enum status solve_part(struct analysis *analysis, bool until_down, const struct question *question,
+/* `measures` is room for those of the part. */
+static enum status solve_part(struct analysis *analysis, enum part part, const struct question *question,
                               struct measure *measures, struct answers *answers, struct failure *failure) {
-    struct question part = {measures, 0, answers->times, answers->time_count, question->lenient};
+    struct question asked = {measures, 0, answers->times, answers->time_count, question->lenient};
     for (size_t i = 0; i < question->measure_count; i++)
-        if (measure_stops_when_down(question->measures[i]) == until_down)
-            measures[part.measure_count++] = question->measures[i];
-    if (part.measure_count == 0)
+        if (part_of(question->measures[i]) == part)
+            measures[asked.measure_count++] = question->measures[i];
+    if (asked.measure_count == 0)
         return STATUS_OK;
     struct answers found = {0};
-    enum status status = solve_view(analysis, until_down, &part, &found, failure);
+    enum status status = solve_view(analysis, part, &asked, &found, failure);
     struct answer *next = found.items;
     for (size_t i = 0; status == STATUS_OK && next && i < question->measure_count * answers->time_count; i++)
-        if (measure_stops_when_down(question->measures[i / answers->time_count]) == until_down) {
+        if (part_of(question->measures[i / answers->time_count]) == part) {
             answers->items[i] = *next;
             next++->note = NULL;
         }
@@ -160,10 +175,8 @@ enum status analysis_solve(struct analysis *analysis, const struct question *que
     struct measure *measures = calloc(question->measure_count + 1, sizeof *measures);
     if (!measures)
         return FAIL_NO_MEMORY(failure);
-    /* The whole chain comes first, since the other view can be derived from it. */
-    status = solve_part(analysis, false, question, measures, answers, failure);
-    if (status == STATUS_OK)
-        status = solve_part(analysis, true, question, measures, answers, failure);
+    for (enum part part = WHOLE_CHAIN; part < PART_COUNT && status == STATUS_OK; part++)
+        status = solve_part(analysis, part, question, measures, answers, failure);
     free(measures);
     return status;
 }

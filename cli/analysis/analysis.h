@@ -10,9 +10,8 @@ struct analysis {
     struct settings settings; /* the options' own at first; may be changed between questions */
     struct lang_model *model; /* NULL for an imported chain */
     double mission;
-    gen_truncation truncation;      /* how to explore if `settings.reduce` allows */
-    bool too_large_to_enumerate[2]; /* it was tried: for `whole`, and for `until_down` */
-    struct view whole, until_down;  /* see analysis_view */
+    gen_truncation truncation;     /* how to explore if `settings.reduce` allows */
+    struct view whole, until_down; /* see analysis_view */
 };
 
 /* `point` may be NO_SWEEP_POINT. Close the analysis even after a failure. */

@@ -28,10 +28,9 @@ const struct imported_reward *imported_chain_find(const struct imported_chain *i
     return NULL;
 }
 
-/* Stops just past the size limit, which the parser then reports. The caller frees `*bytes`. */
-static enum status read_stream(FILE *stream, const char *path, char **bytes, size_t *size,
+static enum status read_stream(FILE *stream, const char *path, size_t limit, char **bytes, size_t *size,
                                struct failure *failure) {
-    for (size_t capacity = (size_t)1 << 14; *size <= LANG_MAX_FILE_BYTES; capacity *= 2) {
+    for (size_t capacity = (size_t)1 << 14; *size <= limit; capacity *= 2) {
         char *larger = realloc(*bytes, capacity + 1);
         if (!larger)
             return FAIL_NO_MEMORY(failure);
@@ -45,13 +44,16 @@ static enum status read_stream(FILE *stream, const char *path, char **bytes, siz
     return STATUS_OK;
 }
 
-static enum status read_file(const char *path, char **bytes, size_t *size, struct failure *failure) {
+enum status subject_read_file(const char *path, size_t limit, char **bytes, size_t *size,
+                              struct failure *failure) {
+    *bytes = NULL;
+    *size = 0;
     if (strcmp(path, "-") == 0)
-        return read_stream(stdin, "standard input", bytes, size, failure);
+        return read_stream(stdin, "standard input", limit, bytes, size, failure);
     FILE *stream = fopen(path, "rb");
     if (!stream)
         return FAIL(failure, STATUS_FILE, "cannot read %s: %s", path, strerror(errno));
-    enum status status = read_stream(stream, path, bytes, size, failure);
+    enum status status = read_stream(stream, path, limit, bytes, size, failure);
     fclose(stream);
     return status;
 }
@@ -112,9 +114,9 @@ enum status subject_model_at(const struct subject *subject, size_t point, const 
 
 static enum status load_model(struct subject *subject, struct failure *failure) {
     const char *path = subject->options->model_path;
-    char *bytes = NULL;
-    size_t size = 0;
-    enum status status = read_file(path, &bytes, &size, failure);
+    char *bytes;
+    size_t size;
+    enum status status = subject_read_file(path, LANG_MAX_FILE_BYTES, &bytes, &size, failure);
     if (status == STATUS_OK) {
         struct lang_diagnostics diagnostics = {0};
         const char *name = strcmp(path, "-") == 0 ? "<stdin>" : path;

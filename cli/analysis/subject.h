@@ -37,6 +37,11 @@ struct subject {
 enum status subject_load(const struct options *options, struct subject *subject, struct failure *failure);
 void subject_free(struct subject *subject);
 
+/* Reads a file, or standard input for "-". It stops once past `limit` bytes, which is for the caller to
+ * report. Free `*bytes` even after a failure. */
+enum status subject_read_file(const char *path, size_t limit, char **bytes, size_t *size,
+                              struct failure *failure);
+
 #define NO_SWEEP_POINT SIZE_MAX /* the parameters as the file and --set give them */
 
 /* The model with --set, the values of a sweep point and then `extra` (which may be NULL). Its conditions are

@@ -77,8 +77,11 @@ gen_extent view_extent(const struct view *view) {
 }
 
 size_t view_memory(const struct view *view) {
+    if (view->space)
+        return gen_memory(view->space);
     const upk_chain *chain = view_chain(view);
-    return 48 * (size_t)upk_chain_states(chain) + 12 * upk_chain_transitions(chain);
+    return upk_chain_states(chain) * (sizeof(size_t) + 2 * sizeof(double)) +
+           upk_chain_transitions(chain) * (sizeof(uint32_t) + sizeof(double));
 }
 
 enum status view_status(gen_status status, const gen_error *error, struct failure *failure) {
