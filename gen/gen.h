@@ -48,7 +48,7 @@ typedef struct {
 
 typedef struct gen_space gen_space;
 
-gen_status gen_explore(const lang_model *model, const gen_options *options, gen_space **space,
+gen_status gen_explore(const struct lang_model *model, const gen_options *options, gen_space **space,
                        gen_error *error);
 /* What exploring with `until_down` gives, reusing a whole space that gen_explore made. It has its own
  * numbering, does not depend on `whole` afterwards, and grows on its own. */
@@ -82,7 +82,7 @@ gen_status gen_get_reward(gen_space *space, gen_reward_kind kind, size_t index, 
 
 /* Evaluates one of the model's `conditions`. `holds` has an entry for each state; it is false for
  * the sink and the merged down state. */
-gen_status gen_test(gen_space *space, const lang_expr *condition, bool *holds, gen_error *error);
+gen_status gen_test(gen_space *space, const struct lang_expr *condition, bool *holds, gen_error *error);
 
 /* ---- States ---- */
 
@@ -141,7 +141,7 @@ typedef struct {
  * text with other parameters; `scales` is NULL or has an entry for each pool. The result borrows `base` and
  * cannot grow. GEN_LIMIT means that the change alters which states exist. Several threads may perturb one
  * base at once. */
-gen_status gen_perturb(const gen_space *base, const lang_model *model, const gen_scale *scales,
+gen_status gen_perturb(const gen_space *base, const struct lang_model *model, const gen_scale *scales,
                        gen_space **space, gen_error *error);
 
 #endif
