@@ -78,16 +78,16 @@ test-programs: $(BUILD)/upkeep $(TESTS)
 # ---- Programs and libraries ----
 
 $(BUILD)/upkeep: $(BUILD)/cli/main.o $(BUILD)/product.a
-	$(LINK) -o $@ $^ $(LIBS)
+	$(LINK) -o $@ $^ -pthread $(LIBS)
 
 $(TESTS): %: %.o $(BUILD)/tests/support/failing_alloc.o $(BUILD)/support.a $(BUILD)/product.a
 	$(LINK) $(WRAP) -o $@ $^ -lcmocka -pthread $(LIBS)
 
 $(BENCHMARKS): %: %.o $(BUILD)/product.a
-	$(LINK) -o $@ $^ $(LIBS)
+	$(LINK) -o $@ $^ -pthread $(LIBS)
 
 $(FUZZERS): %: %.o $(BUILD)/product.a
-	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+	$(LINK) -fsanitize=fuzzer -o $@ $^ -pthread $(LIBS)
 
 $(BUILD)/product.a: $(PRODUCT)
 $(BUILD)/support.a: $(SUPPORT)
