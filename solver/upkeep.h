@@ -70,10 +70,12 @@ size_t upk_chain_row(const upk_chain *chain, uint32_t state, const uint32_t **ta
 /* Declares that the absorbing state `sink` stands for the unexplored rest of a larger chain, which the
  * results then bound. */
 upk_status upk_chain_set_sink(upk_context *context, upk_chain *chain, uint32_t sink);
+uint32_t upk_chain_sink(const upk_chain *chain); /* or UPK_NO_STATE */
 
 /* Promises that from wherever it enters the sink, the larger chain reaches `home` in at most `mean_time` on
  * average. That tightens long horizons, and bounds the limit and mean times. */
 upk_status upk_chain_set_return(upk_context *context, upk_chain *chain, uint32_t home, double mean_time);
+uint32_t upk_chain_return(const upk_chain *chain, double *mean_time); /* the home, or UPK_NO_STATE */
 
 /* At period, 2 x period, ... the chain jumps by the given triples; a state that is no source stays. Jumps due
  * together run in the order added, and a point measure at that instant is the value just before. */

@@ -1,5 +1,6 @@
 #include "cli/analysis/subject.h"
 
+#include "cli/exchange/exchange.h"
 #include "cli/output/number.h"
 
 #include <errno.h>
@@ -11,10 +12,10 @@ void imported_chain_free(struct imported_chain *imported) {
     for (size_t i = 0; i < imported->reward_count; i++) {
         free(imported->rewards[i].name);
         free(imported->rewards[i].values);
+        free(imported->rewards[i].upper);
     }
-    if (imported->state_names && imported->chain)
-        for (uint32_t state = 0; state < upk_chain_states(imported->chain); state++)
-            free(imported->state_names[state]);
+    for (uint32_t state = 0; state < imported->name_count; state++)
+        free(imported->state_names[state]);
     free((void *)imported->state_names);
     free(imported->rewards);
     upk_chain_destroy(imported->chain);
@@ -142,7 +143,10 @@ static enum status load_chain(struct subject *subject, struct failure *failure) 
     if (options->set_count > 0 || options->axis_count > 0)
         return FAIL(failure, STATUS_USAGE,
                     "a chain has no parameters for --set or --sweep; they need a model");
-    return FAIL(failure, STATUS_FILE, "cannot read %s", options->model_path); /* exchange_import */
+    enum status status =
+        exchange_import(options->model_path, &options->settings, &subject->imported, failure);
+    subject->mission = subject->imported.mission;
+    return status;
 }
 
 enum status subject_load(const struct options *options, struct subject *subject, struct failure *failure) {
@@ -171,5 +175,6 @@ const char *subject_reward_name(const struct subject *subject, size_t index) {
 }
 
 bool subject_has_down(const struct subject *subject) {
-    return subject->model || imported_chain_find(&subject->imported, "down");
+    const struct imported_reward *down = imported_chain_find(&subject->imported, "down");
+    return subject->model || (down && down->is_label);
 }

@@ -9,6 +9,7 @@
 struct imported_reward {
     char *name;
     double *values; /* [states] */
+    double *upper;  /* [states] if the chain has a sink, and `values` are then lower bounds; else NULL */
     bool is_label;
 };
 
@@ -18,6 +19,9 @@ struct imported_chain {
     struct imported_reward *rewards; /* [reward_count], with distinct names */
     size_t reward_count;
     char **state_names; /* [states], such as "a=1, b=false"; NULL if the files give none */
+    uint32_t name_count;
+    double mission;
+    double sink_failures; /* a bound on the rate of failures beyond the sink, or INFINITY */
 };
 
 void imported_chain_free(struct imported_chain *imported); /* its contents, however few are set */

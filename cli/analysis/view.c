@@ -1,5 +1,6 @@
 #include "cli/analysis/view.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,12 +8,12 @@ static const struct imported_chain *imported_of(const struct view *view) {
     return &view->subject->imported;
 }
 
-static enum status imported_down(const struct view *view, const double **down, struct failure *failure) {
-    const struct imported_reward *label = imported_chain_find(imported_of(view), "down");
-    if (!label)
+static enum status imported_down(const struct view *view, const struct imported_reward **down,
+                                 struct failure *failure) {
+    if (!subject_has_down(view->subject))
         return FAIL(failure, STATUS_LIMIT,
                     "the built-in measures need a label \"down\", and the chain has none");
-    *down = label->values;
+    *down = imported_chain_find(imported_of(view), "down");
     return STATUS_OK;
 }
 
@@ -41,18 +42,22 @@ static upk_status copy_until_down(upk_context *context, const upk_chain *whole, 
         row_start[state + 1] = row_start[state] + count;
         initial[state] = upk_chain_initial(whole, state);
     }
-    return upk_chain_adopt(context, states, row_start, targets, rates, initial, copy);
+    upk_status status = upk_chain_adopt(context, states, row_start, targets, rates, initial, copy);
+    if (status == UPK_OK && upk_chain_sink(whole) != UPK_NO_STATE)
+        status = upk_chain_set_sink(context, *copy, upk_chain_sink(whole));
+    return status;
 }
 
 enum status view_imported_until_down(const struct subject *subject, struct view *view,
                                      struct failure *failure) {
     *view = (struct view){.subject = subject};
-    const double *down;
+    const struct imported_reward *down;
     enum status status = imported_down(view, &down, failure);
     if (status)
         return status;
     upk_context *context = upk_context_create();
-    if (!context || copy_until_down(context, subject->imported.chain, down, &view->until_down) != UPK_OK)
+    if (!context ||
+        copy_until_down(context, subject->imported.chain, down->values, &view->until_down) != UPK_OK)
         status = FAIL_NO_MEMORY(failure);
     upk_context_destroy(context);
     return status;
@@ -114,27 +119,46 @@ static double failure_rate(const upk_chain *chain, const double *down, uint32_t 
     return (double)sum;
 }
 
-static enum status imported_reward(struct view *view, struct measure measure, const double **values,
+/* The lower bounds of GEN_UP or GEN_FAILURES, and then the upper ones. NULL without memory. */
+static double *derive_from_down(const struct view *view, gen_reward_kind kind,
+                                const struct imported_reward *down) {
+    const upk_chain *chain = view_chain(view);
+    uint32_t states = upk_chain_states(chain), sink = upk_chain_sink(chain);
+    double *lower = calloc(2 * (size_t)states, sizeof *lower);
+    if (!lower)
+        return NULL;
+    double *upper = lower + states;
+    const double *surely = down->values, *perhaps = down->upper ? down->upper : down->values;
+    for (uint32_t state = 0; state < states; state++) {
+        if (perhaps[state] == 0)
+            lower[state] = kind == GEN_UP ? 1 : failure_rate(chain, surely, state);
+        if (surely[state] == 0)
+            upper[state] = kind == GEN_UP ? 1 : failure_rate(chain, perhaps, state);
+    }
+    if (kind == GEN_FAILURES && sink != UPK_NO_STATE)
+        upper[sink] = imported_of(view)->sink_failures;
+    return lower;
+}
+
+static enum status imported_reward(struct view *view, struct measure measure, gen_reward *reward,
                                    struct failure *failure) {
     gen_reward_kind kind = reward_kind(measure);
-    if (kind == GEN_DECLARED) {
-        *values = imported_chain_find(imported_of(view), measure.reward)->values;
+    const struct imported_reward *found = NULL;
+    enum status status = STATUS_OK;
+    if (kind == GEN_DECLARED)
+        found = imported_chain_find(imported_of(view), measure.reward);
+    else if ((status = imported_down(view, &found, failure)))
+        return status;
+    if (kind == GEN_DECLARED || kind == GEN_DOWN) {
+        *reward = (gen_reward){found->values, found->upper};
         return STATUS_OK;
     }
-    enum status status = imported_down(view, values, failure);
-    if (status || kind == GEN_DOWN)
-        return status;
-    const double *down = *values;
+    if (kind == GEN_FAILURES && found->upper && isinf(imported_of(view)->sink_failures))
+        return FAIL(failure, STATUS_LIMIT, "the chain's files give no bound on the failures beyond its sink");
     double **derived = kind == GEN_UP ? &view->up : &view->failures;
-    if (!*derived) {
-        const upk_chain *chain = view_chain(view);
-        if (!(*derived = calloc(upk_chain_states(chain), sizeof **derived)))
-            return FAIL_NO_MEMORY(failure);
-        for (uint32_t state = 0; state < upk_chain_states(chain); state++)
-            if (down[state] == 0)
-                (*derived)[state] = kind == GEN_UP ? 1 : failure_rate(chain, down, state);
-    }
-    *values = *derived;
+    if (!*derived && !(*derived = derive_from_down(view, kind, found)))
+        return FAIL_NO_MEMORY(failure);
+    *reward = (gen_reward){*derived, found->upper ? *derived + upk_chain_states(view_chain(view)) : NULL};
     return STATUS_OK;
 }
 
@@ -142,7 +166,7 @@ enum status view_reward(struct view *view, struct measure measure, gen_reward *r
                         struct failure *failure) {
     *reward = (gen_reward){0};
     if (!view->space)
-        return imported_reward(view, measure, &reward->lower, failure);
+        return imported_reward(view, measure, reward, failure);
     size_t index = 0;
     if (measure.quantity == MEASURE_REWARD) {
         const struct lang_model *model = view->model;

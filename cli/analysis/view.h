@@ -15,7 +15,7 @@ struct view {
 
     /* Made from an imported chain. */
     upk_chain *until_down; /* NULL in the view of the whole chain */
-    double *up, *failures; /* [states], once asked for */
+    double *up, *failures; /* [states] lower bounds and then [states] upper ones, once asked for */
 };
 
 /* The imported chain with no way out of its down states. */

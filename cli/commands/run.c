@@ -1,5 +1,6 @@
 #include "cli/commands/commands.h"
 
+#include "cli/exchange/exchange.h"
 #include "cli/output/output.h"
 #include "cli/output/progress.h"
 
@@ -9,6 +10,7 @@ static enum status run_command(const struct subject *subject, struct failure *fa
     switch (subject->options->command) {
     case COMMAND_CHECK: return check_command(subject, failure);
     case COMMAND_EXPLAIN: return explain_command(subject, failure);
+    case COMMAND_EXPORT: return export_command(subject, failure);
     default: return solve_command(subject, failure);
     }
 }

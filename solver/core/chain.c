@@ -202,6 +202,10 @@ upk_status upk_chain_set_sink(upk_context *context, upk_chain *chain, uint32_t s
     return UPK_OK;
 }
 
+uint32_t upk_chain_sink(const upk_chain *chain) {
+    return chain->sink;
+}
+
 upk_status upk_chain_set_return(upk_context *context, upk_chain *chain, uint32_t home, double mean_time) {
     if (chain->sink == UPK_NO_STATE || home >= chain->states || home == chain->sink ||
         !(mean_time >= 0 && isfinite(mean_time)))
@@ -210,6 +214,11 @@ upk_status upk_chain_set_return(upk_context *context, upk_chain *chain, uint32_t
     chain->home = home;
     chain->return_time = mean_time;
     return UPK_OK;
+}
+
+uint32_t upk_chain_return(const upk_chain *chain, double *mean_time) {
+    *mean_time = chain->home == UPK_NO_STATE ? INFINITY : chain->return_time;
+    return chain->home;
 }
 
 static upk_status append_schedule(upk_context *context, upk_chain *chain, double period, sparse_rows rows) {

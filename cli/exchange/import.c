@@ -1,0 +1,77 @@
+/* Finds the files of a chain and has each read. */
+#include "cli/exchange/exchange.h"
+
+#include "cli/exchange/paths.h"
+#include "cli/exchange/prism.h"
+#include "cli/output/number.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static enum status read_file(struct prism_reader *reader, const char *path, prism_read *read,
+                             struct failure *failure) {
+    /* The bytes and their decoded text are in memory together. */
+    size_t limit = reader->settings->max_memory / 2;
+    if (limit == 0 || limit > SCANNER_MAX_BYTES)
+        limit = SCANNER_MAX_BYTES;
+    char *bytes;
+    size_t size;
+    enum status status = subject_read_file(path, limit, &bytes, &size, failure);
+    if (status == STATUS_OK && size > limit)
+        status = FAIL(failure, STATUS_LIMIT,
+                      "%s is larger than %s; a file may take half of --max-memory, up to 4 GiB", path,
+                      number_bytes((double)limit).text);
+    struct scanner scanner = {0};
+    if (status == STATUS_OK)
+        status = scanner_open(&scanner, path, bytes, size, failure);
+    free(bytes);
+    if (status == STATUS_OK) {
+        read(reader, &scanner);
+        status = scanner.status;
+    }
+    scanner_close(&scanner);
+    return status;
+}
+
+static enum status read_files_beside(struct prism_reader *reader, const struct path *base,
+                                     struct failure *failure) {
+    enum status status = STATUS_OK;
+    struct path path;
+    for (size_t number = 0; status == STATUS_OK && number <= PRISM_MAX_REWARDS + 1; number++)
+        if (path_find_rewards(base, number, &path))
+            status = read_file(reader, path.text, prism_read_rewards, failure);
+    if (status == STATUS_OK && path_find(base, 0, ".lab", &path))
+        status = read_file(reader, path.text, prism_read_labels, failure);
+    if (status == STATUS_OK && path_find(base, 0, ".sta", &path))
+        status = read_file(reader, path.text, prism_read_states, failure);
+    return status;
+}
+
+static void warn_of_guesses(const struct prism_reader *reader, const struct path *base) {
+    struct path path;
+    if (!path_find(base, 0, ".lab", &path))
+        fprintf(stderr, "upkeep: warning: there is no %s, so the chain starts in state 0\n", path.text);
+    else if (reader->start_count == 0)
+        fprintf(stderr, "%s: warning: no state is labelled \"init\", so the chain starts in state 0\n",
+                path.text);
+    else if (reader->start_count > 1 && !reader->has_probabilities)
+        fprintf(stderr, "%s: warning: %u states are labelled \"init\"; they are taken as equally likely\n",
+                path.text, reader->start_count);
+    if (path_find(base, 0, ".trew", &path) || path_find(base, 1, ".trew", &path))
+        fprintf(stderr, "%s: warning: transition rewards are not read, so no measure includes them\n",
+                path.text);
+}
+
+enum status exchange_import(const char *tra_path, const struct settings *settings,
+                            struct imported_chain *imported, struct failure *failure) {
+    struct prism_reader reader = {.settings = settings, .imported = imported};
+    struct path base;
+    enum status status = path_base(tra_path, ".tra", &base, failure);
+    if (status == STATUS_OK)
+        status = read_file(&reader, tra_path, prism_read_transitions, failure);
+    if (status == STATUS_OK)
+        status = read_files_beside(&reader, &base, failure);
+    if (status == STATUS_OK)
+        warn_of_guesses(&reader, &base);
+    return prism_finish(&reader, status, failure);
+}

@@ -1,0 +1,42 @@
+#include "cli/exchange/paths.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+enum status path_base(const char *name, const char *ending, struct path *base, struct failure *failure) {
+    size_t length = strlen(name), cut = strlen(ending);
+    if (length > MAX_BASE_LENGTH)
+        return FAIL(failure, STATUS_FILE, "the file name '%.100s...' is too long", name);
+    if (length >= cut && strcasecmp(name + length - cut, ending) == 0)
+        length -= cut;
+    snprintf(base->text, sizeof base->text, "%.*s", (int)length, name);
+    return STATUS_OK;
+}
+
+struct path path_of(const struct path *base, size_t number, const char *ending) {
+    struct path path;
+    /* A precision of 0 prints nothing for the number 0. */
+    snprintf(path.text, sizeof path.text, "%.*s%.0zu%.32s", MAX_BASE_LENGTH, base->text, number, ending);
+    return path;
+}
+
+bool path_find(const struct path *base, size_t number, const char *ending, struct path *path) {
+    struct stat file;
+    *path = path_of(base, number, ending);
+    if (lstat(path->text, &file) == 0)
+        return true;
+    struct path capitals = *path;
+    for (char *c = strrchr(capitals.text, '.'); *c; c++)
+        *c = (char)toupper((unsigned char)*c);
+    if (lstat(capitals.text, &file) != 0)
+        return false;
+    *path = capitals;
+    return true;
+}
+
+bool path_find_rewards(const struct path *base, size_t number, struct path *path) {
+    return !(number > 0 && path_find(base, number, ".tra", path)) && path_find(base, number, ".srew", path);
+}

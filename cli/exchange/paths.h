@@ -1,0 +1,25 @@
+/* The names of the files that make up one chain: BASE.tra, BASE.lab, BASE1.srew and so on. */
+#ifndef CLI_EXCHANGE_PATHS_H
+#define CLI_EXCHANGE_PATHS_H
+
+#include "cli/failure.h"
+
+enum { MAX_BASE_LENGTH = 4096 };
+
+struct path {
+    char text[MAX_BASE_LENGTH + 64];
+};
+
+/* `name` without `ending`, if it has that ending in any letter case. */
+enum status path_base(const char *name, const char *ending, struct path *base, struct failure *failure);
+
+/* The base, then `number` unless it is 0, then the ending. */
+struct path path_of(const struct path *base, size_t number, const char *ending);
+
+/* Like path_of, but with the ending in capitals if only such a file exists. False if neither does. */
+bool path_find(const struct path *base, size_t number, const char *ending, struct path *path);
+
+/* Finds the chain's reward file of that number. BASE1.srew is not one if there is a chain BASE1.tra. */
+bool path_find_rewards(const struct path *base, size_t number, struct path *path);
+
+#endif

@@ -1,0 +1,56 @@
+/* PRISM's explicit files: what reading and writing them share, and a reader for each kind. */
+#ifndef CLI_EXCHANGE_PRISM_H
+#define CLI_EXCHANGE_PRISM_H
+
+#include "cli/analysis/subject.h"
+#include "cli/exchange/scanner.h"
+
+/* What the format has no place for goes in leading comments that start "# upkeep:", which other tools skip.
+ */
+#define PRISM_NOTE "upkeep:"
+#define PRISM_MAX_REWARDS 1000 /* reward structures and labels together */
+
+/* Set the first two and zero the rest. The readers come in the order below; all but the first may be left
+ * out. */
+struct prism_reader {
+    const struct settings *settings;
+    struct imported_chain *imported;
+
+    uint32_t states;
+    double bytes; /* set aside so far, to hold against the memory limit */
+    size_t transitions;
+    uint32_t *source, *target; /* [transitions] */
+    double *rate;              /* [transitions] */
+    uint32_t sink, home;       /* or UPK_NO_STATE */
+    double return_time;
+    double *initial;        /* [states], or NULL to start in state 0 */
+    uint32_t start_count;   /* of the states labelled "init" */
+    bool has_probabilities; /* for those states, from the notes */
+};
+
+/* Each leaves its outcome in the scanner's status. */
+typedef void prism_read(struct prism_reader *reader, struct scanner *scanner);
+prism_read prism_read_transitions, prism_read_rewards, prism_read_labels, prism_read_states;
+
+/* Frees the reader's own arrays, after making the chain of them if `status` is STATUS_OK. */
+enum status prism_finish(struct prism_reader *reader, enum status status, struct failure *failure);
+
+/* ---- For the readers ---- */
+
+/* Zeroed memory, or NULL and a failure if it would pass the limit. */
+void *prism_allocate(struct prism_reader *reader, struct scanner *scanner, size_t count, size_t size);
+
+/* Fails at the limit if `bytes` more would pass it. */
+void prism_reserve(struct prism_reader *reader, struct scanner *scanner, double bytes);
+
+/* Goes back to read the leading notes, each from its keyword on, once the numbers in them can be checked. */
+void prism_reread_notes(struct prism_reader *reader, struct scanner *scanner, prism_read *read_one);
+
+/* Fails at the note just begun, whose keyword this version does not know. */
+void prism_refuse_note(struct scanner *scanner);
+
+/* Fails at the count in a file's first line if the lines after it were another number. */
+void prism_check_lines(struct scanner *scanner, struct lang_location where, uint64_t promised,
+                       uint64_t found);
+
+#endif

@@ -1,0 +1,49 @@
+/* Matrix Market: the generator Q in one file, and the vectors over the states in another. */
+#include "cli/exchange/writers.h"
+#include "cli/output/number.h"
+
+void write_mtx(FILE *stream, const struct export *export, size_t index) {
+    (void)index;
+    size_t entries = upk_chain_transitions(export->chain);
+    for (uint32_t state = 0; state < export->states; state++)
+        entries += export_exit_rate(export, state) > 0;
+    fputs("%%MatrixMarket matrix coordinate real general\n% " EXPORT_SIGNATURE "\n"
+          "% The generator: row i + 1 holds the rates out of state i, and sums to 0.\n",
+          stream);
+    write_sink_notes(stream, export, "%");
+    fprintf(stream, "%u %u %zu\n", export->states, export->states, entries);
+    for (uint32_t state = 0; state < export->states; state++) {
+        const uint32_t *target;
+        const double *rate;
+        size_t count = upk_chain_row(export->chain, state, &target, &rate);
+        if (count > 0)
+            fprintf(stream, "%u %u %s\n", state + 1, state + 1,
+                    number_exact(-export_exit_rate(export, state)).text);
+        for (size_t i = 0; i < count; i++)
+            fprintf(stream, "%u %u %s\n", state + 1, target[i] + 1, number_exact(rate[i]).text);
+    }
+}
+
+static const struct export_reward *vector(const struct export *export, size_t index) {
+    return index < export->label_count ? &export->labels[index]
+                                       : &export->rewards[index - export->label_count];
+}
+
+/* The columns are the initial probabilities, the labels and rewards, and with a sink their upper bounds. */
+void write_mtx_vectors(FILE *stream, const struct export *export, size_t index) {
+    (void)index;
+    size_t vectors = export->label_count + export->reward_count;
+    size_t columns = export->sink == UPK_NO_STATE ? vectors : 2 * vectors;
+    fputs("%%MatrixMarket matrix array real general\n% " EXPORT_SIGNATURE "\n% column 1: initial\n", stream);
+    for (size_t i = 0; i < columns; i++)
+        fprintf(stream, "%% column %zu: %s%s\n", i + 2, vector(export, i % vectors)->name,
+                i < vectors ? "" : " (upper bound)");
+    fprintf(stream, "%u %zu\n", export->states, columns + 1);
+    for (uint32_t state = 0; state < export->states; state++)
+        fprintf(stream, "%s\n", number_exact(upk_chain_initial(export->chain, state)).text);
+    for (size_t i = 0; i < columns; i++) {
+        gen_reward bounds = vector(export, i % vectors)->bounds;
+        for (uint32_t state = 0; state < export->states; state++)
+            fprintf(stream, "%s\n", number_exact((i < vectors ? bounds.lower : bounds.upper)[state]).text);
+    }
+}

@@ -1,0 +1,48 @@
+/* The writers of each format, and the chain as they see it. */
+#ifndef CLI_EXCHANGE_WRITERS_H
+#define CLI_EXCHANGE_WRITERS_H
+
+#include "cli/analysis/view.h"
+
+/* The mark of a file that a later export may remove. */
+#define EXPORT_SIGNATURE "Written by Upkeep. Times are hours, and rates are per hour."
+
+enum { STATE_NAME_SIZE = 1024 };
+
+struct export_reward {
+    const char *name;
+    gen_reward bounds;
+};
+
+struct export {
+    const struct view *view;
+    const upk_chain *chain;
+    uint32_t states;
+    uint32_t start_count; /* of the states with an initial probability */
+    uint32_t sink;        /* or UPK_NO_STATE */
+    double mission;
+    double sink_failures; /* a bound on the rate of failures beyond the sink, or INFINITY */
+    /* The labels leave out "init", "deadlock" and "sink", which follow from the chain. */
+    struct export_reward *rewards, *labels;
+    size_t reward_count, label_count;
+    const double *down;   /* [states], or NULL */
+    const upk_plan *plan; /* for r and E; may be NULL */
+};
+
+/* `index` picks the reward, in a format with a file for each. */
+typedef void export_write(FILE *stream, const struct export *export, size_t index);
+export_write write_tra, write_lab, write_srew, write_sta, write_drn, write_mtx, write_mtx_vectors, write_dot;
+
+/* Each label is numbered, those that follow from the chain first. */
+size_t export_label_count(const struct export *export);
+const char *export_label_name(const struct export *export, size_t label);
+bool export_label_holds(const struct export *export, size_t label, uint32_t state);
+
+double export_exit_rate(const struct export *export, uint32_t state);
+
+/* The notes on the sink and on the start, each line after `comment`. */
+void write_sink_notes(FILE *stream, const struct export *export, const char *comment);
+void write_start_notes(FILE *stream, const struct export *export, const char *comment);
+void write_upper_notes(FILE *stream, const struct export *export, size_t reward, const char *comment);
+
+#endif
