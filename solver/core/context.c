@@ -4,6 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #define REPORT_INTERVAL 5e6
 
 upk_context *upk_context_create(void) {
@@ -44,6 +48,16 @@ void context_set_error(upk_context *context, uint32_t state, const char *format,
     vsnprintf(context->message, sizeof context->message, format, arguments);
     va_end(arguments);
     context->error_state = state;
+}
+
+int context_threads(const upk_context *context) {
+#ifdef _OPENMP
+    int threads = context->threads > 0 ? context->threads : omp_get_max_threads();
+    return threads < omp_get_num_procs() ? threads : omp_get_num_procs();
+#else
+    (void)context;
+    return 1;
+#endif
 }
 
 upk_status context_check_memory(upk_context *context, double bytes) {

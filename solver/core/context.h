@@ -28,6 +28,8 @@ __attribute__((format(printf, 3, 4))) void context_set_error(upk_context *contex
 #define context_fail(context, status, ...) (context_set_error(context, __VA_ARGS__), (upk_status)(status))
 #define context_no_memory(context) context_fail(context, UPK_NO_MEMORY, UPK_NO_STATE, "out of memory")
 
+int context_threads(const upk_context *context); /* how many to use; 1 without OpenMP */
+
 /* Call before allocating a large working space. */
 upk_status context_check_memory(upk_context *context, double bytes);
 

@@ -1,0 +1,152 @@
+#include "solver/regenerative/combs.h"
+
+#include "solver/regenerative/renewal.h"
+
+#include <stdlib.h>
+
+#define SPARE_TEETH 12
+
+upk_status combs_create(const transient_problem *problem, const regeneration *choice, double margin,
+                        work_meter *work, comb_transform *combs) {
+    const upk_chain *chain = problem->chain;
+    double subset_rate = margin * choice->subset.greatest_exit_rate;
+    double complement_rate =
+        choice->complement.states ? margin * choice->complement.greatest_exit_rate : subset_rate;
+    *combs = (comb_transform){
+        .problem = problem,
+        .work = work,
+        .split = {problem->context, chain, choice, &combs->channels, subset_rate, complement_rate}};
+    for (uint32_t state = 0; state < chain->states; state++) {
+        if (chain->initial[state] == 0 || chain_is_absorbing(chain, state))
+            continue;
+        combs->initial_moving += chain->initial[state];
+        if (!choice->in_subset[state])
+            combs->initial_outside += chain->initial[state];
+        else if (state != choice->state)
+            combs->initial_in_subset += chain->initial[state];
+    }
+    TRY(channels_create(problem, &combs->channels));
+    TRY(back_create(&combs->split, false, &combs->back[CYCLE]));
+    return combs->initial_in_subset > 0 ? back_create(&combs->split, true, &combs->back[FIRST_PASSAGE])
+                                        : UPK_OK;
+}
+
+void combs_free(comb_transform *combs) {
+    channels_free(&combs->channels);
+    for (size_t comb = 0; comb < COMB_COUNT; comb++)
+        back_free(&combs->back[comb]);
+    teeth_free(&combs->record);
+    free(combs->teeth);
+}
+
+double combs_most_stages(double mean_steps) {
+    return mean_steps + 40 * sqrt(mean_steps) + 400;
+}
+
+/* The stages still needed to bring `mass` down to `goal`, going by the region's stay until the decay since
+ * the halfway stage says more. */
+static double stages_left(const chain_region *region, double mean_steps, double rate, size_t stage,
+                          double halfway_mass, double mass, double goal) {
+    if (!(mass > goal))
+        return 0;
+    double decay = 1 / (region->stay * rate);
+    if ((double)stage * decay > 3 && stage > 16)
+        decay = fmax(0, log(halfway_mass / mass)) / ((double)stage / 2);
+    double reachable = mean_steps + 7 * sqrt(mean_steps) + 20 - (double)stage;
+    return fmax(0, fmin(log(mass / fmax(goal, DBL_MIN)) / decay, reachable));
+}
+
+static double solution_cost(const comb_transform *combs, double back_stages, double tooth_stages) {
+    bool has_first_passage = combs->initial_in_subset + combs->initial_outside > 0;
+    return renewal_cost(combs->problem,
+                        (renewal_outline){combs->split.subset_rate, combs->split.complement_rate, back_stages,
+                                          tooth_stages, (double)combs->channels.end_count,
+                                          has_first_passage});
+}
+
+upk_status combs_back_mass(comb_transform *combs, size_t comb, size_t stage, double goal, double *mass) {
+    comb_back *back = &combs->back[comb];
+    double rate = combs->split.subset_rate;
+    while (back->length <= stage) {
+        double cost;
+        TRY(back_extend(&combs->split, back, &cost));
+        size_t last = back->length - 1;
+        double left = stages_left(&combs->split.choice->subset, rate * problem_horizon(combs->problem), rate,
+                                  last, back->stages[last / 2].channels[CHANNEL_MASS],
+                                  back->stages[last].channels[CHANNEL_MASS], goal);
+        TRY(work_spend(combs->work, cost, left * cost + solution_cost(combs, (double)last + left, 1)));
+    }
+    *mass = back->stages[stage].channels[CHANNEL_MASS];
+    return UPK_OK;
+}
+
+upk_status combs_tooth_mass(comb_transform *combs, size_t tooth, size_t stage, double goal, double *mass) {
+    enum { STAGES_PER_PROJECTION = 16 };
+    teeth_record *record = &combs->record;
+    double rate = combs->split.complement_rate;
+    while (record->length <= stage) {
+        TRY(teeth_extend(combs->problem->context, record));
+        size_t last = record->length - 1;
+        double cost_left = fmax(0, combs->work->left - record->step_cost);
+        if (last % STAGES_PER_PROJECTION == 0) {
+            double left =
+                stages_left(&combs->split.choice->complement, rate * problem_horizon(combs->problem), rate,
+                            last, teeth_value(record, tooth, last / 2, CHANNEL_MASS),
+                            teeth_value(record, tooth, last, CHANNEL_MASS), goal);
+            cost_left = left * record->step_cost +
+                        solution_cost(combs, (double)combs->back_length[CYCLE], (double)last + left);
+        }
+        TRY(work_spend(combs->work, record->step_cost, cost_left));
+    }
+    *mass = teeth_value(record, tooth, stage, CHANNEL_MASS);
+    return UPK_OK;
+}
+
+static size_t list_teeth(comb_transform *combs, step_vector *roots) {
+    size_t count = 0;
+    if (combs->initial_outside > 0) {
+        const upk_chain *chain = combs->split.chain;
+        roots[count] = (step_vector){chain->states, NULL, chain->initial};
+        combs->teeth[count++] = (comb_tooth){.comb = FIRST_PASSAGE};
+    }
+    for (size_t comb = 0; comb < COMB_COUNT; comb++)
+        for (size_t k = 0; k < combs->covered[comb]; k++) {
+            const back_stage *stage = &combs->back[comb].stages[k];
+            if (stage->root.count == 0)
+                continue;
+            roots[count] = (step_vector){stage->root.count, stage->root.state, stage->root.value};
+            combs->teeth[count++] = (comb_tooth){comb, k + 1, 0, stage->rounding};
+        }
+    return count;
+}
+
+static upk_status record_afresh(comb_transform *combs) {
+    /* Under relative control the backs grow once the values are known; spare teeth save starting again. */
+    size_t spare = combs->problem->tolerance.relative > 0 ? SPARE_TEETH : 0;
+    for (size_t comb = 0; comb < COMB_COUNT; comb++) {
+        size_t needed = combs->back_length[comb];
+        double mass;
+        combs->covered[comb] = needed > 0 ? needed + spare : 0;
+        if (needed > 0)
+            TRY(combs_back_mass(combs, comb, combs->covered[comb], INFINITY, &mass));
+    }
+    size_t most = 1 + combs->covered[CYCLE] + combs->covered[FIRST_PASSAGE];
+    teeth_free(&combs->record);
+    free(combs->teeth);
+    combs->teeth = calloc(most, sizeof *combs->teeth);
+    step_vector *roots = calloc(most, sizeof *roots);
+    upk_status status = combs->teeth && roots
+                            ? teeth_create(&combs->split, list_teeth(combs, roots), roots, &combs->record)
+                            : context_no_memory(combs->problem->context);
+    free(roots);
+    return status;
+}
+
+upk_status combs_open_teeth(comb_transform *combs) {
+    if (!combs->teeth || combs->back_length[CYCLE] > combs->covered[CYCLE] ||
+        combs->back_length[FIRST_PASSAGE] > combs->covered[FIRST_PASSAGE])
+        return record_afresh(combs);
+    for (size_t i = 0; i < combs->record.root_count; i++)
+        combs->teeth[i].length = 0;
+    return UPK_OK;
+}

@@ -1,0 +1,43 @@
+/* The truncated transformed chain, folded from combs into two lines of states. */
+#ifndef SOLVER_REGENERATIVE_LINES_H
+#define SOLVER_REGENERATIVE_LINES_H
+
+#include "solver/core/perturbation.h"
+#include "solver/regenerative/combs.h"
+
+/* Its first states are left at the fast rate and the others at the slow rate, for the next state or an exit.
+ */
+typedef struct {
+    size_t first, fast_count, length;
+} state_line;
+
+/* The states are the cycle's line, the first passage's line, the ends, and the lost state, which takes what
+ * truncation cuts off. Exit 0 leads to state 0, and each other exit to one of the states after the lines.
+ * The figures of a state on a line are all multiplied by the chance that a pass gets that far. */
+typedef struct {
+    size_t size;
+    double fast_rate, slow_rate;
+    state_line line[COMB_COUNT];
+    size_t line_states;
+    size_t exit_count;
+    double *exits; /* [exit * line_states + state]: the chance that a pass ends there; a line's sum to 1 */
+    size_t reward_count;
+    double *rewards;    /* [reward * size + state] */
+    double *initial;    /* size */
+    perturbation noise; /* of the exits */
+    double underflow;   /* bounds the chance of anything that was rounded to 0 */
+} renewal_lines;
+
+/* Call lines_free whatever the outcome. */
+upk_status lines_create(const comb_transform *combs, renewal_lines *lines);
+void lines_free(renewal_lines *lines);
+
+static inline size_t lines_exit_target(const renewal_lines *lines, size_t exit) {
+    return exit == 0 ? 0 : lines->line_states + exit - 1;
+}
+
+static inline double lines_rate(const renewal_lines *lines, const state_line *line, size_t state) {
+    return state < line->first + line->fast_count ? lines->fast_rate : lines->slow_rate;
+}
+
+#endif

@@ -1,0 +1,107 @@
+/* In the lines' scaling, mass moves along a line undiminished and each exit gets a share of it. A fast state
+ * lasts exactly one step, so squaring keeps only the slow states' columns and the last fast one's, and a
+ * squaring costs the square of the states, not the cube. */
+#include "solver/regenerative/routes.h"
+
+#include "solver/squaring/powers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    const renewal_lines *lines;
+    cpu_path path;
+    size_t stride;
+    wide moves, stays; /* a slow state's chances in a step */
+    double *exits;     /* a column for each exit: its entries of P */
+} line_matrix;
+
+double route_squaring_cost(const transient_problem *problem, route_shape shape) {
+    /* A fast state's column is 0 in the ends, so only the exit to state 0 costs anything. */
+    double apply_cost = 60 + 0.3 * shape.size + dense_combine_cost(shape.size) * 3 + 15 * shape.slow_states;
+    return powers_cost(
+        (powers_shape){.size = shape.size,
+                       .stored_columns = fmin(shape.size, shape.slow_states + shape.exit_count),
+                       .apply_cost = apply_cost,
+                       .mean_steps = 1.5 * shape.fast_rate * problem_horizon(problem),
+                       .time_count = (double)problem->time_count,
+                       .curve_count = (double)problem->curve_count + 1});
+}
+
+static dense_column exit_column(const line_matrix *matrix, size_t exit) {
+    return dense_column_at(matrix->exits, matrix->stride, exit);
+}
+
+static void copy_entries(dense_column from, size_t first, size_t count, dense_column to, size_t place) {
+    memcpy(to.high + place, from.high + first, count * sizeof(double));
+    memcpy(to.low + place, from.low + first, count * sizeof(double));
+}
+
+static void apply_lines(const void *data, dense_column column, dense_column product) {
+    const line_matrix *matrix = data;
+    const renewal_lines *lines = matrix->lines;
+    for (size_t comb = 0; comb < COMB_COUNT; comb++) {
+        const state_line *line = &lines->line[comb];
+        size_t end = line->first + line->length;
+        size_t shifted = line->fast_count - (line->length > 0 && line->fast_count == line->length);
+        copy_entries(column, line->first + 1, shifted, product, line->first);
+        for (size_t state = line->first + line->fast_count; state < end; state++) {
+            wide next = state + 1 < end ? dense_get(column, state + 1) : (wide){0, 0};
+            dense_set(product, state,
+                      wide_add(wide_multiply(matrix->stays, dense_get(column, state)),
+                               wide_multiply(matrix->moves, next)));
+        }
+    }
+    copy_entries(column, lines->line_states, lines->size - lines->line_states, product, lines->line_states);
+    for (size_t exit = 0; exit < lines->exit_count; exit++)
+        dense_add_multiple(matrix->path, product, exit_column(matrix, exit),
+                           dense_get(column, lines_exit_target(lines, exit)), matrix->stride);
+}
+
+/* The exits must sum to 1 far more closely than doubles can: what a cycle gains or loses, all cycles do. */
+static void fill_exits(const line_matrix *matrix, const state_line *line) {
+    const renewal_lines *lines = matrix->lines;
+    wide total = {0, 0};
+    for (size_t exit = 0; exit < lines->exit_count; exit++)
+        for (size_t state = line->first; state < line->first + line->length; state++)
+            total = wide_add(total, (wide){lines->exits[exit * lines->line_states + state], 0});
+    for (size_t exit = 0; total.high > 0 && exit < lines->exit_count; exit++)
+        for (size_t state = line->first; state < line->first + line->length; state++) {
+            wide chance = wide_divide((wide){lines->exits[exit * lines->line_states + state], 0}, total);
+            bool is_fast = state < line->first + line->fast_count;
+            dense_set(exit_column(matrix, exit), state,
+                      is_fast ? chance : wide_multiply(chance, matrix->moves));
+        }
+}
+
+upk_status route_by_squaring(const renewal_lines *lines, const transient_problem *problem, double cost,
+                             work_meter *work, interval *values) {
+    wide fast = {lines->fast_rate, 0};
+    line_matrix matrix = {.lines = lines,
+                          .path = cpu_best_path(),
+                          .stride = dense_stride(lines->size),
+                          .moves = wide_divide((wide){lines->slow_rate, 0}, fast),
+                          .stays = wide_divide(wide_sum(lines->fast_rate, -lines->slow_rate), fast)};
+    matrix.exits = dense_allocate(2 * lines->exit_count * matrix.stride);
+    bool *is_derived = calloc(lines->size, sizeof *is_derived);
+    upk_status status = matrix.exits && is_derived ? UPK_OK : context_no_memory(problem->context);
+    if (status == UPK_OK) {
+        for (size_t comb = 0; comb < COMB_COUNT; comb++) {
+            const state_line *line = &lines->line[comb];
+            fill_exits(&matrix, line);
+            for (size_t i = 0; i + 1 < line->fast_count; i++)
+                is_derived[line->first + i] = true;
+        }
+        linear_system system = {.size = lines->size,
+                                .rate = lines->fast_rate,
+                                .initial = lines->initial,
+                                .is_derived = is_derived,
+                                .apply = apply_lines,
+                                .data = &matrix,
+                                .apply_terms = 2 * (double)lines->exit_count + 2};
+        status = powers_solve(&system, problem, cost, work, &(transient_solution){.values = values});
+    }
+    free(matrix.exits);
+    free(is_derived);
+    return status;
+}

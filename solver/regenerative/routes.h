@@ -1,0 +1,22 @@
+/* The two ways to solve renewal lines. The problem has no chain, and its rewards are scaled as the lines'
+ * are. */
+#ifndef SOLVER_REGENERATIVE_ROUTES_H
+#define SOLVER_REGENERATIVE_ROUTES_H
+
+#include "solver/regenerative/lines.h"
+
+typedef struct {
+    double size, slow_states, exit_count;
+    double fast_rate;
+} route_shape;
+
+/* Each is infinite where the horizon is out of its reach. */
+double route_standard_cost(const transient_problem *problem, route_shape shape, double *rounding);
+double route_squaring_cost(const transient_problem *problem, route_shape shape);
+
+upk_status route_by_standard(const renewal_lines *lines, const transient_problem *problem, work_meter *work,
+                             interval *values);
+upk_status route_by_squaring(const renewal_lines *lines, const transient_problem *problem, double cost,
+                             work_meter *work, interval *values);
+
+#endif

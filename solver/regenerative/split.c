@@ -1,0 +1,109 @@
+/* Split regenerative randomization: ETRR and EARR of a chain with deferred repair.
+ *
+ * It applies under conditions C1 to C10. The slow states of E and the fast ones outside are randomized at
+ * rates of their own, so a cycle from r takes few steps of each kind, however long the horizon. The result
+ * lies between the truncated transformed chain's, and that plus the largest reward times the chance of
+ * leaving it (Theorems 2 and 3). Temsamani and Carrasco 2004. */
+#include "solver/regenerative/transform.h"
+#include "solver/structure/conditions.h"
+
+#define THETA 1e-4
+
+/* `share` is the part of each limit that one cut may use, over the most mass that can reach the comb. */
+static upk_status cut_back(comb_transform *combs, size_t comb, demand_list list, double share) {
+    double mass = 1;
+    double allowance = 0;
+    size_t *length = &combs->back_length[comb];
+    for (*length = 0; mass > allowance;) {
+        allowance = share * transform_allowance(list, combs->split.subset_rate, ++*length, comb == CYCLE);
+        TRY(combs_back_mass(combs, comb, *length, allowance, &mass));
+    }
+    return UPK_OK;
+}
+
+static upk_status cut_string(comb_transform *combs, demand_list list, double share, double *mass) {
+    double allowance = 0;
+    size_t stage = 0;
+    for (*mass = 1; *mass > allowance;) {
+        allowance = share * transform_allowance(list, combs->split.complement_rate, ++stage, false);
+        TRY(combs_tooth_mass(combs, 0, stage, allowance, mass));
+    }
+    combs->teeth[0].length = stage + 1;
+    return UPK_OK;
+}
+
+static bool is_kept(const comb_transform *combs, const comb_tooth *tooth, size_t comb) {
+    return tooth->comb == comb && tooth->back_stages > 0 && tooth->back_stages <= combs->back_length[comb];
+}
+
+static upk_status cut_teeth(comb_transform *combs, size_t comb, demand_list list, double share,
+                            double *total) {
+    double most = combs_most_stages(combs->split.complement_rate * problem_horizon(combs->problem));
+    double kept = 0;
+    for (size_t i = 0; i < combs->record.root_count; i++)
+        kept += is_kept(combs, &combs->teeth[i], comb);
+    for (size_t i = 0; i < combs->record.root_count; i++) {
+        comb_tooth *tooth = &combs->teeth[i];
+        if (!is_kept(combs, tooth, comb))
+            continue;
+        double allowance =
+            share / kept *
+            transform_allowance(list, combs->split.subset_rate, tooth->back_stages - 1, comb == CYCLE);
+        double mass;
+        do
+            TRY(combs_tooth_mass(combs, i, tooth->length++, allowance, &mass));
+        while (mass > allowance && (double)tooth->length < most);
+        *total += (double)tooth->length;
+    }
+    return UPK_OK;
+}
+
+static upk_status cut_split(comb_transform *combs, demand_list list, method_effort *effort) {
+    bool has_second_comb = combs->initial_in_subset > 0;
+    bool has_string = combs->initial_outside > 0;
+    double share = 1.0 / (1 + has_second_comb + has_string);
+    /* The string is walked together with the teeth, so the back is first cut as if none of it were lost. */
+    TRY(cut_back(combs, CYCLE, list, share / 2 / combs->initial_moving));
+    if (has_second_comb)
+        TRY(cut_back(combs, FIRST_PASSAGE, list, share / 2));
+    TRY(combs_open_teeth(combs));
+    double string_loss = 0;
+    if (has_string)
+        TRY(cut_string(combs, list, share, &string_loss));
+    double cycle_share =
+        share / 2 / fmax(combs->initial_moving - string_loss, UNIT_ROUNDOFF * combs->initial_moving);
+    TRY(cut_back(combs, CYCLE, list, cycle_share));
+
+    double teeth[COMB_COUNT] = {0, 0};
+    TRY(cut_teeth(combs, CYCLE, list, cycle_share, &teeth[CYCLE]));
+    TRY(cut_teeth(combs, FIRST_PASSAGE, list, share / 2, &teeth[FIRST_PASSAGE]));
+    *effort = (method_effort){.figures = {{"K", (double)combs->back_length[CYCLE]},
+                                          {"K_teeth", teeth[CYCLE]},
+                                          {"L", (double)combs->back_length[FIRST_PASSAGE]},
+                                          {"L_teeth", teeth[FIRST_PASSAGE]},
+                                          {"M", has_string ? (double)combs->teeth[0].length - 1 : 0}}};
+    for (size_t i = 0; effort->figures[i].name; i++)
+        effort->steps += (uint64_t)effort->figures[i].value;
+    return UPK_OK;
+}
+
+static upk_status forecast_split(const transient_problem *problem, method_forecast *forecast) {
+    const chain_analysis *analysis;
+    TRY(structure_analyse(problem->context, problem->structure, &analysis));
+    size_t obstacle = conditions_first_obstacle(analysis->conditions);
+    if (obstacle < CONDITION_COUNT)
+        return context_fail(problem->context, UPK_NOT_APPLICABLE, analysis->conditions[obstacle].witness,
+                            "split needs %s", conditions_statement(obstacle));
+    transform_forecast(problem, analysis, &analysis->split, forecast);
+    return UPK_OK;
+}
+
+static upk_status run_split(const transient_problem *problem, work_meter *work,
+                            transient_solution *solution) {
+    const chain_analysis *analysis;
+    TRY(structure_analyse(problem->context, problem->structure, &analysis));
+    return transform_run(problem, &analysis->split, (transform_rule){1 + THETA, cut_split}, work, solution);
+}
+
+const transient_method split_method = {"split", "split regenerative randomization, for deferred repair",
+                                       forecast_split, run_split};

@@ -1,0 +1,34 @@
+/* What the two regenerative methods share: they differ only in E and in where they cut the combs. */
+#ifndef SOLVER_REGENERATIVE_TRANSFORM_H
+#define SOLVER_REGENERATIVE_TRANSFORM_H
+
+#include "solver/regenerative/combs.h"
+
+/* The chance of the lost state, at a time or averaged up to it, must stay below a limit. */
+typedef struct {
+    double time;
+    bool averaged;
+    double limit;
+} loss_demand;
+
+typedef struct {
+    size_t count;
+    const loss_demand *demands;
+} demand_list;
+
+/* The most mass that may be cut off after `stages` stages at `rate`, if the cut may use all of each limit and
+ * is passed once, or once in each cycle. Both follow Theorems 4 and 5 of Temsamani and Carrasco. */
+double transform_allowance(demand_list list, double rate, size_t stages, bool each_cycle);
+
+typedef struct {
+    double margin; /* the randomization rates over the largest exit rates */
+    /* Sets the lengths of the backs and teeth. The intervals do not rest on it: what is lost is measured. */
+    upk_status (*cut)(comb_transform *combs, demand_list list, method_effort *effort);
+} transform_rule;
+
+void transform_forecast(const transient_problem *problem, const chain_analysis *analysis,
+                        const regeneration *choice, method_forecast *forecast);
+upk_status transform_run(const transient_problem *problem, const regeneration *choice, transform_rule rule,
+                         work_meter *work, transient_solution *solution);
+
+#endif

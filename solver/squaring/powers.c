@@ -1,0 +1,333 @@
+/* With h a power of two no longer than a mean step, a series gives exp(Qh), and each squaring doubles the
+ * time. Every time is a sum of those doubled times and a rest below h, so its vector is multiplied by the
+ * powers that its binary digits pick, and a last series covers the rest. The integral of the reward doubles
+ * along.
+ *
+ * Nothing is subtracted, but a squaring doubles every relative error, so that they end multiplied by t / h.
+ * The powers are therefore double-doubles. The time vectors meet each power once, and are plain doubles. */
+#include "solver/squaring/powers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_STEPS 1e22
+#define MAX_TERMS 200
+/* What the series may drop in all, as a share of the largest reward: at first, and for values tinier still.
+ */
+#define USUAL_SHARE 1e-40
+#define USUAL_TERMS 42
+#define FINEST_SHARE (SMALLEST_SHARE / 1e3)
+
+typedef struct {
+    const linear_system *system;
+    const transient_problem *problem;
+    cpu_path path;
+    size_t stride;     /* the size, padded */
+    size_t stored;     /* columns of a power that are kept */
+    size_t carried;    /* those, and the integral of each averaged curve's reward */
+    double base_time;  /* h */
+    int levels;        /* the powers are exp(Q h 2^level), for each level below this */
+    size_t terms;      /* of each series */
+    double dropped;    /* bounds the weight that one series drops */
+    double *memory;    /* holds all below */
+    double *power;     /* carried columns */
+    double *square;    /* carried columns */
+    double *derived;   /* DENSE_PANEL + 1 columns, used in turn */
+    double *moments;   /* [curve][term][stride]: P^term times the reward */
+    double *vectors;   /* [time][stride] */
+    double *products;  /* [time][stride] */
+    double *integrals; /* [curve][time] */
+} squaring_run;
+
+static int level_count(double steps) {
+    return steps >= 1 ? ilogb(steps) + 1 : 0;
+}
+
+double powers_cost(powers_shape shape) {
+    if (!(shape.mean_steps <= MOST_STEPS))
+        return INFINITY;
+    double levels = level_count(shape.mean_steps);
+    double columns = shape.stored_columns + shape.curve_count;
+    double series = USUAL_TERMS * columns * (shape.apply_cost + shape.size);
+    double level = shape.size * columns * dense_combine_cost(shape.size) +
+                   (shape.size - shape.stored_columns) * shape.apply_cost;
+    double dots = shape.time_count * (shape.size * levels / 2 + USUAL_TERMS * shape.curve_count);
+    return 5e3 + series + levels * level + dots * dense_dot_cost(shape.size);
+}
+
+static bool is_derived(const squaring_run *run, size_t column) {
+    return run->system->is_derived && run->system->is_derived[column];
+}
+
+static dense_column column_at(const squaring_run *run, double *block, size_t index) {
+    return dense_column_at(block, run->stride, index);
+}
+
+static void apply(const squaring_run *run, dense_column column, dense_column product) {
+    memset(product.high, 0, 2 * run->stride * sizeof(double));
+    run->system->apply(run->system->data, column, product);
+}
+
+static void swap_blocks(double **first, double **second) {
+    double *held = *first;
+    *first = *second;
+    *second = held;
+}
+
+static void count_terms(squaring_run *run, double share) {
+    double mean = run->system->rate * run->base_time;
+    double series_count = problem_horizon(run->problem) / run->base_time + 2;
+    double next_weight = mean;
+    for (run->terms = 1; run->terms < MAX_TERMS && 2 * next_weight * series_count > share; run->terms++)
+        next_weight *= mean / (double)(run->terms + 1);
+    run->dropped = 2 * next_weight;
+}
+
+static upk_status allocate(squaring_run *run) {
+    const transient_problem *problem = run->problem;
+    double **blocks[] = {&run->power,   &run->square,  &run->derived,
+                         &run->moments, &run->vectors, &run->products};
+    size_t rows[] = {2 * run->carried,
+                     2 * run->carried,
+                     2 * ((size_t)DENSE_PANEL + 1),
+                     problem->curve_count * run->terms,
+                     problem->time_count,
+                     problem->time_count};
+    double total = (double)problem->curve_count * (double)problem->time_count;
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
+        total += (double)rows[i] * (double)run->stride;
+    TRY(context_check_memory(problem->context, total * sizeof(double)));
+    double *next = run->memory = dense_allocate((size_t)total);
+    if (!next)
+        return context_no_memory(problem->context);
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        *blocks[i] = next;
+        next += rows[i] * run->stride;
+    }
+    run->integrals = next;
+    return UPK_OK;
+}
+
+static double *moment_at(const squaring_run *run, size_t curve, size_t term) {
+    return run->moments + (curve * run->terms + term) * run->stride;
+}
+
+static void compute_moments(const squaring_run *run, size_t curve) {
+    dense_column start = column_at(run, run->derived, 0);
+    memset(start.high, 0, 2 * run->stride * sizeof(double));
+    memcpy(start.high, run->problem->curves[curve].reward, run->system->size * sizeof(double));
+    for (size_t term = 0; term < run->terms; term++) {
+        dense_column moment = column_at(run, run->derived, term % 2);
+        memcpy(moment_at(run, curve, term), moment.high, run->stride * sizeof(double));
+        apply(run, moment, column_at(run, run->derived, 1 - term % 2));
+    }
+}
+
+/* Poisson weights for a time up to h, scaled to sum to 1. */
+static void series_weights(const squaring_run *run, double time, wide *weights) {
+    wide mean = wide_multiply((wide){run->system->rate, 0}, (wide){time, 0});
+    wide sum = weights[0] = (wide){1, 0};
+    for (size_t term = 1; term < run->terms; term++) {
+        weights[term] = wide_divide(wide_multiply(weights[term - 1], mean), (wide){(double)term, 0});
+        sum = wide_add(sum, weights[term]);
+    }
+    for (size_t term = 0; term < run->terms; term++)
+        weights[term] = wide_divide(weights[term], sum);
+}
+
+/* The weight of each moment in the mean reward over the series' time. */
+static void averaging_weights(const squaring_run *run, const wide *weights, double *averaging) {
+    double sum = 0;
+    for (size_t term = run->terms; term-- > 0;)
+        averaging[term] = sum += weights[term].high / (double)(term + 1);
+}
+
+/* By Horner's rule. The integrals are in units of h. */
+static upk_status compute_first_power(squaring_run *run, work_meter *work, double cost, double cost_left) {
+    wide weights[MAX_TERMS];
+    series_weights(run, run->base_time, weights);
+    for (size_t term = run->terms; term-- > 0;) {
+        for (size_t state = 0, slot = 0; state < run->system->size; state++) {
+            if (is_derived(run, state))
+                continue;
+            dense_column next = column_at(run, run->square, slot);
+            apply(run, column_at(run, run->power, slot++), next);
+            dense_set(next, state, wide_add(dense_get(next, state), weights[term]));
+        }
+        swap_blocks(&run->power, &run->square);
+        TRY(work_spend(work, cost / (double)run->terms, cost_left));
+    }
+    double averaging[MAX_TERMS];
+    averaging_weights(run, weights, averaging);
+    for (size_t curve = 0, slot = run->stored; curve < run->problem->curve_count; curve++) {
+        if (!run->problem->curves[curve].averaged)
+            continue;
+        double *integral = column_at(run, run->power, slot++).high;
+        for (size_t term = 0; term < run->terms; term++)
+            for (size_t state = 0; state < run->system->size; state++)
+                integral[state] += averaging[term] * moment_at(run, curve, term)[state];
+    }
+    return UPK_OK;
+}
+
+static bool picks_level(const squaring_run *run, size_t time, int level) {
+    return fmod(ldexp(run->problem->times[time] / run->base_time, -level), 2) >= 1;
+}
+
+/* The columns of the present power from `end` down, as many as a panel takes. */
+static dense_panel next_panel(const squaring_run *run, size_t end, size_t *slot, dense_column *last) {
+    dense_panel panel = {.count = end < DENSE_PANEL ? end : DENSE_PANEL, .stride = run->stride};
+    panel.first = end - panel.count;
+    for (size_t state = end; state-- > panel.first;) {
+        dense_column column;
+        if (is_derived(run, state))
+            apply(run, *last, column = column_at(run, run->derived, state % (DENSE_PANEL + 1)));
+        else
+            column = column_at(run, run->power, --*slot);
+        *last = panel.columns[state - panel.first] = column;
+    }
+    return panel;
+}
+
+/* `picked` lists the times that take this level's power. */
+static upk_status run_level(squaring_run *run, const size_t *picked, size_t picked_count, bool squares,
+                            work_meter *work, double cost, double cost_left) {
+    size_t column_bytes = 2 * run->stride * sizeof(double);
+    memset(run->square, 0, run->stored * column_bytes);
+    memcpy(column_at(run, run->square, run->stored).high, column_at(run, run->power, run->stored).high,
+           (run->carried - run->stored) * column_bytes);
+    size_t slot = run->stored;
+    dense_column last = {0};
+    for (size_t end = run->system->size; end > 0;) {
+        dense_panel panel = next_panel(run, end, &slot, &last);
+        if (squares)
+            dense_multiply(run->path, context_threads(run->problem->context), &panel, run->carried,
+                           run->power, run->square);
+        for (size_t i = 0; i < picked_count; i++)
+            for (size_t j = 0, row = picked[i] * run->stride; j < panel.count; j++)
+                run->products[row + panel.first + j] =
+                    dense_dot(run->path, run->vectors + row, panel.columns[j].high, run->stride);
+        end = panel.first;
+        TRY(work_spend(work, cost * (double)panel.count / (double)run->system->size, cost_left));
+    }
+    for (size_t i = 0; i < picked_count; i++) {
+        double *vector = run->vectors + picked[i] * run->stride;
+        for (size_t curve = 0, integral = run->stored; curve < run->problem->curve_count; curve++)
+            if (run->problem->curves[curve].averaged)
+                run->integrals[curve * run->problem->time_count + picked[i]] +=
+                    dense_dot(run->path, vector, column_at(run, run->power, integral++).high, run->stride);
+        memcpy(vector, run->products + picked[i] * run->stride, run->stride * sizeof(double));
+    }
+    swap_blocks(&run->power, &run->square);
+    return UPK_OK;
+}
+
+static upk_status run_levels(squaring_run *run, work_meter *work, double cost) {
+    size_t *picked = calloc(run->problem->time_count, sizeof *picked);
+    if (!picked)
+        return context_no_memory(run->problem->context);
+    double share = cost / (run->levels + 1);
+    upk_status status = run->levels > 0 ? compute_first_power(run, work, share, cost - share) : UPK_OK;
+    for (int level = 0; status == UPK_OK && level < run->levels; level++) {
+        size_t count = 0;
+        for (size_t time = 0; time < run->problem->time_count; time++)
+            if (picks_level(run, time, level))
+                picked[count++] = time;
+        int levels_left = run->levels - level - 1;
+        status = run_level(run, picked, count, levels_left > 0, work, share, share * levels_left);
+    }
+    free(picked);
+    return status;
+}
+
+static double relative_rounding(const squaring_run *run, double time) {
+    double size = (double)run->system->size;
+    double apply_error = (run->system->apply_terms + 4) * DENSE_TERM_ERROR;
+    double level_error = size * (apply_error + DENSE_TERM_ERROR);
+    double power_error = 2 * time / run->base_time * ((double)run->terms * apply_error + level_error);
+    return power_error + (run->levels + 2) * (dense_dot_rounding(run->stride) + 2 * UNIT_ROUNDOFF) +
+           (4 * (double)run->terms + 8) * UNIT_ROUNDOFF;
+}
+
+/* The dropped terms, and underflow, which a rescaled state can magnify by the number of steps. */
+static double absolute_error(const squaring_run *run, size_t curve, double time) {
+    double series_count = time / run->base_time + 2;
+    double size = (double)run->system->size + MAX_TERMS;
+    double underflow = DBL_MIN * size * size * series_count * series_count;
+    double reward_max = run->problem->curves[curve].reward_max;
+    return reward_max * series_count * run->dropped + fmax(1, reward_max) * underflow;
+}
+
+static void finish_time(const squaring_run *run, size_t index, interval *values) {
+    const transient_problem *problem = run->problem;
+    double time = problem->times[index];
+    double rest = fmod(time, run->base_time);
+    wide weights[MAX_TERMS];
+    double averaging[MAX_TERMS];
+    series_weights(run, rest, weights);
+    averaging_weights(run, weights, averaging);
+    for (size_t curve = 0; curve < problem->curve_count; curve++) {
+        bool averaged = problem->curves[curve].averaged;
+        size_t place = curve * problem->time_count + index;
+        double value = 0;
+        for (size_t term = 0; term < run->terms && weights[term].high > 0; term++)
+            value += (averaged ? averaging[term] : weights[term].high) *
+                     dense_dot(run->path, run->vectors + index * run->stride, moment_at(run, curve, term),
+                               run->stride);
+        if (averaged)
+            value *= rest / time;
+        if (averaged && time >= run->base_time)
+            value += run->integrals[place] / (time / run->base_time);
+        values[place] = interval_widen((interval){value, value}, relative_rounding(run, time),
+                                       absolute_error(run, curve, time));
+    }
+}
+
+static upk_status solve_with_share(squaring_run *run, double share, double cost, work_meter *work,
+                                   interval *values) {
+    const transient_problem *problem = run->problem;
+    count_terms(run, share);
+    TRY(allocate(run));
+    for (size_t time = 0; time < problem->time_count; time++)
+        memcpy(run->vectors + time * run->stride, run->system->initial, run->system->size * sizeof(double));
+    uint64_t mode = cpu_flush_denormals();
+    for (size_t curve = 0; curve < problem->curve_count; curve++)
+        compute_moments(run, curve);
+    upk_status status = run_levels(run, work, cost);
+    cpu_set_mode(mode);
+    for (size_t time = 0; status == UPK_OK && time < problem->time_count; time++)
+        finish_time(run, time, values);
+    free(run->memory);
+    return status;
+}
+
+static bool needs_longer_series(const transient_problem *problem, const interval *values) {
+    for (size_t i = 0; i < problem->curve_count * problem->time_count; i++) {
+        size_t curve = i / problem->time_count;
+        if (problem_allowed_error(problem, curve, values[i].lower) <
+            10 * USUAL_SHARE * problem->curves[curve].reward_max)
+            return true;
+    }
+    return false;
+}
+
+upk_status powers_solve(const linear_system *system, const transient_problem *problem, double cost,
+                        work_meter *work, transient_solution *solution) {
+    squaring_run run = {
+        .system = system, .problem = problem, .path = cpu_best_path(), .stride = dense_stride(system->size)};
+    run.base_time = ldexp(1, ilogb(fmin(1 / system->rate, 1e300)));
+    run.levels = level_count(problem_horizon(problem) / run.base_time);
+    for (size_t state = 0; state < system->size; state++)
+        run.stored += !is_derived(&run, state);
+    run.carried = run.stored;
+    for (size_t curve = 0; curve < problem->curve_count; curve++)
+        run.carried += problem->curves[curve].averaged;
+
+    TRY(solve_with_share(&run, USUAL_SHARE, cost, work, solution->values));
+    if (needs_longer_series(problem, solution->values))
+        TRY(solve_with_share(&run, FINEST_SHARE, cost, work, solution->values));
+    int squarings = run.levels > 0 ? run.levels - 1 : 0;
+    solution->effort = (method_effort){run.terms + (uint64_t)squarings,
+                                       {{"terms", (double)run.terms}, {"squarings", squarings}}};
+    return UPK_OK;
+}

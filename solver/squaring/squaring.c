@@ -1,0 +1,91 @@
+/* Squaring: ETRR and EARR from dense powers of exp(Qh), for a small chain of any shape.
+ *
+ * Its cost grows with the cube of the states and the logarithm of the time. The interval covers the terms
+ * that the first series drops, and all rounding. Scaling and squaring is method 3 of Moler and Van Loan 1978;
+ * starting it from the randomized chain keeps every term non-negative. */
+#include "solver/squaring/powers.h"
+
+#include <stdlib.h>
+
+#define MOST_STATES 8000
+#define TERM_COST 9
+
+typedef struct {
+    const upk_chain *chain;
+    double scale; /* 1 / the randomization rate: a power of two, so that the probabilities are exact */
+    wide *stay;   /* states */
+} randomized_chain;
+
+static void apply_chain(const void *data, dense_column column, dense_column product) {
+    const randomized_chain *randomized = data;
+    const upk_chain *chain = randomized->chain;
+    for (uint32_t state = 0; state < chain->states; state++) {
+        wide sum = wide_multiply(randomized->stay[state], dense_get(column, state));
+        for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
+            if (column.high[chain->target[i]] > 0)
+                sum = wide_add(sum, wide_multiply((wide){chain->rate[i] * randomized->scale, 0},
+                                                  dense_get(column, chain->target[i])));
+        dense_set(product, state, sum);
+    }
+}
+
+/* At least a tenth above the exit rates, so that the chance to stay keeps its relative accuracy. */
+static double randomization_rate(const upk_chain *chain) {
+    int exponent;
+    frexp(fmax(1.1 * chain->max_exit_rate, 1e-290), &exponent);
+    return ldexp(1, exponent);
+}
+
+static double predicted_cost(const transient_problem *problem) {
+    const upk_chain *chain = problem->chain;
+    return powers_cost(
+        (powers_shape){.size = chain->states,
+                       .stored_columns = chain->states,
+                       .apply_cost = TERM_COST * (double)(chain->states + chain_transitions(chain)),
+                       .mean_steps = randomization_rate(chain) * problem_horizon(problem),
+                       .time_count = (double)problem->time_count,
+                       .curve_count = (double)problem->curve_count});
+}
+
+static upk_status forecast_squaring(const transient_problem *problem, method_forecast *forecast) {
+    if (problem->chain->states > MOST_STATES)
+        return context_fail(problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                            "squaring keeps dense matrices, and takes at most %d states", MOST_STATES);
+    *forecast = (method_forecast){.cost = predicted_cost(problem), .rounding = 1e-13};
+    if (isinf(forecast->cost))
+        return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
+                            "the time %g is too long for squaring; ask for the limit",
+                            problem_horizon(problem));
+    return UPK_OK;
+}
+
+static upk_status run_squaring(const transient_problem *problem, work_meter *work,
+                               transient_solution *solution) {
+    const upk_chain *chain = problem->chain;
+    double rate = randomization_rate(chain);
+    randomized_chain randomized = {chain, 1 / rate, calloc(chain->states, sizeof *randomized.stay)};
+    if (!randomized.stay)
+        return context_no_memory(problem->context);
+    size_t longest_row = 0;
+    for (uint32_t state = 0; state < chain->states; state++) {
+        size_t begin = chain->row_start[state];
+        size_t end = chain->row_start[state + 1];
+        randomized.stay[state] = (wide){1, 0};
+        for (size_t i = begin; i < end; i++)
+            randomized.stay[state] =
+                wide_add(randomized.stay[state], (wide){-chain->rate[i] * randomized.scale, 0});
+        longest_row = end - begin > longest_row ? end - begin : longest_row;
+    }
+    linear_system system = {.size = chain->states,
+                            .rate = rate,
+                            .initial = chain->initial,
+                            .apply = apply_chain,
+                            .data = &randomized,
+                            .apply_terms = 2 * (double)longest_row + 1};
+    upk_status status = powers_solve(&system, problem, predicted_cost(problem), work, solution);
+    free(randomized.stay);
+    return status;
+}
+
+const transient_method squaring_method = {"squaring", "dense matrix powers, for a small chain at any horizon",
+                                          forecast_squaring, run_squaring};

@@ -1,0 +1,56 @@
+/* Dense kernels for squaring: non-negative columns of double-doubles. Every vector path and any number of
+ * threads give the same bits. */
+#ifndef SOLVER_STEP_DENSE_H
+#define SOLVER_STEP_DENSE_H
+
+#include "solver/core/context.h"
+#include "solver/core/wide.h"
+#include "solver/step/cpu.h"
+
+#define DENSE_PANEL 16
+/* Bounds the relative error that each term adds to an entry. */
+#define DENSE_TERM_ERROR (8 * WIDE_ERROR)
+
+/* Both have a stride's worth of entries, 0 past the column's size. */
+typedef struct {
+    double *high, *low;
+} dense_column;
+
+/* Columns `first` to `first + count - 1` of a square matrix. */
+typedef struct {
+    size_t first, count, stride;
+    dense_column columns[DENSE_PANEL];
+} dense_panel;
+
+size_t dense_stride(size_t size);
+double *dense_allocate(size_t count); /* zeroed and aligned; NULL without memory */
+
+/* A block holds columns one after another, each in two strides. */
+static inline dense_column dense_column_at(double *block, size_t stride, size_t index) {
+    return (dense_column){block + 2 * index * stride, block + (2 * index + 1) * stride};
+}
+
+static inline wide dense_get(dense_column column, size_t row) {
+    return (wide){column.high[row], column.low[row]};
+}
+
+static inline void dense_set(dense_column column, size_t row, wide value) {
+    column.high[row] = value.high;
+    column.low[row] = value.low;
+}
+
+void dense_add_multiple(cpu_path path, dense_column sum, dense_column column, wide factor, size_t stride);
+
+/* Adds the panel's part of matrix x `factors` to `products`; both are blocks of `count` columns. */
+void dense_multiply(cpu_path path, int threads, const dense_panel *panel, size_t count, double *factors,
+                    double *products);
+
+/* In plain doubles. */
+double dense_dot(cpu_path path, const double *first, const double *second, size_t stride);
+double dense_dot_rounding(size_t stride);
+
+/* In the work meter's unit: of adding a multiple of one column, and of one dot product. */
+double dense_combine_cost(double size);
+double dense_dot_cost(double size);
+
+#endif
