@@ -4,7 +4,8 @@
  *     ETRR(t) = sum of d_n P[B(t) = n],    EARR(t) = sum of d_n P[B(t) > n] / (rate_n t).
  * Stopping at N leaves out at most r_max P[B(t) > N] of either. It applies to every chain, and pays before
  * the turning point: while the fast states are too many slow jumps away to matter. */
-#include "solver/adaptive/series.h"
+#include "solver/adaptive/terms.h"
+#include "solver/randomization/poisson.h"
 
 #include <stdlib.h>
 
@@ -21,7 +22,7 @@ typedef struct {
     const transient_problem *problem;
     const adaptive_plan *plan;
     work_meter *work;
-    reward_series series;
+    adapted_series series;
     curve_sum *sums; /* curve_count */
     jump_table table;
     double likely_steps; /* at the horizon */
@@ -57,10 +58,10 @@ static upk_status forecast_adaptive(const transient_problem *problem, method_for
     if (status == UPK_OK) {
         double steps;
         double weighing = all_weighing_cost(problem, &plan, &steps);
-        *forecast = (method_forecast){.cost = 3.0 * problem->chain->states + weighing +
-                                              adaptive_steps_cost(&plan, steps),
-                                      .rounding = 16 * UNIT_ROUNDOFF * steps + 1e-12,
-                                      .is_guess = steps < (double)plan.birth.epochs};
+        *forecast = (method_forecast){
+            .cost = 3.0 * problem->chain->states + weighing + adaptive_steps_cost(&plan, steps),
+            .rounding = (step_likely_rounding(problem->chain) + 7 * UNIT_ROUNDOFF) * steps + POISSON_ERROR,
+            .is_guess = steps < (double)plan.birth.epochs};
         if (steps > MOST_JUMPS || isinf(weighing))
             status = too_many_jumps(problem->context, UPK_NOT_APPLICABLE);
     }
@@ -76,7 +77,7 @@ static double cost_left(const adaptive_run *run) {
 
 static upk_status take_step(adaptive_run *run) {
     double before = cost_left(run);
-    TRY(series_extend(&run->series));
+    TRY(adapted_extend(&run->series));
     double after = cost_left(run);
     return work_spend(run->work, before - after, after);
 }
@@ -118,7 +119,7 @@ static double affordable_tail(const adaptive_run *run) {
 static void write_values(const adaptive_run *run, size_t time, size_t last, interval *values) {
     const transient_problem *problem = run->problem;
     double terms = (double)last + 1;
-    double rounding = series_rounding(&run->series) + run->table.relative + (terms + 8) * UNIT_ROUNDOFF;
+    double rounding = adapted_rounding(&run->series) + run->table.relative + (terms + 8) * UNIT_ROUNDOFF;
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         curve_sum sum = run->sums[curve];
         double most = problem->curves[curve].reward_max;
@@ -161,7 +162,7 @@ static upk_status try_jumps(adaptive_run *run, size_t time, double last, double 
     request.work = run->work;
     request.cost_after = cost_left(run);
     TRY(work_spend(run->work, 0, request.cost_after + jumps_cost(&request)));
-    TRY(series_reserve(&run->series, request.last));
+    TRY(adapted_reserve(&run->series, request.last));
     TRY(context_check_memory(context, 2 * (last + 1) * sizeof(double)));
     free(run->table.exactly);
     run->table.exactly = calloc(2 * (request.last + 1), sizeof(double));
@@ -201,7 +202,7 @@ static upk_status solve_time(adaptive_run *run, size_t time, interval *values) {
 
 static upk_status solve_times(adaptive_run *run, transient_solution *solution) {
     const transient_problem *problem = run->problem;
-    TRY(series_start(problem, run->plan, &run->series));
+    TRY(adapted_start(problem, run->plan, &run->series));
     double weighing = all_weighing_cost(problem, run->plan, &run->likely_steps);
     for (size_t time = 0; time < problem->time_count; time++) {
         run->later_cost = weighing * (1 - ((double)time + 1) / (double)problem->time_count);
@@ -223,7 +224,7 @@ static upk_status run_adaptive(const transient_problem *problem, work_meter *wor
     }
     free(run.sums);
     free(run.table.exactly);
-    series_free(&run.series);
+    adapted_free(&run.series);
     adaptive_plan_free(&plan);
     return status;
 }

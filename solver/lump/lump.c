@@ -3,7 +3,7 @@
  * exact arithmetic, so a chance agreement of residues can cost the lumping but never a wrong result. */
 #include "solver/lump/lump.h"
 
-#include "solver/core/two_sum.h"
+#include "solver/core/wide.h"
 #include "solver/lump/refine.h"
 
 #include <stdlib.h>
@@ -20,7 +20,9 @@ typedef struct {
 /* False if the parts cannot hold the sum. */
 static bool add_exactly(exact_sum *sum, double term) {
     for (int i = 0; i < 3; i++) {
-        sum->part[i] = two_sum(sum->part[i], term, &term);
+        wide added = wide_sum(sum->part[i], term);
+        sum->part[i] = added.high;
+        term = added.low;
         if (term == 0)
             return true;
     }
@@ -41,8 +43,8 @@ static bool settle_row(const upk_chain *chain, const uint32_t *block_of, uint32_
     bool settled = true;
     for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
         exact_sum *sum = &balance[block_of[chain->target[i]]];
-        double error;
-        settled &= two_sum(sum->part[0], sum->part[1], &error) == -sum->part[2] && error == 0;
+        wide leading = wide_sum(sum->part[0], sum->part[1]);
+        settled &= leading.high == -sum->part[2] && leading.low == 0;
         *sum = (exact_sum){{0}};
     }
     return settled;

@@ -7,8 +7,7 @@
 
 #define STEPS_IN_STRIDE 32
 
-/* Poisson weights, scaled to sum to 1. The shared ones are good to 1e-12, which a million spans would use up.
- */
+/* Poisson weights, scaled to sum to 1. Their error must bear being repeated in millions of spans. */
 typedef struct {
     uint64_t first, last;
     long double *weight; /* from `first` to `last` */
@@ -73,9 +72,9 @@ double flow_cost(const upk_chain *chain, flow_plan plan, double span) {
 }
 
 double flow_likely_rounding(const upk_chain *chain, flow_plan plan, double span) {
-    double each_step = 12 + 3 * (double)chain_transitions(chain) / chain->states;
     if (!plan.is_dense)
-        return likely_steps(plan.rate * span) * each_step * UNIT_ROUNDOFF;
+        return likely_steps(plan.rate * span) * (step_likely_rounding(chain) + UNIT_ROUNDOFF);
+    double each_step = 15 + 3 * (double)chain_transitions(chain) / chain->states;
     double strides = fmax(1, span / plan.stride);
     return strides * likely_steps(plan.rate * fmin(span, plan.stride)) * each_step * LONG_ROUNDOFF;
 }

@@ -7,7 +7,7 @@
 /* How many times dearer a route may be for keeping its rounding within the tolerance. */
 #define PRICE_OF_DIGITS 30
 
-schedule_route route_make(const transient_problem *problem, bool is_dense, double cycle) {
+schedule_route schedule_plan(const transient_problem *problem, bool is_dense, double cycle) {
     const upk_chain *chain = problem->chain;
     double horizon = problem_horizon(problem);
     double longest_span = horizon;
@@ -53,15 +53,15 @@ static double ranking_cost(const transient_problem *problem, const schedule_rout
     return route->forecast.cost;
 }
 
-upk_status route_choose(const transient_problem *problem, schedule_route *route) {
+upk_status schedule_best_route(const transient_problem *problem, schedule_route *route) {
     double horizon = problem_horizon(problem);
     if (calendar_count(problem->chain, horizon) > MOST_PERIODS)
         return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
                             "over %g scheduled actions fall before the time %g; ask for a shorter time",
                             MOST_PERIODS, horizon);
     double cycle = calendar_cycle(problem->chain, horizon);
-    schedule_route routes[] = {route_make(problem, false, 0), route_make(problem, true, 0),
-                               route_make(problem, false, cycle), route_make(problem, true, cycle)};
+    schedule_route routes[] = {schedule_plan(problem, false, 0), schedule_make(problem, true, 0),
+                               schedule_plan(problem, false, cycle), schedule_make(problem, true, cycle)};
     *route = routes[0];
     for (size_t i = 1; i < sizeof routes / sizeof *routes; i++)
         if (ranking_cost(problem, &routes[i]) < ranking_cost(problem, route))

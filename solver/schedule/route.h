@@ -12,13 +12,13 @@ typedef struct {
 } schedule_route;
 
 /* UPK_LIMIT if the horizon is out of reach. */
-upk_status route_choose(const transient_problem *problem, schedule_route *route);
+upk_status schedule_best_route(const transient_problem *problem, schedule_route *route);
 
-/* Applies to chains with schedules, as scheduled_method.run does, by a given route. */
-upk_status route_follow(const transient_problem *problem, const schedule_route *route, work_meter *work,
-                        transient_solution *solution);
+/* As scheduled_method.run, but by a given route. */
+upk_status schedule_follow(const transient_problem *problem, const schedule_route *route, work_meter *work,
+                           transient_solution *solution);
 
 /* `cycle` is 0 or the calendar's. */
-schedule_route route_make(const transient_problem *problem, bool is_dense, double cycle);
+schedule_route schedule_plan(const transient_problem *problem, bool is_dense, double cycle);
 
 #endif

@@ -144,8 +144,8 @@ static upk_status run_passes(schedule_run *run, transient_solution *solution) {
     return UPK_OK;
 }
 
-upk_status route_follow(const transient_problem *problem, const schedule_route *route, work_meter *work,
-                        transient_solution *solution) {
+upk_status schedule_follow(const transient_problem *problem, const schedule_route *route, work_meter *work,
+                           transient_solution *solution) {
     const upk_chain *chain = problem->chain;
     size_t most_width = chain->states + problem->curve_count;
     TRY(context_check_memory(problem->context, 4.0 * (double)most_width * sizeof(long double)));
@@ -176,7 +176,7 @@ upk_status route_follow(const transient_problem *problem, const schedule_route *
 
 static upk_status forecast_scheduled(const transient_problem *problem, method_forecast *forecast) {
     schedule_route route;
-    TRY(route_choose(problem, &route));
+    TRY(schedule_best_route(problem, &route));
     *forecast = route.forecast;
     return UPK_OK;
 }
@@ -184,8 +184,8 @@ static upk_status forecast_scheduled(const transient_problem *problem, method_fo
 static upk_status run_scheduled(const transient_problem *problem, work_meter *work,
                                 transient_solution *solution) {
     schedule_route route;
-    TRY(route_choose(problem, &route));
-    return route_follow(problem, &route, work, solution);
+    TRY(schedule_best_route(problem, &route));
+    return schedule_follow(problem, &route, work, solution);
 }
 
 const transient_method scheduled_method = {"standard",

@@ -8,17 +8,23 @@
 #define LEAVING_LIMIT 256
 #define NEGLIGIBLE_MASS 1e-300
 
+/* Up to 1e8 terms of one sign add up within two roundings. */
+static void gather(wide *total, double term) {
+    wide sum = wide_sum(total->high, term);
+    *total = (wide){sum.high, total->low + sum.low};
+}
+
 /* The chain's exit rate less the exact sum of the row, give or take `error`. */
 static double exit_slack(const upk_chain *chain, uint32_t state, double *error) {
-    careful_sum slack = {chain->exit_rate[state], 0};
+    wide slack = {chain->exit_rate[state], 0};
     *error = 0;
     for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
-        double lost;
-        slack.sum = two_sum(slack.sum, -chain->rate[i], &lost);
-        slack.lost = two_sum(slack.lost, lost, &lost);
-        *error += fabs(lost);
+        wide high = wide_sum(slack.high, -chain->rate[i]);
+        wide low = wide_sum(slack.low, high.low);
+        slack = (wide){high.high, low.high};
+        *error += fabs(low.low);
     }
-    return careful_total(slack);
+    return slack.high + slack.low;
 }
 
 static void join(active_set *set, uint32_t state) {
@@ -122,9 +128,9 @@ static void spread(active_walk *walk, uint32_t state, double rate) {
     walk->mass[state] = 0;
     if (mass < NEGLIGIBLE_MASS)
         return;
-    careful_add(&walk->next[state], mass * ((rate - chain->exit_rate[state] + walk->slack[state]) / rate));
+    gather(&walk->next[state], mass * ((rate - chain->exit_rate[state] + walk->slack[state]) / rate));
     for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
-        careful_add(&walk->next[chain->target[i]], mass * (chain->rate[i] / rate));
+        gather(&walk->next[chain->target[i]], mass * (chain->rate[i] / rate));
 }
 
 void active_walk_advance(active_walk *walk, double rate) {
@@ -140,16 +146,16 @@ void active_walk_advance(active_walk *walk, double rate) {
     active_set_advance(set, rate);
     for (uint32_t place = 0; place < set->count; place++) {
         uint32_t state = set->state[place];
-        walk->mass[state] = careful_total(walk->next[state]);
-        walk->next[state] = (careful_sum){0};
+        walk->mass[state] = walk->next[state].high + walk->next[state].low;
+        walk->next[state] = (wide){0};
     }
 }
 
 double active_walk_dot(const active_walk *walk, const double *reward) {
-    careful_sum dot = {0};
+    wide dot = {0};
     for (uint32_t place = 0; place < walk->set.count; place++)
-        careful_add(&dot, walk->mass[walk->set.state[place]] * reward[walk->set.state[place]]);
-    return careful_total(dot);
+        gather(&dot, walk->mass[walk->set.state[place]] * reward[walk->set.state[place]]);
+    return dot.high + dot.low;
 }
 
 double active_walk_rounding(const active_walk *walk) {

@@ -4,7 +4,7 @@
 #define SOLVER_STEP_ACTIVE_H
 
 #include "solver/core/chain.h"
-#include "solver/core/two_sum.h"
+#include "solver/core/wide.h"
 
 typedef struct {
     const upk_chain *chain;
@@ -33,7 +33,7 @@ static inline bool active_set_is_final(const active_set *set) {
 typedef struct {
     active_set set;
     double *mass;       /* states */
-    careful_sum *next;  /* states */
+    wide *next;         /* states */
     double *slack;      /* states; by how much the chain's exit rate was rounded up */
     double slack_error; /* relative; the worst */
 } active_walk;

@@ -34,9 +34,9 @@ static upk_status solve(trial *test) {
     transient_solution solution = {.values = test->values};
     work_meter work = work_start(&test->context, "scheduled", INFINITY);
     double cycle = test->route & 2 ? calendar_cycle(test->chain, problem_horizon(&problem)) : 0;
-    schedule_route route = route_make(&problem, test->route & 1, cycle);
+    schedule_route route = schedule_plan(&problem, test->route & 1, cycle);
     upk_status status = test->route == CHOSEN ? scheduled_method.run(&problem, &work, &solution)
-                                              : route_follow(&problem, &route, &work, &solution);
+                                              : schedule_follow(&problem, &route, &work, &solution);
     test->steps = solution.effort.steps;
     return status;
 }

@@ -1,21 +1,22 @@
-#include "solver/adaptive/series.h"
+#include "solver/adaptive/terms.h"
 
 #include <stdlib.h>
 
-upk_status series_start(const transient_problem *problem, const adaptive_plan *plan, reward_series *series) {
-    *series = (reward_series){.context = problem->context, .plan = plan};
+upk_status adapted_start(const transient_problem *problem, const adaptive_plan *plan,
+                         adapted_series *series) {
+    *series = (adapted_series){.context = problem->context, .plan = plan};
     TRY(context_check_memory(problem->context, 37.0 * problem->chain->states));
     return active_walk_start(problem->context, problem->chain, &series->active);
 }
 
-void series_free(reward_series *series) {
+void adapted_free(adapted_series *series) {
     active_walk_free(&series->active);
     step_destroy(series->converged);
     free(series->terms);
-    *series = (reward_series){0};
+    *series = (adapted_series){0};
 }
 
-upk_status series_reserve(reward_series *series, size_t last) {
+upk_status adapted_reserve(adapted_series *series, size_t last) {
     if (last < series->capacity)
         return UPK_OK;
     size_t width = series->plan->reward_count;
@@ -29,7 +30,7 @@ upk_status series_reserve(reward_series *series, size_t last) {
 }
 
 /* The fixed-rate walk needs a rate that covers every state still to come. */
-static bool should_hand_over(const reward_series *series) {
+static bool should_hand_over(const adapted_series *series) {
     const active_set *set = &series->active.set;
     const adaptive_plan *plan = series->plan;
     if (set->steps < plan->birth.epochs)
@@ -38,7 +39,7 @@ static bool should_hand_over(const reward_series *series) {
                                         active_step_cost(set, plan->reward_count) > plan->step_cost);
 }
 
-static upk_status hand_over(reward_series *series) {
+static upk_status hand_over(adapted_series *series) {
     const active_set *set = &series->active.set;
     const adaptive_plan *plan = series->plan;
     step_vector *probes = calloc(plan->reward_count, sizeof *probes);
@@ -59,7 +60,7 @@ static upk_status hand_over(reward_series *series) {
     return status;
 }
 
-upk_status series_extend(reward_series *series) {
+upk_status adapted_extend(adapted_series *series) {
     const adaptive_plan *plan = series->plan;
     if (series->count > 0) {
         if (!series->converged && should_hand_over(series))
@@ -76,7 +77,7 @@ upk_status series_extend(reward_series *series) {
     return UPK_OK;
 }
 
-double series_rounding(const reward_series *series) {
+double adapted_rounding(const adapted_series *series) {
     double fixed_steps = (double)(series->count - series->active.set.steps);
     return active_walk_rounding(&series->active) +
            (series->converged ? step_rounding(series->converged, fixed_steps) : 0);

@@ -1,7 +1,7 @@
 /* The expected rewards after each jump of adaptive uniformization, worked out as far as they are asked for.
  */
-#ifndef SOLVER_ADAPTIVE_SERIES_H
-#define SOLVER_ADAPTIVE_SERIES_H
+#ifndef SOLVER_ADAPTIVE_TERMS_H
+#define SOLVER_ADAPTIVE_TERMS_H
 
 #include "solver/adaptive/plan.h"
 #include "solver/step/active.h"
@@ -14,17 +14,17 @@ typedef struct {
     step_walk *converged; /* takes over from the active walk */
     double *terms;        /* capacity x reward_count */
     size_t count, capacity;
-} reward_series;
+} adapted_series;
 
 /* The series must be freed even after a failure. */
-upk_status series_start(const transient_problem *problem, const adaptive_plan *plan, reward_series *series);
-void series_free(reward_series *series);
+upk_status adapted_start(const transient_problem *problem, const adaptive_plan *plan, adapted_series *series);
+void adapted_free(adapted_series *series);
 
 /* Makes room for the terms up to `last`, and then works out one more. */
-upk_status series_reserve(reward_series *series, size_t last);
-upk_status series_extend(reward_series *series);
+upk_status adapted_reserve(adapted_series *series, size_t last);
+upk_status adapted_extend(adapted_series *series);
 
 /* A bound on the relative error of the terms so far. */
-double series_rounding(const reward_series *series);
+double adapted_rounding(const adapted_series *series);
 
 #endif
