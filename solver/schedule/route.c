@@ -60,8 +60,8 @@ upk_status schedule_best_route(const transient_problem *problem, schedule_route 
                             "over %g scheduled actions fall before the time %g; ask for a shorter time",
                             MOST_PERIODS, horizon);
     double cycle = calendar_cycle(problem->chain, horizon);
-    schedule_route routes[] = {schedule_plan(problem, false, 0), schedule_make(problem, true, 0),
-                               schedule_plan(problem, false, cycle), schedule_make(problem, true, cycle)};
+    schedule_route routes[] = {schedule_plan(problem, false, 0), schedule_plan(problem, true, 0),
+                               schedule_plan(problem, false, cycle), schedule_plan(problem, true, cycle)};
     *route = routes[0];
     for (size_t i = 1; i < sizeof routes / sizeof *routes; i++)
         if (ranking_cost(problem, &routes[i]) < ranking_cost(problem, route))
