@@ -77,8 +77,8 @@ char *lang_text_at(struct lang_location where);
 const char *lang_suggest(const char *word, const char *const *candidates, size_t count);
 
 /* Turns UTF-8, UTF-16, UTF-32 or Windows-1252 into NUL-terminated UTF-8 with no byte order mark, "\n" for
- * every line end and " " for every kind of space. The caller frees `*text`. There is no limit on the size.
- * LANG_INVALID, with no diagnostic, means that the bytes are not text. */
+ * every line end and " " for every kind of space but the tab. The caller frees `*text`. There is no limit on
+ * the size. LANG_INVALID, with no diagnostic, means that the bytes are not text. */
 enum lang_status lang_decode(const void *bytes, size_t size, char **text, size_t *length);
 
 /* ---- Quantities ---- */
@@ -343,7 +343,7 @@ struct lang_reward {
     int time_power; /* -1 for a cost per hour or a flow */
 };
 
-/* Arrays are in the order of the text. */
+/* Arrays are in the order of the text, with the declarations of one base name together. */
 struct lang_model {
     const struct lang_source *source;
     const char *title; /* or NULL */

@@ -1,0 +1,219 @@
+#include "lang/base/job.h"
+
+#include "lang/base/text.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { BLOCK_BYTES = 32768, MAX_ARENA_MIB = 512, MAX_MESSAGE_BYTES = 600 };
+enum escape { ESCAPE_STOPPED = 1, ESCAPE_NO_MEMORY };
+
+struct job_arena {
+    struct job_arena *older;
+    size_t used, capacity;
+    max_align_t bytes[]; /* `capacity` bytes */
+};
+
+void job_arena_free(struct job_arena *arena) {
+    while (arena) {
+        struct job_arena *older = arena->older;
+        free(arena);
+        arena = older;
+    }
+}
+
+static void add_block(struct job *job, size_t bytes) {
+    size_t capacity = bytes > BLOCK_BYTES ? bytes : BLOCK_BYTES;
+    struct job_arena *block = calloc(1, sizeof *block + capacity);
+    if (!block)
+        job_out_of_memory(job);
+    block->older = job->arena;
+    block->capacity = capacity;
+    job->arena = block;
+    job->arena_bytes += capacity;
+}
+
+static void *take(struct job *job, size_t bytes) {
+    size_t alignment = _Alignof(max_align_t);
+    bytes = (bytes + alignment - 1) / alignment * alignment;
+    if (!job->arena || job->arena->capacity - job->arena->used < bytes)
+        add_block(job, bytes);
+    void *memory = (char *)job->arena->bytes + job->arena->used;
+    job->arena->used += bytes;
+    return memory;
+}
+
+void *job_alloc(struct job *job, size_t count, size_t size) {
+    size_t limit = (size_t)MAX_ARENA_MIB << 20;
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > limit || job->arena_bytes > limit - bytes)
+        job_refuse(job, job->focus, "the memory needed to read the model, in MiB,", MAX_ARENA_MIB);
+    return take(job, bytes);
+}
+
+void *job_grow(struct job *job, void *items, size_t count, size_t size) {
+    bool is_full = (count & (count - 1)) == 0;
+    if (!is_full)
+        return items;
+    void *larger = job_alloc(job, count ? 2 * count : 1, size);
+    return count ? memcpy(larger, items, count * size) : larger;
+}
+
+char *job_copy_text(struct job *job, const char *text, size_t length) {
+    return memcpy(job_alloc(job, length + 1, 1), text, length);
+}
+
+/* Ignores the arena's limit, which must not stop the message about that limit. */
+static const char *format_text(struct job *job, const char *format, va_list arguments) {
+    char text[MAX_MESSAGE_BYTES + 2];
+    int written = vsnprintf(text, sizeof text, format, arguments);
+    size_t length = written < 0 ? 0 : (size_t)written;
+    if (length > MAX_MESSAGE_BYTES)
+        length = text_character_start(text, MAX_MESSAGE_BYTES);
+    return memcpy(take(job, length + 1), text, length);
+}
+
+const char *job_format(struct job *job, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = format_text(job, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+static bool is_repeat(const struct job *job, enum lang_severity severity, struct lang_location where) {
+    for (size_t i = 0; i < job->note_count; i++) {
+        const struct job_note *note = &job->notes[i];
+        if (where.source && note->severity == severity && note->where.source == where.source &&
+            note->where.offset == where.offset)
+            return true;
+    }
+    return false;
+}
+
+static bool add_note(struct job *job, enum lang_severity severity, struct lang_location where,
+                     const char *format, va_list arguments) {
+    job->last_note = NULL;
+    if (is_repeat(job, severity, where))
+        return false;
+    if (severity == LANG_WARNING && job->note_count - job->error_count == JOB_MAX_WARNINGS)
+        return false;
+    if (severity == LANG_ERROR && job->error_count == JOB_MAX_ERRORS) {
+        job->notes[job->note_count++] =
+            (struct job_note){.severity = LANG_ERROR, .message = "too many errors; mend these first"};
+        job_stop(job);
+    }
+    const char *message = format_text(job, format, arguments);
+    job->last_note = &job->notes[job->note_count++];
+    *job->last_note = (struct job_note){.severity = severity, .where = where, .message = message};
+    job->error_count += severity == LANG_ERROR;
+    return true;
+}
+
+bool job_error(struct job *job, struct lang_location where, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    bool is_new = add_note(job, LANG_ERROR, where, format, arguments);
+    va_end(arguments);
+    return is_new;
+}
+
+bool job_warn(struct job *job, struct lang_location where, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    bool is_new = add_note(job, LANG_WARNING, where, format, arguments);
+    va_end(arguments);
+    return is_new;
+}
+
+void job_hint(struct job *job, const char *format, ...) {
+    if (!job->last_note)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    job->last_note->hint = format_text(job, format, arguments);
+    va_end(arguments);
+}
+
+void job_stop(struct job *job) {
+    longjmp(job->escape, ESCAPE_STOPPED);
+}
+
+void job_out_of_memory(struct job *job) {
+    longjmp(job->escape, ESCAPE_NO_MEMORY);
+}
+
+void job_refuse(struct job *job, struct lang_location where, const char *what, size_t limit) {
+    job_error(job, where, "%s passes the limit of %zu", what, limit);
+    job_stop(job);
+}
+
+/* Declarations are checked in the order of their need, but people read from the top. */
+static void sort_notes(struct job *job) {
+    for (size_t i = 1; i < job->note_count; i++) {
+        struct job_note note = job->notes[i];
+        size_t place = i;
+        for (; place > 0; place--) {
+            struct lang_location before = job->notes[place - 1].where;
+            if (before.source != note.where.source || before.offset <= note.where.offset)
+                break;
+            job->notes[place] = job->notes[place - 1];
+        }
+        job->notes[place] = note;
+    }
+}
+
+static bool export_note(const struct job_note *note, struct lang_diagnostics *diagnostics) {
+    struct lang_diagnostic *items = realloc(diagnostics->items, (diagnostics->count + 1) * sizeof *items);
+    if (!items)
+        return false;
+    diagnostics->items = items;
+    struct lang_diagnostic item = {
+        .severity = note->severity,
+        .position = lang_position_of(note->where),
+        .message = strdup(note->message),
+        .hint = note->hint ? strdup(note->hint) : NULL,
+        .text = lang_render(note->severity, note->where, note->message, note->hint),
+    };
+    if (!item.message || (note->hint && !item.hint) || !item.text) {
+        free(item.message);
+        free(item.hint);
+        free(item.text);
+        return false;
+    }
+    items[diagnostics->count++] = item;
+    diagnostics->error_count += note->severity == LANG_ERROR;
+    return true;
+}
+
+void lang_diagnostics_free(struct lang_diagnostics *diagnostics) {
+    if (!diagnostics)
+        return;
+    for (size_t i = 0; i < diagnostics->count; i++) {
+        free(diagnostics->items[i].message);
+        free(diagnostics->items[i].hint);
+        free(diagnostics->items[i].text);
+    }
+    free(diagnostics->items);
+    *diagnostics = (struct lang_diagnostics){0};
+}
+
+static enum lang_status finish(struct job *job, struct lang_diagnostics *diagnostics) {
+    sort_notes(job);
+    for (size_t i = 0; diagnostics && i < job->note_count; i++)
+        if (!export_note(&job->notes[i], diagnostics))
+            return LANG_NO_MEMORY;
+    return job->error_count ? LANG_INVALID : LANG_OK;
+}
+
+enum lang_status job_run(struct job *job, void (*work)(void *data), void *data,
+                         struct lang_diagnostics *diagnostics) {
+    switch (setjmp(job->escape)) {
+    case 0: work(data); break;
+    case ESCAPE_NO_MEMORY: return LANG_NO_MEMORY;
+    default: break;
+    }
+    return finish(job, diagnostics);
+}

@@ -1,0 +1,61 @@
+/* One run of the parser or the checker: its memory, its diagnostics and its way out.
+ *
+ * All memory comes from one arena. So when memory or a limit runs out the job simply jumps back to job_run,
+ * and no other code has a failed allocation to handle. */
+#ifndef LANG_BASE_JOB_H
+#define LANG_BASE_JOB_H
+
+#include "lang/lang.h"
+
+#include <setjmp.h>
+
+#define JOB_FORMAT(position) __attribute__((format(printf, position, (position) + 1)))
+
+enum { JOB_MAX_ERRORS = 25, JOB_MAX_WARNINGS = 25 };
+
+struct job_arena;
+
+struct job_note {
+    enum lang_severity severity;
+    struct lang_location where;
+    const char *message, *hint;
+};
+
+/* Starts as {0}. */
+struct job {
+    struct job_arena *arena;
+    size_t arena_bytes;
+    struct lang_location focus; /* what is being worked on, to blame if it proves too large */
+    struct job_note notes[JOB_MAX_ERRORS + JOB_MAX_WARNINGS + 1];
+    size_t note_count, error_count;
+    struct job_note *last_note; /* NULL if the last one was dropped */
+    jmp_buf escape;
+};
+
+/* Runs `work` and appends its notes to `diagnostics`. The arena is the caller's to keep or free. */
+enum lang_status job_run(struct job *job, void (*work)(void *data), void *data,
+                         struct lang_diagnostics *diagnostics);
+void job_arena_free(struct job_arena *arena);
+
+/* Zeroed, and never NULL. */
+void *job_alloc(struct job *job, size_t count, size_t size);
+/* Makes room for one more in an array of `count` items that only this function has allocated. */
+void *job_grow(struct job *job, void *items, size_t count, size_t size);
+char *job_copy_text(struct job *job, const char *text, size_t length);
+/* Long results are cut short. */
+const char *job_format(struct job *job, const char *format, ...) JOB_FORMAT(2);
+
+/* A place gets one error and one warning at most, however often it is unrolled. False if this one is dropped.
+ */
+bool job_error(struct job *job, struct lang_location where, const char *format, ...) JOB_FORMAT(3);
+bool job_warn(struct job *job, struct lang_location where, const char *format, ...) JOB_FORMAT(3);
+/* Adds to the error or warning just made. */
+void job_hint(struct job *job, const char *format, ...) JOB_FORMAT(2);
+
+/* Ends the work after an error. */
+_Noreturn void job_stop(struct job *job);
+_Noreturn void job_out_of_memory(struct job *job);
+/* Ends the work with the error "`what` passes the limit of `limit`". */
+_Noreturn void job_refuse(struct job *job, struct lang_location where, const char *what, size_t limit);
+
+#endif

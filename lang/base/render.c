@@ -1,0 +1,123 @@
+/* From byte offsets to what a person reads: line and column, and the line with the place underlined. */
+#include "lang/base/text.h"
+#include "lang/lang.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Of a long line, this many bytes are shown on each side of the place. */
+enum { CONTEXT_BYTES = 120, EXCERPT_BYTES = 2 * CONTEXT_BYTES + 16 };
+
+struct excerpt {
+    char line[EXCERPT_BYTES];
+    char underline[EXCERPT_BYTES];
+};
+
+static size_t offset_of(struct lang_location where) {
+    return where.offset < where.source->length ? where.offset : where.source->length;
+}
+
+struct lang_position lang_position_of(struct lang_location where) {
+    if (!where.source)
+        return (struct lang_position){0, 0};
+    struct lang_position position = {1, 1};
+    for (size_t i = 0, end = offset_of(where); i < end; i++) {
+        if (where.source->text[i] == '\n')
+            position = (struct lang_position){position.line + 1, 1};
+        else
+            position.column += !text_is_continuation(where.source->text[i]);
+    }
+    return position;
+}
+
+/* Control characters in a file must not reach the terminal. */
+static void disarm(char *text) {
+    for (unsigned char *c = (unsigned char *)text; *c; c++) {
+        if (*c == 0xC2 && c[1] >= 0x80 && c[1] < 0xA0)
+            c[0] = c[1] = '?';
+        else if ((*c < ' ' && *c != '\n' && *c != '\t') || *c == 0x7F)
+            *c = '?';
+    }
+}
+
+static struct excerpt make_excerpt(struct lang_location where) {
+    const char *text = where.source->text;
+    size_t place = offset_of(where), start = place, end = place;
+    while (start > 0 && text[start - 1] != '\n' && place - start < CONTEXT_BYTES)
+        start--;
+    while (end < where.source->length && text[end] != '\n' && end - place < CONTEXT_BYTES)
+        end++;
+    start = text_character_start(text, start);
+    end = text_character_start(text, end);
+    const char *opening = start > 0 && text[start - 1] != '\n' ? "..." : "";
+    const char *closing = end < where.source->length && text[end] != '\n' ? "..." : "";
+
+    struct excerpt excerpt = {0};
+    snprintf(excerpt.line, sizeof excerpt.line, "%s%.*s%s", opening, (int)(end - start), text + start,
+             closing);
+    size_t marks = strlen(opening);
+    memset(excerpt.underline, ' ', marks);
+    for (size_t i = start; i < place; i++)
+        if (!text_is_continuation(text[i]))
+            excerpt.underline[marks++] = text[i] == '\t' ? '\t' : ' ';
+    excerpt.underline[marks++] = '^';
+    for (size_t i = place + 1; i < end && i < place + where.length; i++)
+        if (!text_is_continuation(text[i]))
+            excerpt.underline[marks++] = '~';
+    return excerpt;
+}
+
+char *lang_render(enum lang_severity severity, struct lang_location where, const char *message,
+                  const char *hint) {
+    const char *name = where.source ? where.source->name : "";
+    const char *kind = severity == LANG_ERROR ? "error" : "warning";
+    size_t size = strlen(name) + strlen(message) + (hint ? strlen(hint) : 0) + sizeof(struct excerpt) + 200;
+    char *text = malloc(size);
+    if (!text)
+        return NULL;
+    int length = 0;
+    if (where.source) {
+        struct lang_position position = lang_position_of(where);
+        struct excerpt excerpt = make_excerpt(where);
+        int margin = position.line < 100000 ? 5 : 10;
+        length = snprintf(text, size, "%s:%zu:%zu: %s: %s\n%*zu | %s\n%*s | %s\n", name, position.line,
+                          position.column, kind, message, margin, position.line, excerpt.line, margin, "",
+                          excerpt.underline);
+    } else {
+        length = snprintf(text, size, "%s: %s\n", kind, message);
+    }
+    if (hint && length > 0)
+        snprintf(text + length, size - (size_t)length, "  hint: %s\n", hint);
+    disarm(text);
+    return text;
+}
+
+/* The length of the comment or the one space that `text` begins with, or 0. */
+static size_t gap_length(const char *text) {
+    if (text[0] == '#' || (text[0] == '/' && text[1] == '/'))
+        return strcspn(text, "\n");
+    const char *end = text[0] == '/' && text[1] == '*' ? strstr(text + 2, "*/") : NULL;
+    if (end)
+        return (size_t)(end + 2 - text);
+    return text[0] == ' ' || text[0] == '\t' || text[0] == '\n';
+}
+
+char *lang_text_at(struct lang_location where) {
+    char *line = calloc((size_t)where.length + 1, 1);
+    if (!line || !where.source)
+        return line;
+    const char *text = where.source->text + offset_of(where);
+    size_t length = 0;
+    bool needs_space = false;
+    for (size_t i = 0; i < where.length && text[i];) {
+        size_t gap = gap_length(text + i);
+        if (!gap && needs_space)
+            line[length++] = ' ';
+        if (!gap)
+            line[length++] = text[i++];
+        needs_space = gap && length > 0;
+        i += gap;
+    }
+    return line;
+}

@@ -1,0 +1,166 @@
+/* A component's clauses and modes. */
+#include "lang/check/checker.h"
+
+struct clauses {
+    struct placements by_kind[STATEMENT_KIND_COUNT];
+};
+
+static const struct term *only_value(struct checker *checker, struct placements placements,
+                                     const char *keyword) {
+    const struct placement *clause = scope_only(checker, placements, keyword);
+    return clause ? clause->statement->value : NULL;
+}
+
+static void check_repair(struct checker *checker, const struct placement *clause, struct lang_mode *mode) {
+    const struct scope *scope = clause->scope;
+    struct clauses tails = {0};
+    scope_place(checker, clause->statement->body, scope, tails.by_kind);
+    const struct term *stages = only_value(checker, tails.by_kind[CLAUSE_STAGES], "stages");
+    const struct term *by = only_value(checker, tails.by_kind[CLAUSE_BY], "by");
+    const struct term *priority = only_value(checker, tails.by_kind[CLAUSE_PRIORITY], "priority");
+    const struct symbol *crew = by ? lookup_leaf(checker, by, scope, STATEMENT_CREW) : NULL;
+
+    mode->repair = expect_pace(checker, clause->statement->pace, stages, scope);
+    mode->crew = crew ? crew->number : LANG_NONE;
+    mode->policy = policy_covering(checker, mode->crew);
+    mode->priority = 0;
+    if (priority)
+        expect_integer(checker, priority, scope, "a priority", &mode->priority);
+    if (priority && !by) {
+        job_warn(&checker->job, priority->where, "a priority has no effect without a crew");
+        job_hint(&checker->job, "add 'by CREW'; without it every failed unit is repaired at once");
+    }
+}
+
+static void check_propagations(struct checker *checker, struct placements clauses, struct lang_mode *mode) {
+    struct lang_propagation *propagations = job_alloc(&checker->job, clauses.count, sizeof *propagations);
+    for (size_t i = 0; i < clauses.count; i++) {
+        const struct statement *clause = clauses.items[i].statement;
+        propagations[i].where = clause->where;
+        propagations[i].probability = expect_probability(checker, clause->value, clauses.items[i].scope);
+        parts_of_terms(checker, clause->names, clauses.items[i].scope, MODES_REQUIRED,
+                       &propagations[i].targets);
+    }
+    mode->propagations = propagations;
+    mode->propagation_count = clauses.count;
+}
+
+/* The clauses that both a component and a mode may have. Each replaces what `mode` holds. */
+static void check_consequences(struct checker *checker, const struct clauses *clauses,
+                               struct lang_mode *mode) {
+    const struct placement *coverage = scope_only(checker, clauses->by_kind[CLAUSE_COVERAGE], "coverage");
+    const struct placement *repair = scope_only(checker, clauses->by_kind[CLAUSE_REPAIR], "repair");
+    if (coverage)
+        mode->coverage = expect_probability(checker, coverage->statement->value, coverage->scope);
+    if (clauses->by_kind[CLAUSE_PROPAGATE].count)
+        check_propagations(checker, clauses->by_kind[CLAUSE_PROPAGATE], mode);
+    if (repair)
+        check_repair(checker, repair, mode);
+}
+
+/* False if its probability is wrong. */
+static bool check_mode(struct checker *checker, const struct placement *clause, bool is_last,
+                       struct lang_mode *mode) {
+    const struct statement *statement = clause->statement;
+    struct clauses clauses = {0};
+    scope_place(checker, statement->body, clause->scope, clauses.by_kind);
+    mode->name = statement->target->text;
+    mode->where = statement->target->where;
+    check_consequences(checker, &clauses, mode);
+    if (statement->value) {
+        mode->probability = expect_probability(checker, statement->value, clause->scope).value;
+        return !node_of(mode->probability)->is_invalid;
+    }
+    if (!is_last) {
+        job_error(&checker->job, mode->where, "the mode '%s' needs a probability", mode->name);
+        job_hint(&checker->job, "only the last mode may leave it out; write 'mode %s 0.5 { ... }'",
+                 mode->name);
+    }
+    return is_last;
+}
+
+static struct value sum_of_probabilities(struct checker *checker, const struct lang_mode *modes, size_t count,
+                                         struct lang_location where) {
+    struct operand *terms = job_alloc(&checker->job, count + 1, sizeof *terms);
+    terms[0] = (struct operand){value_constant(0), where};
+    for (size_t i = 0; i < count; i++)
+        terms[i + 1] = (struct operand){value_of_node(node_of(modes[i].probability)), modes[i].where};
+    return operator_apply(checker, LANG_SUM, where, terms, count + 1);
+}
+
+/* Gives the last mode what is left if it has no probability, and makes constants sum to exactly 1. */
+static void balance_modes(struct checker *checker, struct lang_mode *modes, size_t count,
+                          bool is_last_given) {
+    struct lang_mode *last = &modes[count - 1];
+    struct value sum = sum_of_probabilities(checker, modes, is_last_given ? count : count - 1, last->where);
+    if (!is_last_given) {
+        bool is_nothing_left = sum.kind == VALUE_CONSTANT && sum.number > 1;
+        const struct lang_expr *others = value_expr(checker, (struct operand){sum, last->where});
+        last->probability =
+            is_nothing_left ? value_number_expr(checker, 0, last->where) : node_complement(checker, others);
+        if (!is_nothing_left)
+            return;
+    }
+    if (sum.kind != VALUE_CONSTANT || !expect_sum_of_one(checker, sum.number, last->where, "the modes"))
+        return;
+    for (size_t i = 0; i < count; i++)
+        modes[i].probability = value_number_expr(checker, node_of(modes[i].probability)->exact / sum.number,
+                                                 modes[i].probability->where);
+}
+
+static void check_modes(struct checker *checker, const struct clauses *clauses, struct lang_pool *pool) {
+    struct placements declared = clauses->by_kind[CLAUSE_MODE];
+    if (declared.count > CHECK_MAX_MODES)
+        job_refuse(&checker->job, pool->name.where, "the number of modes", CHECK_MAX_MODES);
+    struct lang_mode inherited = {
+        .where = pool->name.where, .repair.stages = 1, .crew = LANG_NONE, .policy = LANG_NONE};
+    inherited.coverage = expect_certainty(checker, true, pool->name.where);
+    inherited.probability = inherited.coverage.value;
+    check_consequences(checker, clauses, &inherited);
+
+    pool->mode_count = declared.count ? declared.count : 1;
+    struct lang_mode *modes = job_alloc(&checker->job, pool->mode_count, sizeof *modes);
+    pool->modes = modes;
+    modes[0] = inherited;
+    bool are_valid = true;
+    for (size_t i = 0; i < declared.count; i++) {
+        modes[i] = inherited;
+        are_valid &= check_mode(checker, &declared.items[i], i + 1 == declared.count, &modes[i]);
+        check_spend(checker, i / 8, modes[i].where);
+        for (size_t j = 0; j < i; j++)
+            if (strcmp(modes[i].name, modes[j].name) == 0)
+                job_error(&checker->job, modes[i].where, "the mode '%s' is declared twice", modes[i].name);
+    }
+    if (declared.count && are_valid)
+        balance_modes(checker, modes, declared.count, declared.items[declared.count - 1].statement->value);
+}
+
+static const struct lang_expr *only_rate(struct checker *checker, struct placements placements,
+                                         const char *keyword) {
+    const struct placement *clause = scope_only(checker, placements, keyword);
+    return clause ? expect_rate(checker, clause->statement->pace, clause->scope) : NULL;
+}
+
+void component_check(struct checker *checker, const struct symbol *symbol, struct lang_pool *pool) {
+    const struct statement *statement = symbol->statement;
+    const struct scope *scope = symbol->scope;
+    struct clauses clauses = {0};
+    scope_place(checker, statement->body, scope, clauses.by_kind);
+    const struct term *active = only_value(checker, clauses.by_kind[CLAUSE_ACTIVE], "active");
+    const struct term *common_cause =
+        only_value(checker, clauses.by_kind[CLAUSE_COMMON_CAUSE], "common cause");
+
+    pool->name = symbols_name(symbol);
+    pool->count =
+        statement->value ? expect_count(checker, statement->value, scope, "the number of units", 0) : 1;
+    pool->active =
+        active ? expect_count(checker, active, scope, "the number of active units", 0) : pool->count;
+    if (pool->active > pool->count)
+        pool->active = pool->count;
+    pool->fail_rate = only_rate(checker, clauses.by_kind[CLAUSE_FAIL], "fail");
+    pool->standby_rate = only_rate(checker, clauses.by_kind[CLAUSE_STANDBY], "standby");
+    pool->dormant = expect_any_of(checker, clauses.by_kind[STATEMENT_DORMANT]);
+    pool->common_cause = common_cause ? expect_probability(checker, common_cause, scope)
+                                      : expect_certainty(checker, false, pool->name.where);
+    check_modes(checker, &clauses, pool);
+}

@@ -1,0 +1,164 @@
+/* From a term to its value. Of a constant choice only the branch taken is worked out, so that
+ * `i > 0 and cpu[i - 1]` is fine. */
+#include "lang/check/checker.h"
+
+struct operand evaluate_operand(struct checker *checker, const struct term *term, const struct scope *scope) {
+    return (struct operand){evaluate(checker, term, scope), term->where};
+}
+
+static struct operand evaluate_condition(struct checker *checker, const struct term *term,
+                                         const struct scope *scope) {
+    return (struct operand){operator_condition(checker, evaluate_operand(checker, term, scope)), term->where};
+}
+
+static struct value unit_value(const struct unit *unit) {
+    struct value value = value_constant(unit_scale(unit, 1));
+    value.time_power = (int16_t)unit->time_power;
+    return value;
+}
+
+static struct value evaluate_unit(struct checker *checker, const struct term *term,
+                                  const struct scope *scope) {
+    struct operand operands[] = {evaluate_operand(checker, term->operands.first, scope),
+                                 {unit_value(term->unit), term->where}};
+    if (term->unit->time_power != 0 && !dimension_is_none(checker, operands[0], "what comes before a unit"))
+        return INVALID_VALUE;
+    struct value value = operator_apply(checker, LANG_PRODUCT, term->where, operands, 2);
+    if (term->unit->time_power != 0) {
+        value.time_power = (int16_t)term->unit->time_power;
+        value.is_loose = false;
+    }
+    return value;
+}
+
+/* The unit that a divisor names, unless a declared name hides it. */
+static const struct unit *divisor_unit(struct checker *checker, const struct term *term,
+                                       const struct scope *scope) {
+    const struct unit *unit = term->kind == TERM_NAME ? unit_find(term->text) : NULL;
+    if (!unit || (!scope_find(checker, scope, term) && !symbols_family(checker, SPACE_VALUES, term->text)))
+        return unit;
+    job_warn(&checker->job, term->where, "this '%s' is the declared name, which hides the unit", term->text);
+    job_hint(&checker->job, "for the unit, write /(1 %s); or choose another name", term->text);
+    return NULL;
+}
+
+static struct value evaluate_quotient(struct checker *checker, const struct term *term,
+                                      const struct scope *scope) {
+    const struct term *divisor = term->operands.last;
+    const struct unit *unit = divisor_unit(checker, divisor, scope);
+    struct operand operands[2] = {evaluate_operand(checker, term->operands.first, scope)};
+    operands[1] =
+        (struct operand){unit ? unit_value(unit) : evaluate(checker, divisor, scope), divisor->where};
+    struct value value = operator_apply(checker, LANG_DIVIDE, term->where, operands, 2);
+    value.is_loose &= !unit;
+    return value;
+}
+
+static struct value evaluate_if(struct checker *checker, const struct term *term, const struct scope *scope) {
+    const struct term *then = term->operands.first->next, *otherwise = term->operands.last;
+    struct operand choices[3] = {evaluate_condition(checker, term->operands.first, scope)};
+    if (choices[0].value.kind == VALUE_INVALID)
+        return INVALID_VALUE;
+    if (choices[0].value.kind == VALUE_CONSTANT)
+        return evaluate(checker, value_is(choices[0].value, 0) ? otherwise : then, scope);
+    choices[1] = evaluate_operand(checker, then, scope);
+    choices[2] = evaluate_operand(checker, otherwise, scope);
+    return operator_choose(checker, LANG_IF, term->where, choices, 3);
+}
+
+static struct value evaluate_operator(struct checker *checker, const struct term *term,
+                                      const struct scope *scope) {
+    enum lang_op op = term->op;
+    if (term->operands.count == 0)
+        return value_of_node(node_new(checker, op, term->where, NULL, 0));
+    struct operand few[2];
+    struct operand *operands =
+        term->operands.count <= 2 ? few : job_alloc(&checker->job, term->operands.count, sizeof *operands);
+    bool is_logical = op == LANG_AND || op == LANG_OR || op == LANG_NOT;
+    size_t count = 0;
+    for (const struct term *operand = term->operands.first; operand; operand = operand->next) {
+        operands[count++] = (is_logical ? evaluate_condition : evaluate_operand)(checker, operand, scope);
+        if (is_logical && value_is(operands[count - 1].value, op == LANG_OR))
+            break;
+    }
+    return operator_apply(checker, op, term->where, operands, count);
+}
+
+static struct value evaluate_list(struct checker *checker, const struct term *term,
+                                  const struct scope *scope) {
+    struct value *items = job_alloc(&checker->job, term->operands.count, sizeof *items);
+    struct value list = {.kind = VALUE_LIST, .items = items};
+    for (const struct term *item = term->operands.first; item; item = item->next) {
+        struct value value = items[list.count++] = evaluate(checker, item, scope);
+        list.list_reads_state |=
+            value.kind == VALUE_STATE || (value.kind == VALUE_LIST && value.list_reads_state);
+    }
+    return list;
+}
+
+struct value evaluate_index(struct checker *checker, struct operand list, struct operand index) {
+    if (list.value.kind == VALUE_INVALID)
+        return INVALID_VALUE;
+    if (list.value.kind != VALUE_LIST) {
+        job_error(&checker->job, index.where, "this index follows something that is not a list");
+        return INVALID_VALUE;
+    }
+    size_t count = list.value.count;
+    if (index.value.kind != VALUE_STATE) {
+        int32_t position = 0;
+        if (!expect_whole_value(checker, index, "an index into this list", 0, (int32_t)count - 1, &position))
+            return INVALID_VALUE;
+        return list.value.items[position];
+    }
+    if (!dimension_is_none(checker, index, "an index"))
+        return INVALID_VALUE;
+    origin_use(index.value.origin, USED_DISCRETELY);
+    struct operand *choices = job_alloc(&checker->job, count + 1, sizeof *choices);
+    choices[0] = index;
+    for (size_t i = 0; i < count; i++)
+        choices[i + 1] = (struct operand){list.value.items[i], list.where};
+    return operator_choose(checker, LANG_SELECT, list.where, choices, count + 1);
+}
+
+static struct value evaluate_indexed(struct checker *checker, const struct term *term,
+                                     const struct scope *scope) {
+    if (tree_head(term)->kind == TERM_NAME)
+        return names_reference(checker, term, scope);
+    struct operand item = {evaluate(checker, term->subject, scope), term->where};
+    for (const struct term *index = term->operands.first; index; index = index->next)
+        item.value = evaluate_index(checker, item, evaluate_operand(checker, index, scope));
+    return item.value;
+}
+
+static struct value refuse_member(struct checker *checker, const struct term *term) {
+    job_error(&checker->job, term->where, "'.%s' gives no value on its own", term->text);
+    job_hint(&checker->job, "write failed(X.mode) to count a mode, or flow(X.fail) for a rate");
+    return INVALID_VALUE;
+}
+
+static struct value evaluate_by_kind(struct checker *checker, const struct term *term,
+                                     const struct scope *scope) {
+    switch (term->kind) {
+    case TERM_NUMBER: return value_constant(term->number);
+    case TERM_TRUTH: return value_truth(term->number != 0);
+    case TERM_UNIT: return evaluate_unit(checker, term, scope);
+    case TERM_LIST: return evaluate_list(checker, term, scope);
+    case TERM_NAME: return names_reference(checker, term, scope);
+    case TERM_INDEX: return evaluate_indexed(checker, term, scope);
+    case TERM_MEMBER: return refuse_member(checker, term);
+    case TERM_CALL:
+    case TERM_OVER: return function_call(checker, term, scope);
+    case TERM_REPAIRING: return state_repairing(checker, term, scope);
+    default: break;
+    }
+    if (term->op == LANG_IF)
+        return evaluate_if(checker, term, scope);
+    return (term->op == LANG_DIVIDE ? evaluate_quotient : evaluate_operator)(checker, term, scope);
+}
+
+struct value evaluate(struct checker *checker, const struct term *term, const struct scope *scope) {
+    check_enter(checker, term->where);
+    struct value value = evaluate_by_kind(checker, term, scope);
+    check_leave(checker);
+    return value;
+}

@@ -1,0 +1,188 @@
+/* The built-in functions. Their names are read in any letter case, and a formula of the same name comes
+ * first. */
+#include "lang/check/checker.h"
+
+#include "lang/base/text.h"
+
+enum function_kind {
+    FUNCTION_FIXED,   /* of `arity` numbers */
+    FUNCTION_NUMBERS, /* of any number of them, or over a range */
+    FUNCTION_CONDITIONS,
+    FUNCTION_UNITS,
+    FUNCTION_GRAPH,
+    FUNCTION_FLOW,
+};
+
+struct function {
+    const char *name;
+    enum function_kind kind;
+    enum lang_op op;
+    size_t arity; /* 0 for any */
+};
+
+static const struct function functions[] = {
+    {"abs", FUNCTION_FIXED, LANG_ABS, 1},         {"floor", FUNCTION_FIXED, LANG_FLOOR, 1},
+    {"ceil", FUNCTION_FIXED, LANG_CEIL, 1},       {"exp", FUNCTION_FIXED, LANG_EXP, 1},
+    {"log", FUNCTION_FIXED, LANG_LOG, 1},         {"sqrt", FUNCTION_FIXED, LANG_SQRT, 1},
+    {"mod", FUNCTION_FIXED, LANG_MOD, 2},         {"bit", FUNCTION_FIXED, LANG_BIT, 2},
+    {"sum", FUNCTION_NUMBERS, LANG_SUM, 0},       {"min", FUNCTION_NUMBERS, LANG_MIN, 0},
+    {"max", FUNCTION_NUMBERS, LANG_MAX, 0},       {"any", FUNCTION_CONDITIONS, LANG_OR, 0},
+    {"all", FUNCTION_CONDITIONS, LANG_AND, 0},    {"count", FUNCTION_CONDITIONS, LANG_SUM, 0},
+    {"working", FUNCTION_UNITS, LANG_WORKING, 0}, {"failed", FUNCTION_UNITS, LANG_FAILED, 0},
+    {"largest", FUNCTION_GRAPH, LANG_LARGEST, 1}, {"connected", FUNCTION_GRAPH, LANG_CONNECTED, 3},
+    {"flow", FUNCTION_FLOW, LANG_FLOW_EVENT, 1},
+};
+
+enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
+
+static const struct function *find_function(const char *name) {
+    for (size_t i = 0; i < FUNCTION_COUNT; i++)
+        if (text_same_word(name, functions[i].name))
+            return &functions[i];
+    return NULL;
+}
+
+bool function_exists(const char *name) {
+    return find_function(name) != NULL;
+}
+
+void function_report_unknown(struct checker *checker, const struct term *name) {
+    if (!job_error(&checker->job, name->where, "unknown function '%s'", name->text))
+        return;
+    const char *names[FUNCTION_COUNT];
+    for (size_t i = 0; i < FUNCTION_COUNT; i++)
+        names[i] = functions[i].name;
+    const char *meant = lookup_suggest(checker, name->text, STATEMENT_LET);
+    if (!meant)
+        meant = text_same_word(name->text, "ln") ? "log" : lang_suggest(name->text, names, FUNCTION_COUNT);
+    if (meant)
+        job_hint(&checker->job, "did you mean '%s'?", meant);
+    else if (text_same_word(name->text, "pow"))
+        job_hint(&checker->job, "write a power as a^b");
+}
+
+/* The operands of sum, min, max, any, all or count, as they are gathered. */
+struct gathering {
+    const struct function *function;
+    const struct term *term;  /* to be worked out for each binding */
+    struct operand *operands; /* [count] */
+    size_t count;
+};
+
+static struct value neutral_value(enum lang_op op) {
+    return op == LANG_SUM ? value_constant(0) : value_truth(op == LANG_AND);
+}
+
+/* False if the result is settled, or invalid. */
+static bool gather(struct checker *checker, struct gathering *gathering, struct operand operand) {
+    enum lang_op op = gathering->function->op;
+    if (gathering->function->kind == FUNCTION_CONDITIONS)
+        operand.value = operator_condition(checker, operand);
+    gathering->operands = job_grow(&checker->job, gathering->operands, gathering->count, sizeof operand);
+    gathering->operands[gathering->count++] = operand;
+    bool is_settled = (op == LANG_AND || op == LANG_OR) && value_is(operand.value, op == LANG_OR);
+    return !is_settled && operand.value.kind != VALUE_INVALID;
+}
+
+static bool gather_binding(struct checker *checker, const struct scope *scope, struct operand filter,
+                           void *data) {
+    struct gathering *gathering = data;
+    struct operand operand = evaluate_operand(checker, gathering->term, scope);
+    if (filter.value.kind == VALUE_STATE) {
+        struct operand choices[] = {filter, operand, {neutral_value(gathering->function->op), filter.where}};
+        operand.value = operator_choose(checker, LANG_IF, operand.where, choices, 3);
+    }
+    return gather(checker, gathering, operand);
+}
+
+/* A list among the arguments stands for its items. */
+static void gather_arguments(struct checker *checker, struct gathering *gathering, struct terms arguments,
+                             const struct scope *scope) {
+    bool goes_on = true;
+    for (const struct term *argument = arguments.first; argument && goes_on; argument = argument->next) {
+        struct value value = evaluate(checker, argument, scope);
+        const struct value *items = value.kind == VALUE_LIST ? value.items : &value;
+        size_t count = value.kind == VALUE_LIST ? value.count : 1;
+        check_spend(checker, count, argument->where);
+        for (size_t i = 0; i < count && goes_on; i++)
+            goes_on = gather(checker, gathering, (struct operand){items[i], argument->where});
+    }
+}
+
+static struct value call_of_many(struct checker *checker, const struct function *function,
+                                 const struct term *call, const struct scope *scope) {
+    struct gathering gathering = {.function = function, .term = call->operands.first};
+    bool has_neutral = function->op != LANG_MIN && function->op != LANG_MAX;
+    if (call->kind == TERM_CALL)
+        gather_arguments(checker, &gathering, call->operands, scope);
+    else if (!scope_unroll(checker, call->binder, scope, has_neutral, gather_binding, &gathering))
+        return INVALID_VALUE;
+    bool counts_one =
+        function->kind == FUNCTION_CONDITIONS && call->kind == TERM_CALL && gathering.count == 1;
+    const struct lang_parts *parts = counts_one ? value_component(gathering.operands[0].value) : NULL;
+    if (parts && function->op != LANG_OR) {
+        job_error(&checker->job, call->where, "'%s' takes conditions, and a component is just one",
+                  function->name);
+        job_hint(&checker->job, "to speak of its units, write %s",
+                 function->op == LANG_SUM ? "working(...)" : "failed(...) == 0");
+        return INVALID_VALUE;
+    }
+    if (gathering.count)
+        return operator_apply(checker, function->op, call->where, gathering.operands, gathering.count);
+    if (has_neutral && call->kind == TERM_OVER)
+        return neutral_value(function->op);
+    job_error(&checker->job, call->where, "'%s' needs at least one value, and has none here", function->name);
+    return INVALID_VALUE;
+}
+
+static struct value call_fixed(struct checker *checker, const struct function *function,
+                               const struct term *call, const struct scope *scope) {
+    struct operand operands[2] = {evaluate_operand(checker, call->operands.first, scope)};
+    if (function->arity == 2)
+        operands[1] = evaluate_operand(checker, call->operands.last, scope);
+    return operator_apply(checker, function->op, call->where, operands, function->arity);
+}
+
+static struct value call_builtin(struct checker *checker, const struct function *function,
+                                 const struct term *call, const struct scope *scope) {
+    if (function->kind == FUNCTION_NUMBERS || function->kind == FUNCTION_CONDITIONS)
+        return call_of_many(checker, function, call, scope);
+    if (function->arity && call->operands.count != function->arity) {
+        job_error(&checker->job, call->where, "'%s' takes %zu argument%s, not %zu", function->name,
+                  function->arity, function->arity == 1 ? "" : "s", call->operands.count);
+        return INVALID_VALUE;
+    }
+    switch (function->kind) {
+    case FUNCTION_UNITS: return state_units(checker, function->op, call, scope);
+    case FUNCTION_GRAPH: return state_graph(checker, function->op, call, scope);
+    case FUNCTION_FLOW: return state_flow(checker, call, scope);
+    default: return call_fixed(checker, function, call, scope);
+    }
+}
+
+struct value function_call(struct checker *checker, const struct term *call, const struct scope *scope) {
+    const struct term *name = tree_head(call->subject);
+    const struct function *function = name == call->subject ? find_function(name->text) : NULL;
+    const struct family *family = symbols_family(checker, SPACE_VALUES, name->text);
+    bool is_formula = family && family->kind == STATEMENT_LET;
+    /* `let failed = failed(pump);` leaves the function as it is. */
+    bool hides_function =
+        is_formula && family->declarations[0].statement->names.count && call->kind == TERM_CALL;
+    bool takes_range =
+        function && (function->kind == FUNCTION_NUMBERS || function->kind == FUNCTION_CONDITIONS);
+    if (call->kind == TERM_OVER && !takes_range && (function || family)) {
+        job_error(&checker->job, name->where, "'%s' does not go over a range", name->text);
+        job_hint(&checker->job,
+                 "sum, count, any, all, min and max do, as in sum(failed(cpu[i]) for i in 0..7)");
+    } else if (function && !hides_function) {
+        return call_builtin(checker, function, call, scope);
+    } else if (is_formula) {
+        return names_call(checker, call, scope);
+    } else if (family || scope_find(checker, scope, name)) {
+        job_error(&checker->job, name->where, "'%s' is not a function", name->text);
+        job_hint(&checker->job, "an index goes in square brackets, and a product needs '*'");
+    } else {
+        function_report_unknown(checker, name);
+    }
+    return INVALID_VALUE;
+}

@@ -1,0 +1,99 @@
+/* A graph's vertices and edges. */
+#include "lang/check/checker.h"
+
+#include <stdlib.h>
+
+static int compare_numbers(const void *left, const void *right) {
+    const struct lang_vertex *a = left, *b = right;
+    return (a->number > b->number) - (a->number < b->number);
+}
+
+static int compare_vertices(const void *left, const void *right) {
+    const struct lang_vertex *a = left, *b = right;
+    int order = compare_numbers(a, b);
+    return order ? order : (a->where.offset > b->where.offset) - (a->where.offset < b->where.offset);
+}
+
+size_t graph_find_vertex(struct checker *checker, const struct lang_graph *graph, struct operand number) {
+    int32_t whole = 0;
+    if (!expect_whole_value(checker, number, "a vertex", -CHECK_MAX_WHOLE, CHECK_MAX_WHOLE, &whole))
+        return LANG_NONE;
+    struct lang_vertex key = {.number = whole};
+    const struct lang_vertex *vertex =
+        bsearch(&key, graph->vertices, graph->vertex_count, sizeof key, compare_numbers);
+    if (vertex)
+        return (size_t)(vertex - graph->vertices);
+    job_error(&checker->job, number.where, "the graph '%s' has no vertex %d", graph->name.text, whole);
+    job_hint(&checker->job, "declare it there with 'vertex %d;'", whole);
+    return LANG_NONE;
+}
+
+static struct value check_weight(struct checker *checker, struct placement clause) {
+    if (!clause.statement->value)
+        return value_constant(1);
+    struct operand weight = expect_plain(checker, clause.statement->value, clause.scope, "a weight");
+    return weight.value;
+}
+
+/* Returns what the weights vary with. */
+static struct origin *check_vertices(struct checker *checker, struct placements clauses,
+                                     struct lang_graph *graph) {
+    struct lang_vertex *vertices = job_alloc(&checker->job, clauses.count, sizeof *vertices);
+    struct origin *origin = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < clauses.count; i++) {
+        const struct statement *clause = clauses.items[i].statement;
+        int32_t number = 0;
+        if (!expect_integer(checker, clause->target, clauses.items[i].scope, "a vertex", &number))
+            continue;
+        struct operand weight = {check_weight(checker, clauses.items[i]), clause->where};
+        origin = origin_join(checker, origin, weight.value.origin);
+        vertices[count] = (struct lang_vertex){.number = number, .where = clause->where};
+        vertices[count].weight = value_expr(checker, weight);
+        vertices[count++].present = expect_guard(checker, clause, clauses.items[i].scope);
+    }
+    qsort(vertices, count, sizeof *vertices, compare_vertices);
+    for (size_t i = 1; i < count; i++)
+        if (vertices[i].number == vertices[i - 1].number)
+            job_error(&checker->job, vertices[i].where, "vertex %d is declared twice",
+                      (int)vertices[i].number);
+    graph->vertices = vertices;
+    graph->vertex_count = count;
+    return origin;
+}
+
+static void check_edges(struct checker *checker, struct placements clauses, struct lang_graph *graph) {
+    struct lang_edge *edges = job_alloc(&checker->job, clauses.count, sizeof *edges);
+    for (size_t i = 0; i < clauses.count; i++) {
+        const struct statement *clause = clauses.items[i].statement;
+        const struct scope *scope = clauses.items[i].scope;
+        edges[i].where = clause->where;
+        edges[i].from = graph_find_vertex(checker, graph, evaluate_operand(checker, clause->low, scope));
+        edges[i].to = graph_find_vertex(checker, graph, evaluate_operand(checker, clause->high, scope));
+        edges[i].present = expect_guard(checker, clause, scope);
+    }
+    graph->edges = edges;
+    graph->edge_count = clauses.count;
+}
+
+struct value graph_check(struct checker *checker, struct symbol *symbol) {
+    struct placements clauses[STATEMENT_KIND_COUNT] = {0};
+    scope_place(checker, symbol->statement->body, symbol->scope, clauses);
+    struct lang_graph *graph = job_alloc(&checker->job, 1, sizeof *graph);
+    graph->name = symbols_name(symbol);
+    symbol->graph = graph;
+    struct origin *origin = check_vertices(checker, clauses[CLAUSE_VERTEX], graph);
+    check_edges(checker, clauses[CLAUSE_EDGE], graph);
+
+    struct node *largest = node_new(checker, LANG_LARGEST, graph->name.where, NULL, 0);
+    for (size_t i = 0; i < graph->vertex_count; i++) {
+        node_include(checker, largest, graph->vertices[i].present);
+        node_include(checker, largest, graph->vertices[i].weight);
+    }
+    for (size_t i = 0; i < graph->edge_count; i++)
+        node_include(checker, largest, graph->edges[i].present);
+    largest->size = 1; /* a graph is worked out once for a state, however often it is used */
+    struct value value = value_of_node(largest);
+    value.origin = origin;
+    return value;
+}

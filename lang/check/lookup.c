@@ -1,0 +1,181 @@
+/* From a reference to its symbol, with a helpful error where there is none. */
+#include "lang/check/checker.h"
+
+struct candidates {
+    const char **names; /* [count] */
+    size_t count;
+};
+
+static void add_candidate(struct checker *checker, struct candidates *candidates, const char *name) {
+    candidates->names = (const char **)job_grow(&checker->job, (void *)candidates->names, candidates->count,
+                                                sizeof *candidates->names);
+    candidates->names[candidates->count++] = name;
+}
+
+const char *lookup_suggest(struct checker *checker, const char *name, enum statement_kind kind) {
+    struct candidates candidates = {0};
+    for (const struct family *family = checker->families[symbols_space(kind)]; family;
+         family = family->hh.next)
+        if (family->kind == kind)
+            add_candidate(checker, &candidates, family->name);
+    return lang_suggest(name, candidates.names, candidates.count);
+}
+
+static const struct family *family_of_any_kind(const struct checker *checker, const char *name) {
+    const struct family *family = NULL;
+    for (enum space space = 0; space < SPACE_COUNT && !family; space++)
+        family = symbols_family(checker, space, name);
+    return family;
+}
+
+static void hint_at_unknown(struct checker *checker, const char *name, const struct scope *scope) {
+    static const char *const reserved[] = {"true", "false", "down", "crashed", "repairing"};
+    struct candidates candidates = {0};
+    for (; scope; scope = scope->outer)
+        add_candidate(checker, &candidates, scope->name);
+    for (const struct family *family = checker->families[SPACE_VALUES]; family; family = family->hh.next)
+        add_candidate(checker, &candidates, family->name);
+    for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
+        add_candidate(checker, &candidates, reserved[i]);
+    const char *meant = lang_suggest(name, candidates.names, candidates.count);
+    if (function_exists(name))
+        job_hint(&checker->job, "'%s' is a function: write %s(...)", name, name);
+    else if (meant || (!unit_find(name) && (meant = unit_suggest(name))))
+        job_hint(&checker->job, "did you mean '%s'?", meant);
+    else if (unit_find(name))
+        job_hint(&checker->job, "a unit follows a number or '/', as in 1 %s or 2/%s", name, name);
+    else
+        job_hint(&checker->job, "to give it a value, write 'param %s = ...;'", name);
+}
+
+void lookup_report_unknown(struct checker *checker, const struct term *name, const struct scope *scope) {
+    const struct family *other = family_of_any_kind(checker, name->text);
+    if (!other) {
+        if (job_error(&checker->job, name->where, "unknown name '%s'", name->text))
+            hint_at_unknown(checker, name->text, scope);
+        return;
+    }
+    job_error(&checker->job, name->where, "'%s' is %s, which has no value", name->text,
+              symbols_describe(other->kind));
+    job_hint(&checker->job, "did you mean %s(%s)?",
+             other->kind == STATEMENT_CREW    ? "repairing"
+             : other->kind == STATEMENT_GRAPH ? "largest"
+                                              : "flow",
+             name->text);
+}
+
+struct family *lookup_family(struct checker *checker, const struct term *name, enum statement_kind kind) {
+    struct family *family = symbols_family(checker, symbols_space(kind), name->text);
+    if (family && family->kind == kind) {
+        symbols_unroll(checker, family, name->where);
+        return family;
+    }
+    const struct family *other = family_of_any_kind(checker, name->text);
+    const char *wanted = symbols_describe(kind);
+    if (other) {
+        job_error(&checker->job, name->where, "'%s' is %s, not %s", name->text, symbols_describe(other->kind),
+                  wanted);
+    } else if (job_error(&checker->job, name->where, "unknown %s '%s'", strchr(wanted, ' ') + 1,
+                         name->text)) {
+        const char *meant = lookup_suggest(checker, name->text, kind);
+        if (meant)
+            job_hint(&checker->job, "did you mean '%s'?", meant);
+        else if (kind == STATEMENT_CREW)
+            job_hint(&checker->job, "declare it with 'crew %s size 1;'", name->text);
+        else if (kind == STATEMENT_VAR)
+            job_hint(&checker->job, "declare it with 'var %s in 0..1 = 0;'", name->text);
+    }
+    return NULL;
+}
+
+static void hint_at_indices(struct checker *checker, const struct symbol *parent) {
+    if (parent->children.count == 0)
+        return;
+    intptr_t low = INTPTR_MAX, high = INTPTR_MIN;
+    for (size_t i = 0; i < parent->children.count; i++) {
+        intptr_t index = parent->children.items[i]->key.index;
+        low = index < low ? index : low;
+        high = index > high ? index : high;
+    }
+    job_hint(&checker->job, "the lowest index here is %ld and the highest is %ld", (long)low, (long)high);
+}
+
+/* A loop may well pass over leading indices that a sparse family lacks, as link[7] of a cube. */
+static bool may_be_empty(const struct symbol *parent, const struct path *path, size_t position) {
+    const struct family *family = parent->family;
+    return (family->kind == STATEMENT_COMPONENT || family->kind == STATEMENT_EVENT) &&
+           path->count < family->most_indices && path->indices[position]->kind != TERM_NUMBER;
+}
+
+struct symbol *lookup_child(struct checker *checker, const struct symbol *parent, const struct path *path,
+                            size_t position, struct value index) {
+    struct lang_location where = path->indices[position]->where;
+    int32_t whole = 0;
+    if (parent->statement) {
+        job_error(&checker->job, where, "'%s' takes no %sindex", parent->text, position ? "further " : "");
+        if (parent->family->kind == STATEMENT_COMPONENT)
+            job_hint(&checker->job,
+                     "the units of a pool have no numbers; to name each, declare them inside 'for'");
+        return NULL;
+    }
+    if (!expect_whole_value(checker, (struct operand){index, where}, "this index", -CHECK_MAX_WHOLE,
+                            CHECK_MAX_WHOLE, &whole))
+        return NULL;
+    struct symbol *child = symbols_child(checker, parent, whole);
+    if (child || parent->family->is_broken)
+        return child;
+    if (may_be_empty(parent, path, position)) {
+        job_warn(&checker->job, where, "'%s' has nothing at the index %d, so this covers nothing there",
+                 parent->text, whole);
+        child = job_alloc(&checker->job, 1, sizeof *child);
+        *child = (struct symbol){.family = parent->family, .text = parent->text};
+    } else if (job_error(&checker->job, where, "'%s' has nothing at the index %d", parent->text, whole)) {
+        hint_at_indices(checker, parent);
+    }
+    return child;
+}
+
+struct symbol *lookup_group(struct checker *checker, const struct term *reference, const struct scope *scope,
+                            enum statement_kind kind) {
+    const struct term *indices[TREE_MAX_INDICES];
+    struct path path;
+    if (!symbols_path(checker, reference, indices, &path))
+        return NULL;
+    if (symbols_space(kind) == SPACE_VALUES && scope_find(checker, scope, path.name)) {
+        job_error(&checker->job, path.name->where, "here '%s' is a value, not %s", path.name->text,
+                  symbols_describe(kind));
+        return NULL;
+    }
+    struct family *family = lookup_family(checker, path.name, kind);
+    struct symbol *symbol = family ? &family->root : NULL;
+    for (size_t i = 0; symbol && i < path.count; i++)
+        symbol = lookup_child(checker, symbol, &path, i, evaluate(checker, path.indices[i], scope));
+    return symbol;
+}
+
+void lookup_report_incomplete(struct checker *checker, const struct symbol *group,
+                              struct lang_location where) {
+    if (group->family->is_broken)
+        return;
+    const struct symbol *example = group;
+    while (example->children.count)
+        example = example->children.items[0];
+    if (example->statement) {
+        job_error(&checker->job, where, "'%s' needs %s", group->text,
+                  group->key.parent ? "more indices" : "an index");
+        job_hint(&checker->job, "name one of them, such as %s", example->text);
+    } else if (group->family->progress == UNDER_WAY) {
+        job_error(&checker->job, where, "'%s' is needed to declare itself", group->text);
+    } else {
+        job_error(&checker->job, where, "'%s' is declared in a 'for' that repeats nothing", group->text);
+    }
+}
+
+struct symbol *lookup_leaf(struct checker *checker, const struct term *reference, const struct scope *scope,
+                           enum statement_kind kind) {
+    struct symbol *symbol = lookup_group(checker, reference, scope, kind);
+    if (!symbol || symbol->statement)
+        return symbol;
+    lookup_report_incomplete(checker, symbol, reference->where);
+    return NULL;
+}

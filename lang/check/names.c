@@ -1,0 +1,227 @@
+/* The values of names. A declaration is worked out when it is first needed, and only once. */
+#include "lang/check/checker.h"
+
+static struct value define_param(struct checker *checker, struct symbol *symbol, struct value declared) {
+    struct value value = request_override(checker, symbol, declared);
+    if (value.kind == VALUE_CONSTANT) {
+        symbol->param.origin = origin_new(checker);
+        value.origin = origin_join(checker, symbol->param.origin, value.origin);
+    }
+    return value;
+}
+
+static struct value define_constant(struct checker *checker, struct symbol *symbol) {
+    const struct statement *statement = symbol->statement;
+    struct value value = evaluate(checker, statement->value, symbol->scope);
+    if (value.kind == VALUE_STATE || (value.kind == VALUE_LIST && value.list_reads_state)) {
+        job_error(&checker->job, statement->value->where, "%s cannot depend on the state",
+                  symbols_describe(statement->kind));
+        job_hint(&checker->job, "for a formula that reads the state, write 'let %s = ...;'",
+                 symbol->family->name);
+        return INVALID_VALUE;
+    }
+    return statement->kind == STATEMENT_PARAM ? define_param(checker, symbol, value) : value;
+}
+
+static struct value define(struct checker *checker, struct symbol *symbol) {
+    switch (symbol->statement->kind) {
+    case STATEMENT_PARAM:
+    case STATEMENT_CONST: return define_constant(checker, symbol);
+    case STATEMENT_VAR: return variable_check(checker, symbol);
+    case STATEMENT_GRAPH: return graph_check(checker, symbol);
+    default: return evaluate(checker, symbol->statement->value, symbol->scope);
+    }
+}
+
+static bool refuse_cycle(struct checker *checker, const struct symbol *symbol, struct lang_location where) {
+    if (symbol->progress != UNDER_WAY)
+        return false;
+    job_error(&checker->job, where, "'%s' is defined in terms of itself", symbol->text);
+    if (symbol->statement->names.count)
+        job_hint(&checker->job, "a formula cannot be recursive; try sum(... for i in A..B)");
+    return true;
+}
+
+struct value names_value(struct checker *checker, struct symbol *symbol, struct lang_location where) {
+    if (refuse_cycle(checker, symbol, where))
+        return INVALID_VALUE;
+    if (symbol->progress == NOT_STARTED) {
+        symbol->progress = UNDER_WAY;
+        symbol->value = define(checker, symbol);
+        symbol->progress = DONE;
+    }
+    return symbol->value;
+}
+
+/* A reference on its way down the tree of a family. */
+struct walk {
+    struct path path;
+    const struct scope *scope;
+    struct lang_location where;
+};
+
+static struct value index_further(struct checker *checker, const struct walk *walk, size_t position,
+                                  struct value value) {
+    for (; position < walk->path.count; position++)
+        value = evaluate_index(checker, (struct operand){value, walk->where},
+                               evaluate_operand(checker, walk->path.indices[position], walk->scope));
+    return value;
+}
+
+static struct value symbol_value(struct checker *checker, struct symbol *symbol, struct lang_location where) {
+    if (symbol->family->kind == STATEMENT_COMPONENT)
+        return value_of_component(checker, parts_of_symbol(checker, symbol), where);
+    if (!symbol->statement) {
+        lookup_report_incomplete(checker, symbol, where);
+        return INVALID_VALUE;
+    }
+    if (symbol->statement->names.count) {
+        job_error(&checker->job, where, "'%s' is a formula with parameters", symbol->text);
+        job_hint(&checker->job, "give their values, as in %s(...)", symbol->text);
+        return INVALID_VALUE;
+    }
+    return names_value(checker, symbol, where);
+}
+
+static struct value walk_from(struct checker *checker, const struct walk *walk, size_t position,
+                              struct symbol *symbol);
+
+/* With an index that reads the state, the children serve as a list. */
+static struct value walk_by_state(struct checker *checker, const struct walk *walk, size_t position,
+                                  const struct symbol *parent, struct operand index) {
+    size_t count = parent->children.count;
+    int32_t low = INT32_MAX;
+    for (size_t i = 0; i < count; i++)
+        if (parent->children.items[i]->key.index < low)
+            low = (int32_t)parent->children.items[i]->key.index;
+    struct value *items = job_alloc(&checker->job, count, sizeof *items);
+    for (size_t i = 0; i < count; i++) {
+        struct symbol *child = symbols_child(checker, parent, low + (int32_t)i);
+        if (!child) {
+            job_error(&checker->job, index.where,
+                      "this index reads the state, but the indices of '%s' have gaps", parent->text);
+            return INVALID_VALUE;
+        }
+        check_enter(checker, index.where);
+        items[i] = walk_from(checker, walk, position + 1, child);
+        check_leave(checker);
+    }
+    struct operand terms[] = {index, {value_constant(-low), index.where}};
+    index.value = operator_apply(checker, LANG_SUM, index.where, terms, 2);
+    struct value list = {.kind = VALUE_LIST, .items = items, .count = (uint32_t)count};
+    return evaluate_index(checker, (struct operand){list, walk->where}, index);
+}
+
+static struct value walk_from(struct checker *checker, const struct walk *walk, size_t position,
+                              struct symbol *symbol) {
+    bool may_be_list = symbol->family->kind != STATEMENT_COMPONENT;
+    for (; position < walk->path.count && !(symbol->statement && may_be_list); position++) {
+        struct operand index = evaluate_operand(checker, walk->path.indices[position], walk->scope);
+        if (index.value.kind == VALUE_STATE && symbol->children.count)
+            return walk_by_state(checker, walk, position, symbol, index);
+        symbol = lookup_child(checker, symbol, &walk->path, position, index.value);
+        if (!symbol)
+            return INVALID_VALUE;
+    }
+    return index_further(checker, walk, position, symbol_value(checker, symbol, walk->where));
+}
+
+struct value names_reference(struct checker *checker, const struct term *reference,
+                             const struct scope *scope) {
+    const struct term *indices[TREE_MAX_INDICES];
+    struct walk walk = {.scope = scope, .where = reference->where};
+    if (!symbols_path(checker, reference, indices, &walk.path))
+        return INVALID_VALUE;
+    const struct term *name = walk.path.name;
+    const struct value *bound = scope_find(checker, scope, name);
+    if (bound)
+        return index_further(checker, &walk, 0, *bound);
+    struct family *family = symbols_family(checker, SPACE_VALUES, name->text);
+    if (!family)
+        family = symbols_family(checker, SPACE_REWARDS, name->text);
+    if (!family) {
+        lookup_report_unknown(checker, name, scope);
+        return INVALID_VALUE;
+    }
+    symbols_unroll(checker, family, name->where);
+    return walk_from(checker, &walk, 0, &family->root);
+}
+
+/* Calls of a formula with the same arguments share one result. */
+struct memo {
+    struct value result;
+    UT_hash_handle hh;
+};
+
+/* Laid out without padding, since its bytes are hashed. */
+struct memo_argument {
+    double high, middle, low; /* a constant is their sum */
+    uint64_t formula, content, origin, traits;
+};
+
+static struct memo_argument memo_argument(const struct symbol *formula, struct value value) {
+    struct memo_argument key = {
+        .formula = (uintptr_t)formula,
+        .origin = (uintptr_t)value.origin,
+        .traits = (uint64_t)(uint16_t)value.time_power << 8 | value.kind << 2 |
+                  (unsigned)value.is_condition << 1 | value.is_loose,
+    };
+    if (value.kind == VALUE_CONSTANT) {
+        key.high = (double)value.number;
+        key.middle = (double)(value.number - key.high);
+        key.low = (double)(value.number - key.high - key.middle);
+    } else {
+        key.content = value.kind == VALUE_LIST ? (uintptr_t)value.items : (uintptr_t)value.node;
+    }
+    return key;
+}
+
+static struct memo *find_memo(const struct checker *checker, const void *key, size_t size) {
+    struct memo *memo = NULL;
+    HASH_FIND(hh, checker->memos, key, (unsigned)size, memo);
+    return memo;
+}
+
+static struct value apply_formula(struct checker *checker, struct symbol *formula,
+                                  const struct scope *arguments, struct lang_location where) {
+    size_t count = formula->statement->names.count;
+    size_t size = count * sizeof(struct memo_argument);
+    struct memo_argument *key = job_alloc(&checker->job, 1, size);
+    for (size_t i = 0; i < count; i++)
+        key[i] = memo_argument(formula, arguments[i].value);
+    if (refuse_cycle(checker, formula, where))
+        return INVALID_VALUE;
+    struct memo *memo = find_memo(checker, key, size);
+    if (memo)
+        return memo->result;
+    memo = job_alloc(&checker->job, 1, sizeof *memo);
+    formula->progress = UNDER_WAY;
+    memo->result = evaluate(checker, formula->statement->value, &arguments[count - 1]);
+    formula->progress = NOT_STARTED;
+    HASH_ADD_KEYPTR(hh, checker->memos, key, (unsigned)size, memo);
+    return memo->result;
+}
+
+struct value names_call(struct checker *checker, const struct term *call, const struct scope *scope) {
+    struct symbol *formula = lookup_leaf(checker, call->subject, scope, STATEMENT_LET);
+    if (!formula)
+        return INVALID_VALUE;
+    size_t count = formula->statement->names.count;
+    if (call->operands.count != count) {
+        job_error(&checker->job, call->where, "'%s' takes %zu argument%s, not %zu", formula->text, count,
+                  count == 1 ? "" : "s", call->operands.count);
+        return INVALID_VALUE;
+    }
+    if (count == 0)
+        return names_value(checker, formula, call->where);
+    struct scope *arguments = job_alloc(&checker->job, count, sizeof *arguments);
+    const struct term *parameter = formula->statement->names.first, *argument = call->operands.first;
+    for (size_t i = 0; i < count; i++, parameter = parameter->next, argument = argument->next) {
+        arguments[i] = (struct scope){.name = parameter->text,
+                                      .value = evaluate(checker, argument, scope),
+                                      .outer = i ? &arguments[i - 1] : formula->scope};
+        if (arguments[i].value.kind == VALUE_INVALID)
+            return INVALID_VALUE;
+    }
+    return apply_formula(checker, formula, arguments, call->where);
+}

@@ -1,0 +1,247 @@
+/* Applies an operator to values: folds what is constant and builds a node of the rest. */
+#include "lang/check/checker.h"
+
+#include <math.h>
+
+struct value operator_scalar(struct checker *checker, struct operand operand) {
+    if (operand.value.kind != VALUE_LIST)
+        return operand.value;
+    job_error(&checker->job, operand.where, "this is a list, but one value is needed here");
+    job_hint(&checker->job, "pick an item with an index, as in list[0]");
+    return INVALID_VALUE;
+}
+
+struct value operator_condition(struct checker *checker, struct operand operand) {
+    struct value value = operator_scalar(checker, operand);
+    if (value.kind == VALUE_INVALID || value.is_condition)
+        return value;
+    if (value.time_power != 0) {
+        job_error(&checker->job, operand.where, "a condition is needed here, but this is %s",
+                  value_describe_unit(checker, value.time_power));
+        job_hint(&checker->job, "compare it with something");
+        return INVALID_VALUE;
+    }
+    origin_use(value.origin, USED_DISCRETELY);
+    struct operand operands[] = {operand, {value_constant(0), operand.where}};
+    return operator_apply(checker, LANG_NOT_EQUAL, operand.where, operands, 2);
+}
+
+/* Rounding to a double first lets a whole number that was reached by way of fractions be whole. */
+static wide floor_of(wide x) {
+    return floor((double)x);
+}
+
+static wide modulo(wide a, wide b) {
+    wide quotient = floor_of(a / b);
+    return fabs((double)quotient) < 0x1p53 ? wide_add(a, -b * quotient)
+                                           : fmodl((long double)a, (long double)b);
+}
+
+/* `b` is unused by the operators of one operand. */
+static wide fold(enum lang_op op, wide a, wide b) {
+    switch (op) {
+    case LANG_SUM: return wide_add(a, b);
+    case LANG_PRODUCT: return a * b;
+    case LANG_AND: return a != 0 && b != 0;
+    case LANG_OR: return a != 0 || b != 0;
+    case LANG_MIN: return a < b ? a : b;
+    case LANG_MAX: return a > b ? a : b;
+    case LANG_NEGATE: return -a;
+    case LANG_NOT: return a == 0;
+    case LANG_ABS: return a < 0 ? -a : a;
+    case LANG_FLOOR: return floor_of(a);
+    case LANG_CEIL: return -floor_of(-a);
+    /* Near 1 these two keep the digits of the difference from 1. */
+    case LANG_EXP: return a > -1 && a < 1 ? 1 + (wide)expm1l((long double)a) : expl((long double)a);
+    case LANG_LOG: return a > 0.5 && a < 2 ? log1pl((long double)(a - 1)) : logl((long double)a);
+    case LANG_SQRT: return sqrtl((long double)a);
+    case LANG_DIVIDE: return a / b;
+    case LANG_POWER: return wide_power(a, b);
+    case LANG_MOD: return modulo(a, b);
+    case LANG_BIT: return modulo(floor_of(a / wide_power(2, b)), 2);
+    case LANG_EQUAL: return (double)a == (double)b;
+    case LANG_NOT_EQUAL: return (double)a != (double)b;
+    case LANG_LESS: return (double)a < (double)b;
+    case LANG_LESS_EQUAL: return (double)a <= (double)b;
+    case LANG_GREATER: return (double)a > (double)b;
+    default: return (double)a >= (double)b;
+    }
+}
+
+static bool is_comparison(enum lang_op op) {
+    return op >= LANG_EQUAL && op <= LANG_GREATER_EQUAL;
+}
+
+static bool is_logical(enum lang_op op) {
+    return op == LANG_AND || op == LANG_OR || op == LANG_NOT;
+}
+
+static bool is_associative(enum lang_op op) {
+    return op >= LANG_SUM && op <= LANG_MAX;
+}
+
+static bool is_representable(struct checker *checker, enum lang_op op, wide number,
+                             struct lang_location where) {
+    if (isfinite((double)number))
+        return true;
+    if (op == LANG_LOG || op == LANG_SQRT)
+        job_error(&checker->job, where, "this is the %s",
+                  op == LANG_LOG ? "logarithm of a number that is not positive"
+                                 : "square root of a negative number");
+    else
+        job_error(&checker->job, where,
+                  isnan((double)number) ? "this has no value" : "this is too large a number");
+    return false;
+}
+
+static bool divides_by_zero(struct checker *checker, enum lang_op op, const struct operand *operands) {
+    if ((op != LANG_DIVIDE && op != LANG_MOD) || operands[0].value.kind != VALUE_CONSTANT ||
+        !value_is(operands[1].value, 0))
+        return false;
+    job_error(&checker->job, operands[1].where, "division by zero");
+    return true;
+}
+
+static bool is_neutral(enum lang_op op, wide number) {
+    return number == 0 ? op == LANG_SUM || op == LANG_OR
+                       : number == 1 && (op == LANG_PRODUCT || op == LANG_AND);
+}
+
+/* Gathers the constants of an associative operator into one, and leaves it out if it changes nothing. */
+static struct value combine(struct checker *checker, enum lang_op op, struct lang_location where,
+                            const struct operand *operands, size_t count) {
+    struct operand constant = {INVALID_VALUE, where};
+    size_t varying = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (operands[i].value.kind != VALUE_CONSTANT)
+            varying++;
+        else if (constant.value.kind == VALUE_INVALID)
+            constant = (struct operand){value_constant(operands[i].value.number), operands[i].where};
+        else
+            constant.value.number = fold(op, constant.value.number, operands[i].value.number);
+    }
+    bool has_constant = constant.value.kind == VALUE_CONSTANT;
+    if (has_constant && !is_representable(checker, op, constant.value.number, where))
+        return INVALID_VALUE;
+    has_constant = has_constant && !is_neutral(op, constant.value.number);
+    if (varying == 0 || (has_constant && is_logical(op)))
+        return constant.value;
+
+    struct operand *kept = job_alloc(&checker->job, varying + 1, sizeof *kept);
+    size_t kept_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        bool is_constant = operands[i].value.kind == VALUE_CONSTANT;
+        if (!is_constant || has_constant)
+            kept[kept_count++] = is_constant ? constant : operands[i];
+        has_constant = has_constant && !is_constant;
+    }
+    return value_of_node(kept_count == 1 ? kept[0].value.node
+                                         : node_new(checker, op, where, kept, kept_count));
+}
+
+static struct value build(struct checker *checker, enum lang_op op, struct lang_location where,
+                          const struct operand *operands, size_t count) {
+    if (is_associative(op))
+        return combine(checker, op, where, operands, count);
+    struct value first = operands[0].value, last = operands[count - 1].value;
+    if (divides_by_zero(checker, op, operands))
+        return INVALID_VALUE;
+    if (first.kind == VALUE_CONSTANT && last.kind == VALUE_CONSTANT) {
+        wide number = fold(op, first.number, last.number);
+        return is_representable(checker, op, number, where) ? value_constant(number) : INVALID_VALUE;
+    }
+    if (op == LANG_DIVIDE && value_is(last, 1))
+        return value_of_node(first.node);
+    if (op == LANG_NEGATE && first.node->expr.op == LANG_NEGATE)
+        return value_of_node(node_of(first.node->expr.operands[0]));
+    return value_of_node(node_new(checker, op, where, operands, count));
+}
+
+/* A step in the result, as from rounding or a threshold on the state, makes its params discrete. */
+static struct origin *origin_of(struct checker *checker, enum lang_op op, const struct operand *operands,
+                                size_t count, bool reads_state) {
+    struct origin *origin = NULL;
+    for (size_t i = 0; i < count; i++)
+        origin = origin_join(checker, origin, operands[i].value.origin);
+    bool rounds = op == LANG_FLOOR || op == LANG_CEIL || op == LANG_MOD || op == LANG_BIT;
+    if (rounds || (is_comparison(op) && reads_state))
+        origin_use(origin, USED_DISCRETELY);
+    return rounds || is_comparison(op) ? NULL : origin;
+}
+
+static void warn_of_counting_a_condition(struct checker *checker, const struct operand *operands) {
+    for (size_t i = 0; i < 2; i++) {
+        struct value other = operands[1 - i].value;
+        if (value_component(operands[i].value) && other.kind == VALUE_CONSTANT && other.number > 1) {
+            job_warn(&checker->job, operands[i].where,
+                     "a component on its own is a condition, so it is 0 or 1");
+            job_hint(&checker->job, "to count its units, write working(...) around it");
+        }
+    }
+}
+
+struct value operator_apply(struct checker *checker, enum lang_op op, struct lang_location where,
+                            const struct operand *operands, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (operator_scalar(checker, operands[i]).kind == VALUE_INVALID)
+            return INVALID_VALUE;
+    struct value unit = {0};
+    if (!dimension_of(checker, op, operands, count, &unit))
+        return INVALID_VALUE;
+    struct value result = build(checker, op, where, operands, count);
+    result.origin = origin_of(checker, op, operands, count, result.kind == VALUE_STATE);
+    result.is_condition = is_comparison(op) || is_logical(op);
+    if (is_comparison(op)) {
+        warn_of_counting_a_condition(checker, operands);
+    } else {
+        result.time_power = unit.time_power;
+        result.is_loose = unit.is_loose;
+    }
+    return result;
+}
+
+/* A choice among lists is the list of the choices among their items. */
+static struct value choose_among_lists(struct checker *checker, enum lang_op op, struct lang_location where,
+                                       const struct operand *choices, size_t count) {
+    uint32_t length = choices[1].value.count;
+    for (size_t i = 1; i < count; i++) {
+        if (choices[i].value.kind != VALUE_LIST || choices[i].value.count != length) {
+            job_error(&checker->job, where, "the state can choose only among lists of one length");
+            return INVALID_VALUE;
+        }
+    }
+    check_enter(checker, where);
+    struct value *items = job_alloc(&checker->job, length, sizeof *items);
+    struct operand *column = job_alloc(&checker->job, count, sizeof *column);
+    column[0] = choices[0];
+    for (size_t item = 0; item < length; item++) {
+        for (size_t i = 1; i < count; i++)
+            column[i] = (struct operand){choices[i].value.items[item], choices[i].where};
+        items[item] = operator_choose(checker, op, where, column, count);
+    }
+    check_leave(checker);
+    return (struct value){.kind = VALUE_LIST, .items = items, .count = length, .list_reads_state = true};
+}
+
+struct value operator_choose(struct checker *checker, enum lang_op op, struct lang_location where,
+                             const struct operand *choices, size_t count) {
+    check_spend(checker, count, where);
+    for (size_t i = 0; i < count; i++)
+        if (choices[i].value.kind == VALUE_INVALID)
+            return INVALID_VALUE;
+    if (choices[1].value.kind == VALUE_LIST)
+        return choose_among_lists(checker, op, where, choices, count);
+    struct value result = {.kind = VALUE_STATE, .is_condition = true};
+    for (size_t i = 1; i < count; i++) {
+        if (operator_scalar(checker, choices[i]).kind == VALUE_INVALID)
+            return INVALID_VALUE;
+        result.is_condition &= choices[i].value.is_condition;
+        result.origin = origin_join(checker, result.origin, choices[i].value.origin);
+    }
+    if (!dimension_shared(checker, choices + 1, count - 1, &result))
+        return INVALID_VALUE;
+    struct node *node = node_new(checker, op, where, choices, count);
+    node->expr.is_condition = result.is_condition;
+    result.node = node;
+    return result;
+}

@@ -1,0 +1,178 @@
+/* Text that comes from outside the file: overrides of params, extra conditions and lone quantities. */
+#include "lang/check/checker.h"
+
+#include <math.h>
+
+struct override {
+    const char *name;
+    struct operand operand;
+    bool is_used;
+};
+
+static struct value read_text(struct checker *checker, const char *name, const char *text,
+                              struct lang_location *where) {
+    const struct term *term = tree_parse_term(&checker->job, name, text);
+    if (!term)
+        return INVALID_VALUE;
+    *where = term->where;
+    struct value value = evaluate(checker, term, NULL);
+    if (value.kind == VALUE_LIST && !value.list_reads_state)
+        return value;
+    return expect_constant(checker, (struct operand){value, *where}, "the value");
+}
+
+static struct value read_number(struct checker *checker, const struct lang_override *given) {
+    if (!isfinite(given->value) || given->time_power < -100 || given->time_power > 100) {
+        job_error(&checker->job, (struct lang_location){0}, "the value for '%s' is not a finite quantity",
+                  given->name);
+        return INVALID_VALUE;
+    }
+    struct value value = value_constant(wide_from_double(given->value));
+    value.time_power = (int16_t)given->time_power;
+    return value;
+}
+
+void request_read_overrides(struct checker *checker, const struct lang_request *request) {
+    checker->overrides = job_alloc(&checker->job, request->override_count, sizeof *checker->overrides);
+    checker->override_count = request->override_count;
+    checker->is_request_wrong = true; /* if the job ends in here */
+    for (size_t i = 0; i < request->override_count; i++) {
+        const struct lang_override *given = &request->overrides[i];
+        struct override *override = &checker->overrides[i];
+        const char *label = job_format(&checker->job, "the value of %s", given->name);
+        override->name = given->name;
+        override->operand.value = given->text
+                                      ? read_text(checker, label, given->text, &override->operand.where)
+                                      : read_number(checker, given);
+    }
+    if (checker->job.error_count)
+        job_stop(&checker->job);
+    checker->is_request_wrong = false;
+}
+
+static bool same_but_for_spaces(const char *a, const char *b) {
+    for (;; a++, b++) {
+        a += strspn(a, " ");
+        b += strspn(b, " ");
+        if (*a != *b || !*a)
+            return *a == *b;
+    }
+}
+
+/* Blames the request for the error that follows, unless the model has errors of its own. */
+static void blame_request(struct checker *checker) {
+    checker->is_request_wrong |= checker->job.error_count == 0;
+}
+
+static struct value refuse_override(struct checker *checker, const struct override *override, const char *is,
+                                    const char *is_not) {
+    blame_request(checker);
+    job_error(&checker->job, override->operand.where, "the param '%s' is %s, but its new value is %s",
+              override->name, is, is_not);
+    return INVALID_VALUE;
+}
+
+static struct value fit(struct checker *checker, const struct override *override, struct value declared) {
+    struct value value = override->operand.value;
+    if (declared.kind == VALUE_INVALID)
+        return declared;
+    if (declared.kind != value.kind)
+        return refuse_override(checker, override, declared.kind == VALUE_LIST ? "a list" : "one value",
+                               value.kind == VALUE_LIST ? "a list" : "one value");
+    if (declared.time_power != 0 && value.time_power != 0 && declared.time_power != value.time_power)
+        return refuse_override(checker, override, value_describe_unit(checker, declared.time_power),
+                               value_describe_unit(checker, value.time_power));
+    if (declared.is_condition && (value.time_power != 0 || !(value_is(value, 0) || value_is(value, 1))))
+        return refuse_override(checker, override, "true or false", "neither");
+    if (value.time_power == 0) {
+        value.time_power = declared.time_power;
+        value.is_loose = declared.is_loose;
+    }
+    value.is_condition = declared.is_condition;
+    return value;
+}
+
+struct value request_override(struct checker *checker, struct symbol *param, struct value declared) {
+    const struct override *last = NULL;
+    for (size_t i = 0; i < checker->override_count; i++) {
+        if (same_but_for_spaces(checker->overrides[i].name, param->text)) {
+            checker->overrides[i].is_used = true;
+            last = &checker->overrides[i];
+        }
+    }
+    param->param.is_overridden = last != NULL;
+    return last ? fit(checker, last, declared) : declared;
+}
+
+static void hint_at_params(struct checker *checker, const char *name) {
+    struct symbols params = checker->declared[STATEMENT_PARAM];
+    const char **names = (const char **)job_alloc(&checker->job, params.count, sizeof *names);
+    for (size_t i = 0; i < params.count; i++)
+        names[i] = params.items[i]->text;
+    const struct family *family = symbols_family(checker, SPACE_VALUES, name);
+    const char *meant = lang_suggest(name, names, params.count);
+    if (family && family->kind == STATEMENT_PARAM && family->root.leaves.count)
+        meant = names[family->root.leaves.items[0]];
+    if (family && family->kind != STATEMENT_PARAM) {
+        job_hint(&checker->job, "'%s' is %s; only what is declared with 'param' can be set", name,
+                 symbols_describe(family->kind));
+    } else if (meant) {
+        job_hint(&checker->job, "did you mean '%s'?", meant);
+    } else if (params.count) {
+        const char *list = names[0];
+        for (size_t i = 1; i < params.count && i <= 10; i++)
+            list = job_format(&checker->job, "%s, %s", list, i < 10 ? names[i] : "...");
+        job_hint(&checker->job, "it has %s", list);
+    }
+}
+
+void request_report_unused(struct checker *checker) {
+    for (size_t i = 0; i < checker->override_count; i++) {
+        const struct override *override = &checker->overrides[i];
+        if (override->is_used)
+            continue;
+        blame_request(checker);
+        job_error(&checker->job, (struct lang_location){0}, "the model has no param '%s'", override->name);
+        hint_at_params(checker, override->name);
+    }
+}
+
+void request_check_conditions(struct checker *checker, const struct lang_request *request) {
+    size_t count = request->condition_count;
+    const struct lang_expr **conditions =
+        (const struct lang_expr **)job_alloc(&checker->job, count, sizeof *conditions);
+    blame_request(checker);
+    for (size_t i = 0; i < count; i++) {
+        const struct term *term =
+            tree_parse_term(&checker->job, request->conditions[i].name, request->conditions[i].text);
+        conditions[i] = term ? expect_condition(checker, term, NULL) : NULL;
+    }
+    checker->is_request_wrong = checker->job.error_count > 0;
+    checker->model->conditions = conditions;
+    checker->model->condition_count = count;
+}
+
+struct quantity_work {
+    struct checker checker;
+    const char *name, *text;
+    struct lang_quantity *quantity;
+};
+
+static void read_quantity(void *data) {
+    struct quantity_work *work = data;
+    struct operand operand = {0};
+    operand.value = read_text(&work->checker, work->name, work->text, &operand.where);
+    struct value value = operator_scalar(&work->checker, operand);
+    if (value.kind == VALUE_CONSTANT)
+        *work->quantity = (struct lang_quantity){(double)value.number + 0.0,
+                                                 (double)wide_add(1, -value.number), value.time_power};
+}
+
+enum lang_status lang_parse_quantity(const char *name, const char *text, struct lang_quantity *quantity,
+                                     struct lang_diagnostics *diagnostics) {
+    struct lang_model model = {0};
+    struct quantity_work work = {.checker.model = &model, .name = name, .text = text, .quantity = quantity};
+    enum lang_status status = job_run(&work.checker.job, read_quantity, &work, diagnostics);
+    job_arena_free(work.checker.job.arena);
+    return status;
+}

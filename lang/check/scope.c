@@ -1,0 +1,136 @@
+/* Binders and the scopes they make, and the limits on unrolling them. */
+#include "lang/check/checker.h"
+
+void check_spend(struct checker *checker, size_t steps, struct lang_location where) {
+    checker->job.focus = where;
+    if (steps > CHECK_MAX_STEPS - checker->steps)
+        job_refuse(&checker->job, where,
+                   "with its loops and formulas written out, the number of terms in the model",
+                   CHECK_MAX_STEPS);
+    checker->steps += steps;
+}
+
+void check_enter(struct checker *checker, struct lang_location where) {
+    check_spend(checker, 1, where);
+    if (++checker->depth > LANG_MAX_DEPTH)
+        job_refuse(&checker->job, where, "with its formulas written out, the nesting here", LANG_MAX_DEPTH);
+}
+
+void check_leave(struct checker *checker) {
+    checker->depth--;
+}
+
+const struct value *scope_find(struct checker *checker, const struct scope *scope, const struct term *name) {
+    size_t passed = 0;
+    for (; scope && strcmp(scope->name, name->text) != 0; scope = scope->outer)
+        passed++;
+    check_spend(checker, passed / 8, name->where);
+    return scope ? &scope->value : NULL;
+}
+
+const struct scope *scope_keep(struct checker *checker, const struct scope *scope) {
+    const struct scope *kept = scope;
+    for (const struct scope **link = &kept; *link && !(*link)->is_kept;) {
+        struct scope *copy = job_alloc(&checker->job, 1, sizeof *copy);
+        *copy = **link;
+        copy->is_kept = true;
+        *link = copy;
+        link = &copy->outer;
+    }
+    return kept;
+}
+
+struct unrolling {
+    const struct binder *binder;
+    bool may_read_state;
+    scope_visitor *visit;
+    void *data;
+    bool has_failed;
+};
+
+static bool visit_if_wanted(struct checker *checker, struct unrolling *unrolling, const struct scope *scope) {
+    const struct term *term = unrolling->binder->filter;
+    struct operand filter = {value_truth(true), unrolling->binder->ranges.first->where};
+    if (term) {
+        filter = (struct operand){operator_condition(checker, evaluate_operand(checker, term, scope)),
+                                  term->where};
+        if (!unrolling->may_read_state)
+            filter.value = expect_constant(checker, filter, "this 'where'");
+    }
+    unrolling->has_failed = filter.value.kind == VALUE_INVALID;
+    return !unrolling->has_failed &&
+           (value_is(filter.value, 0) || unrolling->visit(checker, scope, filter, unrolling->data));
+}
+
+/* False once the unrolling is to stop. */
+static bool unroll_from(struct checker *checker, struct unrolling *unrolling, const struct term *range,
+                        const struct scope *outer) {
+    if (!range)
+        return visit_if_wanted(checker, unrolling, outer);
+    int32_t low = 0, high = 0;
+    bool has_low = expect_integer(checker, range->operands.first, outer, "the start of a range", &low);
+    bool has_high = expect_integer(checker, range->operands.last, outer, "the end of a range", &high);
+    unrolling->has_failed = !has_low || !has_high;
+    if (unrolling->has_failed)
+        return false;
+    if (high - low >= CHECK_MAX_RANGE)
+        job_refuse(&checker->job, range->where, "the length of this range", CHECK_MAX_RANGE);
+    bool goes_on = true;
+    for (int32_t i = low; goes_on && i <= high; i++) {
+        struct scope scope = {.name = range->text, .value = value_constant(i), .outer = outer};
+        check_enter(checker, range->where);
+        goes_on = unroll_from(checker, unrolling, range->next, &scope);
+        check_leave(checker);
+    }
+    return goes_on;
+}
+
+bool scope_unroll(struct checker *checker, const struct binder *binder, const struct scope *scope,
+                  bool may_read_state, scope_visitor *visit, void *data) {
+    struct unrolling unrolling = {binder, may_read_state, visit, data, false};
+    unroll_from(checker, &unrolling, binder->ranges.first, scope);
+    return !unrolling.has_failed;
+}
+
+struct placing {
+    struct statements body;
+    struct placements *by_kind;
+};
+
+static bool place_body(struct checker *checker, const struct scope *scope, struct operand filter,
+                       void *data) {
+    (void)filter;
+    const struct placing *placing = data;
+    scope_place(checker, placing->body, scope, placing->by_kind);
+    return true;
+}
+
+void scope_place(struct checker *checker, struct statements statements, const struct scope *scope,
+                 struct placements by_kind[STATEMENT_KIND_COUNT]) {
+    for (const struct statement *statement = statements.first; statement; statement = statement->next) {
+        check_spend(checker, 1, statement->where);
+        if (statement->kind == STATEMENT_FOR) {
+            struct placing placing = {statement->body, by_kind};
+            scope_unroll(checker, statement->binder, scope, false, place_body, &placing);
+        } else if (!tree_declares_name(statement)) {
+            struct placements *list = &by_kind[statement->kind];
+            scope = scope_keep(checker, scope);
+            list->items = job_grow(&checker->job, list->items, list->count, sizeof *list->items);
+            list->items[list->count++] = (struct placement){statement, scope};
+        }
+    }
+}
+
+const struct placement *scope_only(struct checker *checker, struct placements placements,
+                                   const char *keyword) {
+    if (placements.count > 1) {
+        const struct statement *first = placements.items[0].statement,
+                               *second = placements.items[1].statement;
+        bool is_new = job_error(&checker->job, second->where, "'%s' is given twice", keyword);
+        if (is_new && first == second)
+            job_hint(&checker->job, "the 'for' around it repeats it; move it outside");
+        else if (is_new)
+            job_hint(&checker->job, "the first is on line %zu", lang_position_of(first->where).line);
+    }
+    return placements.count ? placements.items : NULL;
+}

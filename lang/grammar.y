@@ -1,0 +1,419 @@
+/* The grammar of the language. Actions only call builders; tokens have no value but their place in the text. */
+%require "3.8"
+%define api.pure full
+%define api.prefix {lang_yy}
+%define api.token.prefix {TOKEN_}
+%define api.value.type union
+%define api.location.type {struct lang_location}
+%define parse.error custom
+%define parse.lac full
+%define lr.type ielr
+%locations
+%param {struct parser *parser}
+%expect 0
+
+%code requires {
+#include "lang/syntax/parser.h"
+}
+
+%code {
+/* The stacks never move to the heap, so a job that ends early leaks nothing. */
+#define YYINITDEPTH (6 * TREE_MAX_NESTING + 100)
+#define YYMAXDEPTH YYINITDEPTH
+
+#define YYLLOC_DEFAULT(result, parts, count)                                               \
+    ((result) = (count) ? parser_span(YYRHSLOC(parts, 1), YYRHSLOC(parts, count))          \
+                        : (struct lang_location){parser->source,                           \
+                                                 YYRHSLOC(parts, 0).offset + YYRHSLOC(parts, 0).length, 0})
+
+#define STATEMENT(where, ...) build_statement(parser, where, (struct statement){.kind = __VA_ARGS__})
+#define NO_TERMS ((struct terms){0})
+#define NO_STATEMENTS ((struct statements){0})
+#define RECOVER()                                                      \
+    do {                                                               \
+        yychar = parser_recover(parser) ? parser->token.kind : TOKEN_LANG_YYEMPTY; \
+        yylloc = parser->token.where;                                  \
+        yyerrok;                                                       \
+    } while (0)
+
+static int yylex(YYSTYPE *value, struct lang_location *where, struct parser *parser) {
+    (void)value;
+    return parser_next_token(parser, where);
+}
+
+/* Bison calls this only when its stack is full. */
+static void yyerror(const struct lang_location *where, struct parser *parser, const char *message) {
+    (void)message;
+    job_refuse(parser->job, *where, "the nesting here", TREE_MAX_NESTING);
+}
+}
+
+/* syntax/mistakes.c takes each line of tokens below as a range. */
+%token END 0 "the end"
+%token OPEN_FILE OPEN_TERM
+%token NAME "a name" NUMBER "a number" UNIT "a unit" STRING "a title in quotes"
+%token DOTS "'..'" INCREASE "'+='" DECREASE "'-='"
+%token EQUAL "'=='" NOT_EQUAL "'!='" LESS_EQUAL "'<='" GREATER_EQUAL "'>='"
+%token AND "'and'" OR "'or'" NOT "'not'" IF "'if'" THEN "'then'" ELSE "'else'" FOR "'for'" IN "'in'"
+       WHERE "'where'" WHEN "'when'" ALL "'all'" TRUE "'true'" FALSE "'false'" UP "'up'" DOWN "'down'"
+       CRASHED "'crashed'" REPAIRING "'repairing'"
+%token COMPONENT "'component'" CONST "'const'" CREW "'crew'" DEFER "'defer'" EVENT "'event'" EVERY "'every'"
+       GRAPH "'graph'" INITIAL "'initial'" LET "'let'" MISSION "'mission'" MODEL "'model'" PARAM "'param'"
+       RESTORE "'restore'" REWARD "'reward'" TRUNCATE "'truncate'" VAR "'var'"
+%token ACTIVE "'active'" COMMON "'common'" DORMANT "'dormant'" STANDBY "'standby'" FAIL "'fail'"
+%token STAGES "'stages'" BY "'by'" PRIORITY "'priority'"
+%token RATE "'rate'" MEAN "'mean'" AFTER "'after'" CAUSE "'cause'" COVERAGE "'coverage'" CRASH "'crash'"
+       DELAY "'delay'" EDGE "'edge'" MODE "'mode'" OF "'of'" PROPAGATE "'propagate'" REPAIR "'repair'"
+       SIZE "'size'" START "'start'" STOP "'stop'" TO "'to'" UNTIL "'until'" VERTEX "'vertex'"
+       WEIGHT "'weight'" WITH "'with'"
+
+%precedence ELSE
+%left OR
+%left AND
+%precedence NOT
+%nonassoc EQUAL NOT_EQUAL '<' LESS_EQUAL '>' GREATER_EQUAL
+%left '+' '-'
+%left '*' '/'
+%precedence SIGN
+%right '^'
+/* An action that begins "with[" assigns to a variable called "with". */
+%precedence '['
+%precedence WITH
+
+%type <struct statements> declarations component_body clauses mode_clauses repair_tails stages policy_body
+%type <struct statements> policy_run policy_clauses graph_items block actions otherwise
+%type <struct statement *> declaration clause mode_clause repair_tail policy_clause graph_item action choice
+%type <struct term *> expr atom literal reference declared name range optional_expr optional_when
+%type <struct terms> exprs arguments references crews parameters ranges
+%type <const struct binder *> binder
+%type <struct pace> pace
+
+%%
+
+input
+  : OPEN_FILE declarations  { parser->file = $2; }
+  | OPEN_TERM expr          { parser->term = $2; }
+  ;
+
+/* ---- Declarations ---- */
+
+declarations
+  : %empty                    { $$ = NO_STATEMENTS; }
+  | declarations declaration  { $$ = build_statements($1, $2); }
+  | declarations nothing
+  ;
+
+nothing
+  : ';'
+  | error  { RECOVER(); }
+  ;
+
+declaration
+  : MODEL STRING ';'             { $$ = STATEMENT(@$, STATEMENT_TITLE, .value = build_string(parser, @2)); }
+  | MISSION expr ';'             { $$ = STATEMENT(@$, STATEMENT_MISSION, .value = $2); }
+  | PARAM declared '=' expr ';'  { $$ = STATEMENT(@$, STATEMENT_PARAM, .target = $2, .value = $4); }
+  | CONST declared '=' expr ';'  { $$ = STATEMENT(@$, STATEMENT_CONST, .target = $2, .value = $4); }
+  | LET declared '=' expr ';'    { $$ = STATEMENT(@$, STATEMENT_LET, .target = $2, .value = $4); }
+  | LET declared '(' ')' '=' expr ';'
+      { $$ = STATEMENT(@$, STATEMENT_LET, .target = $2, .value = $6); }
+  | LET declared '(' parameters ')' '=' expr ';'
+      { $$ = STATEMENT(@$, STATEMENT_LET, .target = $2, .names = $4, .value = $7); }
+  | FOR binder '{' declarations '}'  { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $4); }
+  | UP WHEN expr ';'                 { $$ = STATEMENT(@$, STATEMENT_UP, .value = $3); }
+  | DORMANT WHEN expr ';'            { $$ = STATEMENT(@$, STATEMENT_DORMANT, .value = $3); }
+  | TRUNCATE WHEN expr ';'           { $$ = STATEMENT(@$, STATEMENT_TRUNCATE, .value = $3); }
+  | REWARD declared '=' expr ';'     { $$ = STATEMENT(@$, STATEMENT_REWARD, .target = $2, .value = $4); }
+  | REWARD declared IN expr DOTS expr '=' expr ';'
+      { $$ = STATEMENT(@$, STATEMENT_REWARD, .target = $2, .low = $4, .high = $6, .value = $8); }
+  | CREW declared ';'                { $$ = STATEMENT(@$, STATEMENT_CREW, .target = $2); }
+  | CREW declared SIZE expr ';'      { $$ = STATEMENT(@$, STATEMENT_CREW, .target = $2, .value = $4); }
+  | RESTORE pace ';'                 { $$ = STATEMENT(@$, STATEMENT_RESTORE, .pace = $2); }
+  | INITIAL optional_expr block      { $$ = STATEMENT(@$, STATEMENT_INITIAL, .value = $2, .body = $3); }
+  | COMPONENT declared component_body
+      { $$ = STATEMENT(@$, STATEMENT_COMPONENT, .target = $2, .body = $3); }
+  | COMPONENT declared '*' expr component_body
+      { $$ = STATEMENT(@$, STATEMENT_COMPONENT, .target = $2, .value = $4, .body = $5); }
+  | DEFER REPAIR crews policy_body      { $$ = STATEMENT(@$, STATEMENT_DEFER, .names = $3, .body = $4); }
+  | GRAPH declared '{' graph_items '}'  { $$ = STATEMENT(@$, STATEMENT_GRAPH, .target = $2, .body = $4); }
+  | VAR declared '=' expr ';'           { $$ = STATEMENT(@$, STATEMENT_VAR, .target = $2, .value = $4); }
+  | VAR declared IN expr DOTS expr ';'
+      { $$ = STATEMENT(@$, STATEMENT_VAR, .target = $2, .low = $4, .high = $6); }
+  | VAR declared IN expr DOTS expr '=' expr ';'
+      { $$ = STATEMENT(@$, STATEMENT_VAR, .target = $2, .low = $4, .high = $6, .value = $8); }
+  | EVENT declared optional_when pace block
+      { $$ = STATEMENT(@$, STATEMENT_EVENT, .target = $2, .condition = $3, .pace = $4, .body = $5); }
+  | EVERY expr block                    { $$ = STATEMENT(@$, STATEMENT_EVERY, .value = $2, .body = $3); }
+  ;
+
+declared
+  : name
+  | declared '[' exprs ']'  { $$ = build_term(parser, TERM_INDEX, @$, $1, $3); }
+  ;
+
+parameters
+  : name                 { $$ = build_terms(NO_TERMS, $1); }
+  | parameters ',' name  { $$ = build_terms($1, $3); }
+  ;
+
+pace
+  : RATE expr  { $$ = (struct pace){$2, false}; }
+  | MEAN expr  { $$ = (struct pace){$2, true}; }
+  ;
+
+optional_expr
+  : %empty  { $$ = NULL; }
+  | expr
+  ;
+
+optional_when
+  : %empty     { $$ = NULL; }
+  | WHEN expr  { $$ = $2; }
+  ;
+
+binder
+  : ranges             { $$ = build_binder(parser, $1, NULL); }
+  | ranges WHERE expr  { $$ = build_binder(parser, $1, $3); }
+  ;
+
+ranges
+  : range             { $$ = build_terms(NO_TERMS, $1); }
+  | ranges ',' range  { $$ = build_terms($1, $3); }
+  ;
+
+range
+  : word IN expr DOTS expr  { $$ = build_range(parser, @1, $3, $5); }
+  ;
+
+/* ---- Components ---- */
+
+component_body
+  : ';'              { $$ = NO_STATEMENTS; }
+  | '{' clauses '}'  { $$ = $2; }
+  ;
+
+clauses
+  : %empty          { $$ = NO_STATEMENTS; }
+  | clauses clause  { $$ = build_statements($1, $2); }
+  | clauses nothing
+  ;
+
+clause
+  : FAIL pace ';'          { $$ = STATEMENT(@$, CLAUSE_FAIL, .pace = $2); }
+  | STANDBY pace ';'       { $$ = STATEMENT(@$, CLAUSE_STANDBY, .pace = $2); }
+  | ACTIVE expr ';'        { $$ = STATEMENT(@$, CLAUSE_ACTIVE, .value = $2); }
+  | DORMANT WHEN expr ';'  { $$ = STATEMENT(@$, STATEMENT_DORMANT, .value = $3); }
+  | COMMON CAUSE expr ';'  { $$ = STATEMENT(@$, CLAUSE_COMMON_CAUSE, .value = $3); }
+  | MODE name optional_expr '{' mode_clauses '}'
+      { $$ = STATEMENT(@$, CLAUSE_MODE, .target = $2, .value = $3, .body = $5); }
+  | MODE name optional_expr ';'  { $$ = STATEMENT(@$, CLAUSE_MODE, .target = $2, .value = $3); }
+  | mode_clause
+  ;
+
+mode_clauses
+  : %empty                    { $$ = NO_STATEMENTS; }
+  | mode_clauses mode_clause  { $$ = build_statements($1, $2); }
+  | mode_clauses nothing
+  ;
+
+mode_clause
+  : COVERAGE expr ';'                 { $$ = STATEMENT(@$, CLAUSE_COVERAGE, .value = $2); }
+  | PROPAGATE expr TO references ';'  { $$ = STATEMENT(@$, CLAUSE_PROPAGATE, .value = $2, .names = $4); }
+  | REPAIR pace repair_tails ';'      { $$ = STATEMENT(@$, CLAUSE_REPAIR, .pace = $2, .body = $3); }
+  | FOR binder '{' mode_clauses '}'   { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $4); }
+  ;
+
+repair_tails
+  : %empty                    { $$ = NO_STATEMENTS; }
+  | repair_tails repair_tail  { $$ = build_statements($1, $2); }
+  ;
+
+repair_tail
+  : STAGES expr    { $$ = STATEMENT(@$, CLAUSE_STAGES, .value = $2); }
+  | BY reference   { $$ = STATEMENT(@$, CLAUSE_BY, .value = $2); }
+  | PRIORITY expr  { $$ = STATEMENT(@$, CLAUSE_PRIORITY, .value = $2); }
+  ;
+
+/* ---- Deferred repair ---- */
+
+crews
+  : %empty         { $$ = NO_TERMS; }
+  | OF references  { $$ = $2; }
+  ;
+
+policy_body
+  : policy_run ';'
+  | '{' policy_clauses '}'  { $$ = $2; }
+  ;
+
+policy_run
+  : %empty                    { $$ = NO_STATEMENTS; }
+  | policy_run policy_clause  { $$ = build_statements($1, $2); }
+  ;
+
+policy_clauses
+  : %empty                            { $$ = NO_STATEMENTS; }
+  | policy_clauses policy_clause ';'  { $$ = build_statements($1, $2); }
+  | policy_clauses nothing
+  ;
+
+policy_clause
+  : UNTIL expr         { $$ = STATEMENT(@$, CLAUSE_UNTIL, .value = $2); }
+  | AFTER pace stages  { $$ = STATEMENT(@$, CLAUSE_AFTER, .pace = $2, .body = $3); }
+  | DELAY pace stages  { $$ = STATEMENT(@$, CLAUSE_DELAY, .pace = $2, .body = $3); }
+  | STOP WHEN expr     { $$ = STATEMENT(@$, CLAUSE_STOP, .value = $3); }
+  ;
+
+stages
+  : %empty       { $$ = NO_STATEMENTS; }
+  | STAGES expr  { $$ = build_statements(NO_STATEMENTS, STATEMENT(@$, CLAUSE_STAGES, .value = $2)); }
+  ;
+
+/* ---- Graphs ---- */
+
+graph_items
+  : %empty                  { $$ = NO_STATEMENTS; }
+  | graph_items graph_item  { $$ = build_statements($1, $2); }
+  | graph_items nothing
+  ;
+
+graph_item
+  : VERTEX expr optional_when ';'  { $$ = STATEMENT(@$, CLAUSE_VERTEX, .target = $2, .condition = $3); }
+  | VERTEX expr optional_when WEIGHT expr ';'
+      { $$ = STATEMENT(@$, CLAUSE_VERTEX, .target = $2, .condition = $3, .value = $5); }
+  | EDGE expr TO expr optional_when ';'
+      { $$ = STATEMENT(@$, CLAUSE_EDGE, .low = $2, .high = $4, .condition = $5); }
+  | FOR binder '{' graph_items '}'  { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $4); }
+  ;
+
+/* ---- Actions ---- */
+
+block
+  : '{' actions '}'  { $$ = $2; }
+  ;
+
+actions
+  : %empty          { $$ = NO_STATEMENTS; }
+  | actions action  { $$ = build_statements($1, $2); }
+  | actions nothing
+  ;
+
+action
+  : declared '=' expr ';'       { $$ = STATEMENT(@$, ACTION_ASSIGN, .target = $1, .value = $3); }
+  | declared INCREASE expr ';'  { $$ = STATEMENT(@$, ACTION_INCREASE, .target = $1, .value = $3); }
+  | declared DECREASE expr ';'  { $$ = STATEMENT(@$, ACTION_DECREASE, .target = $1, .value = $3); }
+  | FOR binder block            { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $3); }
+  | FAIL references ';'         { $$ = STATEMENT(@$, ACTION_FAIL_ONE, .names = $2); }
+  | FAIL ALL references ';'     { $$ = STATEMENT(@$, ACTION_FAIL_ALL, .names = $3); }
+  | REPAIR references ';'       { $$ = STATEMENT(@$, ACTION_REPAIR_ONE, .names = $2); }
+  | REPAIR ALL references ';'   { $$ = STATEMENT(@$, ACTION_REPAIR_ALL, .names = $3); }
+  | REPAIR ALL ';'              { $$ = STATEMENT(@$, ACTION_REPAIR_ALL); }
+  | START REPAIR crews ';'      { $$ = STATEMENT(@$, ACTION_START_REPAIR, .names = $3); }
+  | CRASH ';'                   { $$ = STATEMENT(@$, ACTION_CRASH); }
+  | choice
+  ;
+
+choice
+  : IF expr block otherwise    { $$ = STATEMENT(@$, ACTION_IF, .condition = $2, .body = $3, .otherwise = $4); }
+  | WITH expr block otherwise  { $$ = STATEMENT(@$, ACTION_WITH, .value = $2, .body = $3, .otherwise = $4); }
+  ;
+
+otherwise
+  : %empty       { $$ = NO_STATEMENTS; }
+  | ELSE block   { $$ = $2; }
+  | ELSE choice  { $$ = build_statements(NO_STATEMENTS, $2); }
+  ;
+
+/* ---- Expressions ---- */
+
+expr
+  : atom
+  | atom UNIT                    { $$ = build_unit(parser, $1, @2); }
+  | atom '%'                     { $$ = build_unit(parser, $1, @2); }
+  | IF expr THEN expr ELSE expr  { $$ = build_if(parser, @$, $2, $4, $6); }
+  | expr OR expr                 { $$ = build_binary(parser, LANG_OR, $1, $3); }
+  | expr AND expr                { $$ = build_binary(parser, LANG_AND, $1, $3); }
+  | NOT expr                     { $$ = build_unary(parser, LANG_NOT, @$, $2); }
+  | expr EQUAL expr              { $$ = build_binary(parser, LANG_EQUAL, $1, $3); }
+  | expr NOT_EQUAL expr          { $$ = build_binary(parser, LANG_NOT_EQUAL, $1, $3); }
+  | expr '<' expr                { $$ = build_binary(parser, LANG_LESS, $1, $3); }
+  | expr LESS_EQUAL expr         { $$ = build_binary(parser, LANG_LESS_EQUAL, $1, $3); }
+  | expr '>' expr                { $$ = build_binary(parser, LANG_GREATER, $1, $3); }
+  | expr GREATER_EQUAL expr      { $$ = build_binary(parser, LANG_GREATER_EQUAL, $1, $3); }
+  | expr '+' expr                { $$ = build_binary(parser, LANG_SUM, $1, $3); }
+  | expr '-' expr      { $$ = build_binary(parser, LANG_SUM, $1, build_unary(parser, LANG_NEGATE, @3, $3)); }
+  | expr '*' expr                { $$ = build_binary(parser, LANG_PRODUCT, $1, $3); }
+  | expr '/' expr                { $$ = build_binary(parser, LANG_DIVIDE, $1, $3); }
+  | expr '^' expr                { $$ = build_binary(parser, LANG_POWER, $1, $3); }
+  | '-' expr %prec SIGN          { $$ = build_unary(parser, LANG_NEGATE, @$, $2); }
+  | '+' expr %prec SIGN          { $$ = build_group(@$, $2); }
+  ;
+
+atom
+  : literal
+  | reference
+  | NUMBER     { $$ = build_number(parser, @1); }
+  | TRUE       { $$ = build_truth(parser, @1, true); }
+  | FALSE      { $$ = build_truth(parser, @1, false); }
+  | UP         { $$ = build_state(parser, LANG_UP, @1); }
+  | DOWN       { $$ = build_unary(parser, LANG_NOT, @1, build_state(parser, LANG_UP, @1)); }
+  | CRASHED    { $$ = build_state(parser, LANG_CRASHED, @1); }
+  | REPAIRING  { $$ = build_term(parser, TERM_REPAIRING, @$, NULL, NO_TERMS); }
+  | REPAIRING '(' arguments ')'  { $$ = build_term(parser, TERM_REPAIRING, @$, NULL, $3); }
+  ;
+
+/* Values that have no name, but may be lists and so take an index. */
+literal
+  : '(' expr ')'                       { $$ = build_group(@$, $2); }
+  | '[' exprs ']'                      { $$ = build_term(parser, TERM_LIST, @$, NULL, $2); }
+  | '[' exprs ',' ']'                  { $$ = build_term(parser, TERM_LIST, @$, NULL, $2); }
+  | reference '(' arguments ')'        { $$ = build_term(parser, TERM_CALL, @$, $1, $3); }
+  | ALL '(' arguments ')'              { $$ = build_term(parser, TERM_CALL, @$, build_name(parser, @1), $3); }
+  | reference '(' expr FOR binder ')'  { $$ = build_over(parser, @$, $1, $3, $5); }
+  | ALL '(' expr FOR binder ')'        { $$ = build_over(parser, @$, build_name(parser, @1), $3, $5); }
+  | literal '[' exprs ']'              { $$ = build_term(parser, TERM_INDEX, @$, $1, $3); }
+  ;
+
+reference
+  : name
+  | reference '[' exprs ']'  { $$ = build_term(parser, TERM_INDEX, @$, $1, $3); }
+  | reference '.' word       { $$ = build_member(parser, $1, @3); }
+  ;
+
+references
+  : reference                 { $$ = build_terms(NO_TERMS, $1); }
+  | references ',' reference  { $$ = build_terms($1, $3); }
+  ;
+
+exprs
+  : expr            { $$ = build_terms(NO_TERMS, $1); }
+  | exprs ',' expr  { $$ = build_terms($1, $3); }
+  ;
+
+arguments
+  : %empty  { $$ = NO_TERMS; }
+  | exprs
+  ;
+
+name
+  : word  { $$ = build_name(parser, @1); }
+  ;
+
+/* Every keyword that is not reserved is also a name. */
+word
+  : NAME | ACTIVE | AFTER | BY | CAUSE | COMMON | COMPONENT | CONST | COVERAGE | CRASH | CREW | DEFER | DELAY
+  | DORMANT | EDGE | EVENT | EVERY | FAIL | GRAPH | INITIAL | LET | MEAN | MISSION | MODE | MODEL | OF | PARAM
+  | PRIORITY | PROPAGATE | RATE | REPAIR | RESTORE | REWARD | SIZE | STAGES | STANDBY | START | STOP | TO
+  | TRUNCATE | UNTIL | VAR | VERTEX | WEIGHT | WITH
+  ;
+
+%%
+
+static int yyreport_syntax_error(const yypcontext_t *context, struct parser *parser) {
+    yysymbol_kind_t tokens[YYNTOKENS];
+    const char *names[YYNTOKENS];
+    int count = yypcontext_expected_tokens(context, tokens, YYNTOKENS);
+    for (int i = 0; i < count; i++)
+        names[i] = yysymbol_name(tokens[i]);
+    parser_report_unexpected(parser, names, count > 0 ? (size_t)count : 0);
+    return 0;
+}

@@ -1,0 +1,119 @@
+/* Runs the scanner and the grammar over a file or a lone expression. */
+#include "lang/syntax/parser.h"
+
+#include "lang/grammar.h"
+#include "lang/scanner.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct lang_location parser_span(struct lang_location first, struct lang_location last) {
+    return (struct lang_location){first.source, first.offset, last.offset + last.length - first.offset};
+}
+
+int parser_word(struct parser *parser) {
+    int before = parser->previous.kind;
+    struct lang_location where = parser->token.where;
+    char word[16] = "";
+    /* In `mode soft s`, the name before is no value. */
+    bool follows_value = before == TOKEN_NUMBER || before == ')' || before == ']' ||
+                         (before == TOKEN_NAME && parser->before_previous.kind != TOKEN_MODE);
+    if (!follows_value || where.length >= sizeof word)
+        return TOKEN_NAME;
+    memcpy(word, where.source->text + where.offset, where.length);
+    return unit_find(word) ? TOKEN_UNIT : TOKEN_NAME;
+}
+
+int parser_next_token(struct parser *parser, struct lang_location *where) {
+    parser->open_braces += parser->token.kind == '{';
+    parser->open_braces -= parser->token.kind == '}' && parser->open_braces > 0;
+    parser->before_previous = parser->previous;
+    parser->previous = parser->token;
+    parser->token.kind = parser->opening_token ? parser->opening_token : lang_yyscan(parser->scanner);
+    parser->opening_token = 0;
+    if (parser->token.kind == TOKEN_END) {
+        struct lang_location last = parser->previous.where;
+        parser->token.where = (struct lang_location){parser->source, last.offset + last.length, 0};
+    }
+    *where = parser->job->focus = parser->token.where;
+    return parser->token.kind;
+}
+
+/* Copies decoded text into the arena and frees it, even if the job ends meanwhile. */
+static const char *decode(struct job *job, const char *name, const void *bytes, size_t size) {
+    if (size > LANG_MAX_FILE_BYTES)
+        job_refuse(job, job->focus, job_format(job, "the size of %s, in MiB,", name),
+                   LANG_MAX_FILE_BYTES >> 20);
+    char *kept = job_alloc(job, size + 1, 3); /* no byte decodes to more than three */
+    char *text = NULL;
+    size_t length = 0;
+    enum lang_status status = lang_decode(bytes, size, &text, &length);
+    if (status == LANG_NO_MEMORY)
+        job_out_of_memory(job);
+    if (status != LANG_OK) {
+        job_error(job, job->focus, "%s is not a text file", name);
+        job_hint(job, "save the model as plain text, in UTF-8");
+        job_stop(job);
+    }
+    memcpy(kept, text, length);
+    free(text);
+    return kept;
+}
+
+static struct parser parse(struct job *job, const char *name, const void *bytes, size_t size,
+                           bool is_lone_term) {
+    job->focus = (struct lang_location){0};
+    struct lang_source *source = job_alloc(job, 1, sizeof *source);
+    source->name = job_copy_text(job, name, strlen(name));
+    source->text = decode(job, name, bytes, size);
+    source->length = strlen(source->text);
+
+    struct parser parser = {
+        .job = job,
+        .source = source,
+        .is_lone_term = is_lone_term,
+        .opening_token = is_lone_term ? TOKEN_OPEN_TERM : TOKEN_OPEN_FILE,
+        .token.where.source = source,
+    };
+    /* The scanner lives in the arena, so these cannot fail and there is nothing to destroy. */
+    lang_yylex_init_extra(&parser, &parser.scanner);
+    lang_yy_scan_bytes(source->text, (int)source->length, parser.scanner);
+    lang_yyparse(&parser);
+    return parser;
+}
+
+const struct term *tree_parse_term(struct job *job, const char *name, const char *text) {
+    size_t errors_before = job->error_count;
+    const struct term *term = parse(job, name, text, strlen(text), true).term;
+    return job->error_count == errors_before ? term : NULL;
+}
+
+struct file_work {
+    struct job job;
+    const char *name;
+    const void *bytes;
+    size_t size;
+    struct lang_syntax *syntax;
+};
+
+static void parse_file(void *data) {
+    struct file_work *work = data;
+    struct parser parser = parse(&work->job, work->name, work->bytes, work->size, false);
+    work->syntax = job_alloc(&work->job, 1, sizeof *work->syntax);
+    *work->syntax = (struct lang_syntax){work->job.arena, parser.source, parser.file};
+}
+
+enum lang_status lang_parse(const char *name, const void *bytes, size_t size, struct lang_syntax **syntax,
+                            struct lang_diagnostics *diagnostics) {
+    struct file_work work = {.name = name, .bytes = bytes, .size = size};
+    enum lang_status status = job_run(&work.job, parse_file, &work, diagnostics);
+    *syntax = status == LANG_OK ? work.syntax : NULL;
+    if (status != LANG_OK)
+        job_arena_free(work.job.arena);
+    return status;
+}
+
+void lang_syntax_free(struct lang_syntax *syntax) {
+    if (syntax)
+        job_arena_free(syntax->arena);
+}

@@ -1,0 +1,24 @@
+/* The units that may follow a number. */
+#ifndef LANG_SYNTAX_UNITS_H
+#define LANG_SYNTAX_UNITS_H
+
+#include "lang/base/wide.h"
+
+/* One of it is numerator / denominator hours to the `time_power`. */
+struct unit {
+    const char *name;
+    int numerator, denominator;
+    int time_power;
+};
+
+/* In any letter case. NULL if there is none. */
+const struct unit *unit_find(const char *word);
+
+/* The name of the unit that `word` is likely a slip for, or NULL. */
+const char *unit_suggest(const char *word);
+
+static inline wide unit_scale(const struct unit *unit, wide number) {
+    return number * unit->numerator / unit->denominator;
+}
+
+#endif
