@@ -51,6 +51,13 @@ static bool spans_covered(const range_finder *finder, struct lang_part part) {
     return some;
 }
 
+static double surely_working(const range_finder *finder, struct lang_parts parts) {
+    for (size_t i = 0; finder->facts.working && i < parts.count; i++)
+        if (&finder->model->pools[parts.items[i].pool] == finder->facts.working)
+            return 1;
+    return 0;
+}
+
 /* The failures that the facts promise may all lie elsewhere, as far as there is room. */
 static value_range failed_range(const range_finder *finder, struct lang_parts parts) {
     double elsewhere = finder->covered_units;
@@ -181,10 +188,12 @@ static value_range find_range(range_finder *finder, const struct lang_expr *expr
         return (value_range){model->variables[expr->index].low, model->variables[expr->index].high};
     case LANG_IF: return if_range(finder, expr);
     case LANG_SELECT: return select_range(finder, expr);
-    case LANG_FAILED: return failed_range(finder, expr->parts);
+    case LANG_FAILED:
     case LANG_WORKING: {
         value_range failed = failed_range(finder, expr->parts);
-        return (value_range){0, failed.upper - failed.lower};
+        double working = surely_working(finder, expr->parts);
+        return expr->op == LANG_FAILED ? (value_range){failed.lower, failed.upper - working}
+                                       : (value_range){working, failed.upper - failed.lower};
     }
     case LANG_UP:
         return condition(finder->facts.is_up, finder->facts.is_up || range_of(finder, model->up).upper > 0);
@@ -196,7 +205,8 @@ static value_range find_range(range_finder *finder, const struct lang_expr *expr
     case LANG_FLOW_EVENT:
     case LANG_FLOW_FAIL:
     case LANG_FLOW_REPAIR:
-    case LANG_FLOW_CALLOUT: return (value_range){0, INFINITY};
+    case LANG_FLOW_CALLOUT:
+        return (value_range){0, finder->most_flow ? finder->most_flow(finder, expr) : INFINITY};
     default: return operator_range(finder, expr);
     }
 }

@@ -1,0 +1,154 @@
+/* Compiles blocks of actions to straight code with forward jumps. */
+#include "gen/compile/compiler.h"
+
+#include <math.h>
+
+/* Their subsets number NO_CLASS. */
+#define MAX_WATCHED 6
+
+uint32_t actions_add(compiler *c, action step) {
+    program *out = c->out;
+    action *actions = compiler_reserve(c, out->actions, &c->action_room, out->action_count, sizeof step);
+    if (!actions)
+        return 0;
+    out->actions = actions;
+    out->most_changes += step.kind == ACT_REPAIR ? step.stages : 2;
+    step.truncation_class = NO_CLASS;
+    actions[out->action_count] = step;
+    return (uint32_t)out->action_count++;
+}
+
+void actions_land(compiler *c, uint32_t from) {
+    if (c->status == GEN_OK)
+        c->out->actions[from].jump = (uint32_t)c->out->action_count;
+}
+
+void actions_begin_rule(compiler *c, rule head) {
+    program *out = c->out;
+    rule *rules = compiler_reserve(c, out->rules, &c->rule_room, out->rule_count, sizeof head);
+    if (!rules)
+        return;
+    out->rules = rules;
+    head.first_action = (uint32_t)out->action_count;
+    rules[out->rule_count++] = head;
+}
+
+void actions_fail(compiler *c, struct lang_parts parts, double most) {
+    for (size_t i = 0; i < parts.count; i++) {
+        const mode_layout *mode = program_mode(c->out, parts.items[i].pool, parts.items[i].mode);
+        actions_add(c, (action){.kind = ACT_FAIL,
+                                .slot = mode->first_slot,
+                                .working = layout_working(c, parts.items[i].pool),
+                                .tally = mode->fail_tally,
+                                .most = most});
+    }
+}
+
+static void add_repairs(compiler *c, struct lang_parts parts, double most) {
+    for (size_t i = 0; i < parts.count; i++) {
+        const mode_layout *mode;
+        for (const mode_layout *end = layout_modes(c->out, parts.items[i], &mode); mode < end; mode++)
+            actions_add(c, (action){.kind = ACT_REPAIR,
+                                    .slot = mode->first_slot,
+                                    .stages = mode->stages,
+                                    .tally = mode->repair_tally,
+                                    .most = most});
+    }
+}
+
+static void add_starts(compiler *c, struct lang_members policies) {
+    for (size_t i = 0; i < policies.count; i++) {
+        const policy_layout *policy = &c->out->policies[policies.items[i]];
+        formula repairing = {0, compiler_cell(c, policy->repairing)};
+        actions_add(c, (action){.kind = ACT_SET, .slot = policy->slot, .value = repairing});
+    }
+}
+
+static void add_fork(compiler *c, const struct lang_action *source) {
+    action fork = {.kind = source->kind == LANG_DRAW ? ACT_DRAW : ACT_BRANCH};
+    if (fork.kind == ACT_DRAW) {
+        fork.value = formula_of(c, source->probability.value);
+        fork.other = formula_of(c, source->probability.complement);
+        fork.where = &source->probability.value->where;
+    } else {
+        fork.value = formula_of_test(c, source->value);
+    }
+    uint32_t pending = actions_add(c, fork);
+    actions_block(c, source->then);
+    if (source->otherwise.count > 0) {
+        uint32_t to_end = actions_add(c, (action){.kind = ACT_JUMP});
+        actions_land(c, pending);
+        actions_block(c, source->otherwise);
+        pending = to_end;
+    }
+    actions_land(c, pending);
+}
+
+void actions_block(compiler *c, struct lang_block block) {
+    for (size_t i = 0; i < block.count; i++) {
+        const struct lang_action *source = &block.actions[i];
+        switch (source->kind) {
+        case LANG_ASSIGN:
+            actions_add(c, (action){.kind = ACT_SET,
+                                    .slot = c->out->first_variable + (uint32_t)source->variable,
+                                    .value = formula_of(c, source->value),
+                                    .where = &source->where});
+            break;
+        case LANG_BRANCH:
+        case LANG_DRAW: add_fork(c, source); break;
+        case LANG_FAIL_ONE: actions_fail(c, source->parts, 1); break;
+        case LANG_FAIL_ALL: actions_fail(c, source->parts, INFINITY); break;
+        case LANG_REPAIR_ONE: add_repairs(c, source->parts, 1); break;
+        case LANG_REPAIR_ALL: add_repairs(c, source->parts, INFINITY); break;
+        case LANG_START_REPAIR: add_starts(c, source->policies); break;
+        case LANG_CRASH: actions_add(c, (action){.kind = ACT_CRASH}); break;
+        }
+    }
+}
+
+/* ---- Classes of failures ---- */
+
+typedef struct {
+    uint32_t counters[MAX_WATCHED];
+    size_t count;
+} watch_list;
+
+static uint32_t watch_bit(const watch_list *watched, uint32_t counter) {
+    for (size_t i = 0; i < watched->count; i++)
+        if (watched->counters[i] == counter)
+            return (uint32_t)1 << i;
+    return 0;
+}
+
+/* Lists the counters that `expr` reads. False if they are too many, or a failure can change it otherwise. */
+static bool watch(compiler *c, const struct lang_expr *expr, watch_list *watched) {
+    if (expr->op == LANG_UP || expr->op == LANG_REPAIRING || expr->op == LANG_LARGEST ||
+        expr->op == LANG_CONNECTED)
+        return false;
+    uint32_t counter = c->notes[expr->id].cell;
+    if ((expr->op == LANG_WORKING || expr->op == LANG_FAILED) && !watch_bit(watched, counter)) {
+        if (watched->count == MAX_WATCHED)
+            return false;
+        watched->counters[watched->count++] = counter;
+    }
+    for (size_t i = 0; i < expr->operand_count; i++)
+        if (!watch(c, expr->operands[i], watched))
+            return false;
+    return true;
+}
+
+/* Most transitions of a truncated model are lone failures into the sink. A class is the set of watched
+ * counters that the failure moves. */
+void actions_classify_failures(compiler *c) {
+    program *out = c->out;
+    watch_list watched = {0};
+    if (!c->model->truncate || !watch(c, c->model->truncate, &watched))
+        return;
+    for (action *step = out->actions; step < out->actions + out->action_count; step++) {
+        if (step->kind != ACT_FAIL || step->most != 1 || step[1].kind != ACT_END)
+            continue;
+        step->truncation_class = 0;
+        for (uint32_t i = out->slots[step->slot].first_feed; i < out->slots[step->slot].end_feed; i++)
+            step->truncation_class |= watch_bit(&watched, out->feeds[i].counter);
+    }
+}

@@ -1,0 +1,235 @@
+/* Lowers components and crews to rules: spares, dormancy, common cause, modes, coverage, propagation, and
+ * repair in stages. */
+#include "gen/compile/compiler.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static bool is_exactly(const struct lang_expr *expr, double value) {
+    return lang_is_constant(expr) && expr->value == value;
+}
+
+/* ---- Failures ---- */
+
+static void add_coverage(compiler *c, struct lang_part part, double most) {
+    struct lang_probability coverage = c->model->pools[part.pool].modes[part.mode].coverage;
+    if (is_exactly(coverage.complement, 0))
+        return;
+    action cover = {.kind = ACT_COVER, .where = &coverage.value->where};
+    cover.value = formula_of(c, coverage.value);
+    cover.other = formula_of(c, coverage.complement);
+    cover.working = layout_working(c, part.pool);
+    cover.tally = program_mode(c->out, part.pool, part.mode)->fail_tally;
+    cover.most = most;
+    actions_add(c, cover);
+}
+
+/* The value as it is now, in a cell that later changes to the state leave alone. */
+static formula snapshot(compiler *c, const struct lang_expr *expr) {
+    if (lang_is_constant(expr))
+        return formula_of(c, expr);
+    uint32_t begin = formula_begin(c);
+    return formula_end(c, begin, formula_op(c, LANG_SUM, formula_expr(c, expr), c->zero));
+}
+
+static void add_failure_in_mode(compiler *c, struct lang_part part, double most) {
+    const struct lang_mode *mode = &c->model->pools[part.pool].modes[part.mode];
+    add_coverage(c, part, most);
+    size_t first_read = c->out->action_count;
+    for (size_t i = 0; i < mode->propagation_count; i++) {
+        action read = {.kind = ACT_READ};
+        read.value = snapshot(c, mode->propagations[i].probability.value);
+        read.other = snapshot(c, mode->propagations[i].probability.complement);
+        actions_add(c, read);
+    }
+    actions_fail(c, (struct lang_parts){&part, 1}, most);
+    for (size_t i = 0; i < mode->propagation_count && c->status == GEN_OK; i++) {
+        action read = c->out->actions[first_read + i];
+        uint32_t draw = actions_add(c, (action){.kind = ACT_DRAW,
+                                                .value = {0, read.value.cell},
+                                                .other = {0, read.other.cell},
+                                                .where = &mode->propagations[i].probability.value->where});
+        actions_fail(c, mode->propagations[i].targets, INFINITY);
+        actions_land(c, draw);
+    }
+    actions_add(c, (action){.kind = ACT_END});
+}
+
+static void add_mode_check(compiler *c, const struct lang_pool *pool) {
+    bool is_constant = true;
+    for (size_t m = 0; m < pool->mode_count; m++)
+        is_constant = is_constant && lang_is_constant(pool->modes[m].probability);
+    if (is_constant)
+        return;
+    uint32_t begin = formula_begin(c);
+    uint32_t sum = c->zero;
+    for (size_t m = 0; m < pool->mode_count; m++)
+        sum = formula_op(c, LANG_SUM, sum, formula_expr(c, pool->modes[m].probability));
+    formula total = formula_end(c, begin, sum);
+    actions_add(c, (action){.kind = ACT_CHECK_SUM, .value = total, .where = &pool->modes[0].where});
+}
+
+/* A draw whose other branch keeps the whole weight, or none of it. */
+static uint32_t add_share(compiler *c, const struct lang_expr *share, bool has_next) {
+    formula rest = {0, has_next ? c->one : c->zero};
+    return actions_add(
+        c, (action){.kind = ACT_DRAW, .value = formula_of(c, share), .other = rest, .where = &share->where});
+}
+
+/* Each of `units` fails up to `most` of the pool, at `rate` times `share`, if there is one. */
+static void add_failure(compiler *c, size_t index, formula units, const struct lang_expr *rate,
+                        const struct lang_expr *share, double most) {
+    const struct lang_pool *pool = &c->model->pools[index];
+    rule head = {.units = units, .factor = 1, .kind = RULE_FAIL, .index = index, .where = &rate->where};
+    head.gate = layout_working(c, index);
+    head.rate = formula_of(c, rate);
+    actions_begin_rule(c, head);
+    if (share)
+        add_share(c, share, false);
+    add_mode_check(c, pool);
+    for (size_t m = 0; m < pool->mode_count; m++) {
+        bool is_drawn = pool->mode_count > 1;
+        uint32_t draw = is_drawn ? add_share(c, pool->modes[m].probability, m + 1 < pool->mode_count) : 0;
+        add_failure_in_mode(c, (struct lang_part){index, m}, most);
+        if (is_drawn)
+            actions_land(c, draw);
+    }
+}
+
+static uint32_t emit_in_service(compiler *c, size_t index) {
+    const struct lang_pool *pool = &c->model->pools[index];
+    uint32_t units = layout_working(c, index);
+    if (pool->active < pool->count)
+        units = formula_op(c, LANG_MIN, units, compiler_cell(c, pool->active));
+    const struct lang_expr *dormant[] = {pool->dormant, c->model->dormant};
+    for (size_t i = 0; i < 2; i++) {
+        if (!dormant[i])
+            continue;
+        uint32_t asleep = formula_expr(c, dormant[i]);
+        units = formula_op(c, LANG_PRODUCT, units, formula_op(c, LANG_NOT, asleep, asleep));
+    }
+    return units;
+}
+
+static void lower_failures(compiler *c, size_t index) {
+    const struct lang_pool *pool = &c->model->pools[index];
+    bool has_shocks = !is_exactly(pool->common_cause.value, 0);
+    if (pool->fail_rate && has_shocks) {
+        uint32_t begin = formula_begin(c);
+        formula any = formula_end(c, begin, formula_op(c, LANG_MIN, emit_in_service(c, index), c->one));
+        add_failure(c, index, any, pool->fail_rate, pool->common_cause.value, INFINITY);
+    }
+    if (pool->fail_rate) {
+        uint32_t begin = formula_begin(c);
+        formula serving = formula_end(c, begin, emit_in_service(c, index));
+        add_failure(c, index, serving, pool->fail_rate, has_shocks ? pool->common_cause.complement : NULL, 1);
+    }
+    if (pool->standby_rate) {
+        uint32_t begin = formula_begin(c);
+        uint32_t serving = emit_in_service(c, index);
+        uint32_t less = formula_op(c, LANG_NEGATE, serving, serving);
+        formula spare = formula_end(c, begin, formula_op(c, LANG_SUM, layout_working(c, index), less));
+        add_failure(c, index, spare, pool->standby_rate, NULL, 1);
+    }
+}
+
+/* ---- Repairs ---- */
+
+typedef struct {
+    struct lang_part part;
+    const struct lang_mode *mode;
+} repair_job;
+
+/* Counters for one priority of one crew. */
+typedef struct {
+    uint32_t waiting;
+    uint32_t left; /* the crew's size less the units of higher priority; may be negative */
+} crew_level;
+
+static formula units_in_repair(compiler *c, const struct lang_mode *mode, uint32_t stage, crew_level level) {
+    uint32_t begin = formula_begin(c);
+    uint32_t units = stage;
+    if (mode->crew != LANG_NONE) {
+        uint32_t repairers = formula_op(c, LANG_MAX, level.left, c->zero);
+        uint32_t busy = formula_op(c, LANG_MIN, repairers, level.waiting);
+        units = formula_op(c, LANG_DIVIDE, formula_op(c, LANG_PRODUCT, units, busy), level.waiting);
+    }
+    if (mode->policy != LANG_NONE)
+        units = formula_op(c, LANG_PRODUCT, units, formula_repairing(c, mode->policy));
+    return formula_end(c, begin, units);
+}
+
+static void lower_repair(compiler *c, repair_job job, crew_level level) {
+    const mode_layout *layout = program_mode(c->out, job.part.pool, job.part.mode);
+    rule head = {.index = job.part.pool, .where = &job.mode->repair.rate->where};
+    head.rate = formula_of(c, job.mode->repair.rate);
+    head.factor = layout->stages;
+    for (uint32_t stage = 0; stage < layout->stages; stage++) {
+        bool is_last = stage + 1 == layout->stages;
+        head.kind = is_last ? RULE_REPAIR : RULE_STAGE;
+        head.gate = layout->first_slot + stage;
+        head.units = units_in_repair(c, job.mode, head.gate, level);
+        actions_begin_rule(c, head);
+        actions_add(c, (action){.kind = is_last ? ACT_REPAIR : ACT_ADVANCE,
+                                .slot = head.gate,
+                                .stages = 1,
+                                .tally = layout->repair_tally,
+                                .most = 1});
+        actions_add(c, (action){.kind = ACT_END});
+    }
+}
+
+static int by_urgency(const void *left, const void *right) {
+    const repair_job *a = left;
+    const repair_job *b = right;
+    if (a->mode->crew != b->mode->crew)
+        return a->mode->crew < b->mode->crew ? -1 : 1;
+    if (a->mode->priority != b->mode->priority)
+        return a->mode->priority > b->mode->priority ? -1 : 1;
+    if (a->part.pool != b->part.pool)
+        return a->part.pool < b->part.pool ? -1 : 1;
+    return (a->part.mode > b->part.mode) - (a->part.mode < b->part.mode);
+}
+
+/* The level that starts at jobs[first]. */
+static crew_level add_level(compiler *c, const repair_job *jobs, size_t count, size_t first) {
+    const struct lang_mode *mode = jobs[first].mode;
+    crew_level level;
+    level.waiting = compiler_cell(c, 0);
+    level.left = compiler_cell(c, c->model->crews[mode->crew].size);
+    for (size_t i = first; i-- > 0 && jobs[i].mode->crew == mode->crew;)
+        layout_feed_mode(c, program_mode(c->out, jobs[i].part.pool, jobs[i].part.mode), level.left, -1);
+    for (size_t i = first;
+         i < count && jobs[i].mode->crew == mode->crew && jobs[i].mode->priority == mode->priority; i++)
+        layout_feed_mode(c, program_mode(c->out, jobs[i].part.pool, jobs[i].part.mode), level.waiting, 1);
+    return level;
+}
+
+static void lower_repairs(compiler *c) {
+    const struct lang_model *model = c->model;
+    repair_job *jobs = compiler_calloc(c, c->out->first_mode[model->pool_count], sizeof *jobs);
+    if (!jobs)
+        return;
+    size_t count = 0;
+    for (size_t i = 0; i < model->pool_count; i++)
+        for (size_t m = 0; m < model->pools[i].mode_count; m++)
+            if (model->pools[i].modes[m].repair.rate)
+                jobs[count++] = (repair_job){{i, m}, &model->pools[i].modes[m]};
+    qsort(jobs, count, sizeof *jobs, by_urgency);
+    crew_level level = {0};
+    for (size_t i = 0; i < count && c->status == GEN_OK; i++) {
+        const struct lang_mode *mode = jobs[i].mode;
+        bool is_new =
+            i == 0 || jobs[i - 1].mode->crew != mode->crew || jobs[i - 1].mode->priority != mode->priority;
+        if (mode->crew != LANG_NONE && is_new)
+            level = add_level(c, jobs, count, i);
+        lower_repair(c, jobs[i], level);
+    }
+    free(jobs);
+}
+
+void components_lower(compiler *c) {
+    for (size_t i = 0; i < c->model->pool_count; i++)
+        lower_failures(c, i);
+    lower_repairs(c);
+}

@@ -1,0 +1,198 @@
+/* Compiles a checked model, declaration by declaration. */
+#include "gen/array.h"
+#include "gen/compile/compiler.h"
+
+void *compiler_reserve(compiler *c, void *items, size_t *room, size_t count, size_t size) {
+    if (c->status == GEN_OK && count >= MAX_PROGRAM_ITEMS)
+        c->status = GEN_LIMIT;
+    if (c->status != GEN_OK)
+        return NULL;
+    void *grown = array_reserve(items, room, count + 1, size);
+    if (!grown)
+        c->status = GEN_NO_MEMORY;
+    return grown;
+}
+
+void *compiler_calloc(compiler *c, size_t count, size_t size) {
+    void *items = calloc(count + 1, size);
+    if (!items)
+        c->status = GEN_NO_MEMORY;
+    return items;
+}
+
+uint32_t compiler_cell(compiler *c, double value) {
+    program *out = c->out;
+    double *cells = compiler_reserve(c, out->cells, &c->cell_room, out->cell_count, sizeof *cells);
+    if (!cells)
+        return 0;
+    out->cells = cells;
+    cells[out->cell_count] = value;
+    return (uint32_t)out->cell_count++;
+}
+
+static void compile_graphs(compiler *c) {
+    program *out = c->out;
+    size_t count = 0;
+    for (size_t i = 0; i < c->model->graph_count; i++) {
+        const struct lang_graph *graph = &c->model->graphs[i];
+        out->graphs[i] = (graph_layout){count, out->vertex_count};
+        count += 2 * graph->vertex_count + graph->edge_count;
+        out->vertex_count += graph->vertex_count;
+    }
+    formula *next = out->graph_formulas = compiler_calloc(c, count, sizeof *next);
+    for (size_t i = 0; next && i < c->model->graph_count; i++) {
+        const struct lang_graph *graph = &c->model->graphs[i];
+        for (size_t v = 0; v < graph->vertex_count; v++) {
+            *next++ = formula_of_test(c, graph->vertices[v].present);
+            *next++ = formula_of(c, graph->vertices[v].weight);
+        }
+        for (size_t e = 0; e < graph->edge_count; e++)
+            *next++ = formula_of_test(c, graph->edges[e].present);
+    }
+}
+
+/* One rule runs every stage of a timer, whose stages are the slot's values from `first` on. */
+static void lower_timer(compiler *c, size_t index, rule_kind kind, struct lang_pace pace, uint32_t first) {
+    if (!pace.rate)
+        return;
+    const policy_layout *policy = &c->out->policies[index];
+    rule head = {.gate = policy->covered, .factor = pace.stages, .kind = kind, .index = index};
+    uint32_t begin = formula_begin(c);
+    uint32_t started = formula_op(c, LANG_GREATER_EQUAL, policy->slot, compiler_cell(c, first));
+    uint32_t unfinished = formula_op(c, LANG_LESS, policy->slot, compiler_cell(c, first + pace.stages));
+    head.units = formula_end(c, begin, formula_op(c, LANG_PRODUCT, started, unfinished));
+    head.rate = formula_of(c, pace.rate);
+    head.where = &pace.rate->where;
+    actions_begin_rule(c, head);
+    begin = formula_begin(c);
+    formula next = formula_end(c, begin, formula_op(c, LANG_SUM, policy->slot, c->one));
+    actions_add(c, (action){.kind = ACT_SET, .slot = policy->slot, .value = next});
+    actions_add(c, (action){.kind = ACT_END});
+}
+
+static void lower_policy(compiler *c, size_t index) {
+    const struct lang_policy *source = &c->model->policies[index];
+    policy_layout *policy = &c->out->policies[index];
+    policy->covered = layout_counter(c, source->covered, false);
+    policy->until = formula_of_test(c, source->until);
+    policy->stop = formula_of_test(c, source->stop);
+    lower_timer(c, index, RULE_TIMER, source->after, 0);
+    lower_timer(c, index, RULE_DELAY, source->delay, policy->called);
+}
+
+/* A guard or rate that is NULL is 1. */
+static void lower_block(compiler *c, rule head, const struct lang_expr *guard, const struct lang_expr *rate,
+                        struct lang_block body) {
+    head.gate = c->one;
+    head.units = guard ? formula_of(c, guard) : (formula){0, c->one};
+    head.rate = rate ? formula_of(c, rate) : (formula){0, c->one};
+    head.where = rate ? &rate->where : head.where;
+    actions_begin_rule(c, head);
+    actions_block(c, body);
+    actions_add(c, (action){.kind = ACT_END});
+}
+
+static void lower_rules(compiler *c) {
+    const struct lang_model *model = c->model;
+    program *out = c->out;
+    components_lower(c);
+    for (size_t i = 0; i < model->policy_count; i++)
+        lower_policy(c, i);
+    for (size_t i = 0; i < model->event_count; i++)
+        lower_block(c, (rule){.kind = RULE_EVENT, .index = i, .factor = 1}, model->events[i].guard,
+                    model->events[i].rate, model->events[i].body);
+
+    out->restore_rule = out->rule_count;
+    if (model->restore_rate) {
+        rule head = {.gate = c->one, .units = {0, c->one}, .factor = 1, .kind = RULE_RESTORE};
+        head.rate = formula_of(c, model->restore_rate);
+        head.where = &model->restore_rate->where;
+        actions_begin_rule(c, head);
+        actions_add(c, (action){.kind = ACT_SET, .slot = KIND_SLOT, .value = {0, c->zero}});
+        actions_add(c, (action){.kind = ACT_END});
+    }
+    out->first_schedule_rule = out->rule_count;
+    for (size_t i = 0; i < model->schedule_count; i++) {
+        rule head = {.kind = RULE_SCHEDULE, .index = i, .factor = 1, .where = &model->schedules[i].where};
+        lower_block(c, head, NULL, NULL, model->schedules[i].body);
+    }
+    out->first_initial_rule = out->rule_count;
+    for (size_t i = 0; i < model->initial_count; i++) {
+        const struct lang_initial *initial = &model->initials[i];
+        rule head = {.kind = RULE_INITIAL, .factor = initial->probability, .where = &initial->where};
+        lower_block(c, head, NULL, NULL, initial->body);
+    }
+}
+
+static void compile_model(compiler *c) {
+    const struct lang_model *model = c->model;
+    program *out = c->out;
+    c->zero = compiler_cell(c, 0);
+    c->one = compiler_cell(c, 1);
+    formula_op(c, LANG_SUM, c->zero, c->zero); /* takes place 0, which stands for no code */
+    out->most_changes = model->policy_count;
+    out->all_failed = layout_counter(c, (struct lang_parts){c->pools, model->pool_count}, false);
+    out->up = formula_of_up(c);
+    out->truncate = formula_of_test(c, model->truncate);
+    compile_graphs(c);
+    lower_rules(c);
+    for (size_t i = 0; i < model->reward_count; i++)
+        out->rewards[i] = formula_of(c, model->rewards[i].value);
+    for (size_t i = 0; i < model->condition_count; i++)
+        out->conditions[i] = formula_of_test(c, model->conditions[i]);
+    if (c->status != GEN_OK)
+        return;
+    layout_finish(c);
+    actions_classify_failures(c);
+}
+
+gen_status program_compile(const struct lang_model *model, program **compiled) {
+    program *out = calloc(1, sizeof *out);
+    *compiled = NULL;
+    if (!out)
+        return GEN_NO_MEMORY;
+    compiler c = {.out = out, .model = model};
+    out->model = model;
+    out->policies = compiler_calloc(&c, model->policy_count, sizeof *out->policies);
+    out->graphs = compiler_calloc(&c, model->graph_count, sizeof *out->graphs);
+    out->rewards = compiler_calloc(&c, model->reward_count, sizeof *out->rewards);
+    out->conditions = compiler_calloc(&c, model->condition_count, sizeof *out->conditions);
+    c.notes = compiler_calloc(&c, model->expr_count, sizeof *c.notes);
+    c.largest_notes = compiler_calloc(&c, model->graph_count, sizeof *c.largest_notes);
+    c.pools = compiler_calloc(&c, model->pool_count, sizeof *c.pools);
+    if (c.status == GEN_OK)
+        layout_state(&c);
+    if (c.status == GEN_OK)
+        compile_model(&c);
+    layout_forget_counters(&c);
+    free(c.notes);
+    free(c.largest_notes);
+    free(c.pools);
+    if (c.status == GEN_OK)
+        *compiled = out;
+    else
+        program_destroy(out);
+    return c.status;
+}
+
+void program_destroy(program *compiled) {
+    if (!compiled)
+        return;
+    free(compiled->fresh);
+    free(compiled->slot_at_bit);
+    free(compiled->slots);
+    free(compiled->feeds);
+    free(compiled->cells);
+    free(compiled->code);
+    free(compiled->shared);
+    free(compiled->actions);
+    free(compiled->rules);
+    free(compiled->first_mode);
+    free(compiled->modes);
+    free(compiled->policies);
+    free(compiled->graphs);
+    free(compiled->graph_formulas);
+    free(compiled->rewards);
+    free(compiled->conditions);
+    free(compiled);
+}

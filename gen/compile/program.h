@@ -1,0 +1,172 @@
+/* The core that every model is lowered to: slots, formulas, and guarded rules with branching actions.
+ *
+ * A state is a key of packed slots. Unpacked, it is a frame of cells: first the slots, then constants,
+ * counters, tallies and the temporaries of formulas. A counter, such as failed(), is a linear function of
+ * the slots that is kept up to date as they change, so reading it costs nothing. */
+#ifndef GEN_COMPILE_PROGRAM_H
+#define GEN_COMPILE_PROGRAM_H
+
+#include "gen/gen.h"
+
+/* Holds a gen_state_kind in the lowest bits of the key. Only plain and crash states are ever unpacked. */
+#define KIND_SLOT 0
+#define KIND_MASK 3
+#define NO_CLASS 64
+
+typedef struct {
+    uint64_t mask; /* before the shift */
+    uint32_t word, shift;
+    int32_t low, high;             /* the key holds the value less `low` */
+    uint32_t first_feed, end_feed; /* in the program's feeds */
+} slot;
+
+typedef struct {
+    uint32_t slot, counter;
+    double coefficient;
+} feed;
+
+/* An instruction's op is one of these, or an arithmetic lang_op that sets out = a op b. LANG_AND and LANG_OR
+ * go to b if a decides them. LANG_SELECT is followed by b moves, and runs the one that a names. */
+enum {
+    OP_RETURN = 48,
+    OP_MOVE,   /* out = a, then go to b */
+    OP_UNLESS, /* go to b unless a */
+    OP_SHARED  /* out = shared formula a, worked out once for each state */
+};
+
+typedef struct {
+    uint32_t op, out, a, b;
+    const struct lang_expr *source; /* of the ops that read a graph or can fail */
+} instruction;
+
+/* Run the instructions from `code`, unless that is 0, and find the value in `cell`. */
+typedef struct {
+    uint32_t code, cell;
+} formula;
+
+typedef enum {
+    ACT_END,
+    ACT_CRASH,
+    ACT_JUMP,
+    ACT_BRANCH,    /* jump unless `value` */
+    ACT_DRAW,      /* go on with probability `value`, and jump with probability `other` */
+    ACT_COVER,     /* go on with probability `value`, and crash with probability `other` */
+    ACT_READ,      /* work out `value` and `other` now, for use after the state has changed */
+    ACT_CHECK_SUM, /* `value` must be 1 */
+    ACT_SET,       /* slot = value */
+    ACT_ADVANCE,   /* move one unit from `slot` to the next */
+    ACT_FAIL,      /* add up to `most` of the `working` units to `slot` */
+    ACT_REPAIR     /* take up to `most` units from the `stages` slots that start at `slot`, last first */
+} action_kind;
+
+typedef struct {
+    action_kind kind;
+    formula value, other;
+    uint32_t jump, slot, stages;
+    uint32_t working; /* a cell */
+    uint32_t tally;   /* the cell that counts the units moved */
+    /* Lone failures of one class change `truncate` alike, so that it is tested once for them all. */
+    uint32_t truncation_class;
+    double most;
+    const struct lang_location *where;
+} action;
+
+typedef enum {
+    RULE_FAIL,    /* of pools[index], as are the next two */
+    RULE_STAGE,   /* a repair advances */
+    RULE_REPAIR,  /* a repair ends */
+    RULE_TIMER,   /* of policies[index], as is the next */
+    RULE_DELAY,   /* the crew is on its way */
+    RULE_EVENT,   /* events[index] */
+    RULE_RESTORE, /* this and the rest are not for machine_expand on a plain state */
+    RULE_SCHEDULE,
+    RULE_INITIAL
+} rule_kind;
+
+/* Fires at units x rate x factor. Nothing more is read if the cell `gate` is 0, nor `rate` if `units` is. */
+typedef struct {
+    uint32_t gate;
+    formula units, rate;
+    uint32_t first_action;
+    double factor;
+    rule_kind kind;
+    size_t index;
+    const struct lang_location *where; /* of the rate */
+} rule;
+
+typedef struct {
+    uint32_t first_slot; /* failed units in each stage of repair */
+    uint32_t stages;
+    uint32_t fail_tally, repair_tally;
+} mode_layout;
+
+/* The slot counts through the timer's stages while idle, then through the delay's, up to `repairing`. */
+typedef struct {
+    uint32_t slot;
+    uint32_t called, repairing; /* values of the slot */
+    uint32_t covered;           /* the counter of failed units */
+    formula until, stop;
+} policy_layout;
+
+/* Where a graph's formulas start in the program's `graph_formulas`: presence and weight of each vertex, then
+ * presence of each edge. */
+typedef struct {
+    size_t first_formula, first_vertex;
+} graph_layout;
+
+typedef struct {
+    const struct lang_model *model;
+
+    size_t words;          /* of a key */
+    uint64_t *fresh;       /* [words] */
+    uint32_t *slot_at_bit; /* [64 words] */
+    slot *slots;           /* [slot_count] */
+    feed *feeds;           /* [feed_count], by slot */
+    double *cells;         /* [cell_count], the frame of the key that is all zero */
+    instruction *code;     /* [code_count] */
+    formula *shared;       /* [shared_count] */
+    action *actions;       /* [action_count] */
+    rule *rules;           /* [rule_count], in the order of their kinds' groups below */
+    size_t slot_count, feed_count, cell_count, code_count, shared_count, action_count, rule_count;
+    size_t restore_rule, first_schedule_rule, first_initial_rule; /* the timed rules come before these */
+    size_t most_changes;                                          /* no transition changes slots more often */
+
+    uint32_t first_variable; /* a slot */
+    size_t *first_mode;      /* [pool_count + 1], into `modes` */
+    mode_layout *modes;
+    policy_layout *policies; /* [policy_count] */
+    graph_layout *graphs;    /* [graph_count] */
+    formula *graph_formulas;
+    size_t vertex_count; /* of all graphs */
+
+    /* Cells that add up rates on request: those of `modes`, then one for each event, policy, pool, event. */
+    uint32_t first_tally, event_tally, callout_tally, pool_crash_tally, event_crash_tally, end_tally;
+
+    uint32_t all_failed; /* a counter */
+    formula up, truncate;
+    formula *rewards;    /* [reward_count] */
+    formula *conditions; /* [condition_count] */
+    bool reads_flows;
+} program;
+
+/* GEN_LIMIT means that the model is too large to compile. */
+gen_status program_compile(const struct lang_model *model, program **compiled);
+void program_destroy(program *compiled);
+
+/* Whether a key means the same in both. */
+bool program_same_layout(const program *one, const program *other);
+
+static inline const mode_layout *program_mode(const program *compiled, size_t pool, size_t mode) {
+    return &compiled->modes[compiled->first_mode[pool] + mode];
+}
+
+static inline int32_t program_read(const program *compiled, const uint64_t *key, size_t index) {
+    const slot *field = &compiled->slots[index];
+    return (int32_t)((int64_t)(key[field->word] >> field->shift & field->mask) + field->low);
+}
+
+static inline gen_state_kind key_kind(const uint64_t *key) {
+    return (gen_state_kind)(key[0] & KIND_MASK);
+}
+
+#endif

@@ -1,0 +1,83 @@
+/* The connected parts of a graph in the current state, by union-find. */
+#include "gen/run/machine.h"
+
+#include <math.h>
+
+#define ABSENT UINT32_MAX
+
+static uint32_t root_of(uint32_t *part, size_t start) {
+    uint32_t vertex = (uint32_t)start;
+    while (part[vertex] != vertex)
+        vertex = part[vertex] = part[part[vertex]];
+    return vertex;
+}
+
+static uint32_t *find_parts(machine *m, size_t index) {
+    const struct lang_graph *graph = &m->program->model->graphs[index];
+    const graph_layout *layout = &m->program->graphs[index];
+    uint32_t *part = m->part + layout->first_vertex;
+    if (m->graph_version[index] == m->version)
+        return part;
+    const formula *vertices = m->program->graph_formulas + layout->first_formula;
+    const formula *edges = vertices + 2 * graph->vertex_count;
+    for (size_t v = 0; v < graph->vertex_count; v++)
+        part[v] = machine_value(m, vertices[2 * v]) != 0 ? (uint32_t)v : ABSENT;
+    for (size_t e = 0; e < graph->edge_count; e++) {
+        const struct lang_edge *edge = &graph->edges[e];
+        if (part[edge->from] == ABSENT || part[edge->to] == ABSENT || part[edge->from] == part[edge->to] ||
+            machine_value(m, edges[e]) == 0)
+            continue;
+        uint32_t a = root_of(part, edge->from);
+        uint32_t b = root_of(part, edge->to);
+        part[a > b ? a : b] = a > b ? b : a; /* so a part's root is its first vertex */
+    }
+    m->graph_version[index] = m->version;
+    return part;
+}
+
+double machine_largest(machine *m, size_t graph) {
+    size_t count = m->program->model->graphs[graph].vertex_count;
+    const graph_layout *layout = &m->program->graphs[graph];
+    const formula *vertices = m->program->graph_formulas + layout->first_formula;
+    uint32_t *part = find_parts(m, graph);
+    double *weight = m->part_weight + layout->first_vertex;
+    for (size_t v = 0; v < count; v++) {
+        weight[v] = 0;
+        if (part[v] != ABSENT)
+            weight[root_of(part, v)] += machine_value(m, vertices[2 * v + 1]);
+    }
+    double largest = 0;
+    bool has_part = false;
+    for (size_t v = 0; v < count; v++) {
+        if (part[v] == v && (!has_part || weight[v] > largest || isnan(weight[v])))
+            largest = weight[v];
+        has_part = has_part || part[v] == v;
+    }
+    return largest;
+}
+
+static size_t find_vertex(machine *m, const struct lang_expr *call, double number) {
+    const struct lang_graph *graph = &m->program->model->graphs[call->index];
+    size_t low = 0;
+    size_t high = graph->vertex_count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if ((double)graph->vertices[middle].number == number)
+            return middle;
+        if ((double)graph->vertices[middle].number < number)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    machine_fail(m, (fault){FAULT_VERTEX, &call->where, number, call->index});
+    return ABSENT;
+}
+
+bool machine_connected(machine *m, const struct lang_expr *call, double from, double to) {
+    size_t a = find_vertex(m, call, from);
+    size_t b = find_vertex(m, call, to);
+    if (a == ABSENT || b == ABSENT)
+        return false;
+    uint32_t *part = find_parts(m, call->index);
+    return part[a] != ABSENT && part[b] != ABSENT && root_of(part, a) == root_of(part, b);
+}

@@ -1,0 +1,140 @@
+/* A machine runs a program on one state at a time: it evaluates formulas and lists successors. Each thread
+ * needs its own. */
+#ifndef GEN_RUN_MACHINE_H
+#define GEN_RUN_MACHINE_H
+
+#include "gen/compile/program.h"
+#include "gen/sum.h"
+
+#define MAX_RATE 1e100
+#define MAX_OUTCOMES ((size_t)1 << 20) /* of one rule in one state */
+
+typedef enum {
+    FAULT_NONE,
+    FAULT_NO_MEMORY,
+    FAULT_TOO_WIDE, /* the successors of one state do not fit */
+    FAULT_RATE,
+    FAULT_PROBABILITY,
+    FAULT_MODE_SUM,
+    FAULT_VARIABLE, /* variables[index] */
+    FAULT_REWARD,   /* rewards[index] */
+    FAULT_INDEX,    /* into a list of `index` items */
+    FAULT_VERTEX,   /* graphs[index] */
+    FAULT_OUTCOMES
+} fault_kind;
+
+typedef struct {
+    fault_kind kind;
+    const struct lang_location *where;
+    double value;
+    size_t index;
+} fault;
+
+typedef struct {
+    double rate;         /* or a probability */
+    double failed;       /* units; INFINITY unless the state is plain */
+    uint32_t state;      /* left for the caller */
+    unsigned rule : 31;  /* one that leads there */
+    bool is_waiting : 1; /* some policy is idle though a unit that it covers is failed */
+    uint64_t key[];
+} successor;
+
+/* Starts as {0}. Targets may repeat, and may be the state itself. */
+typedef struct {
+    char *bytes;
+    size_t count, capacity, stride;
+} successor_list;
+
+static inline successor *successor_at(const successor_list *list, size_t index) {
+    return (successor *)(list->bytes + index * list->stride);
+}
+
+typedef struct {
+    uint64_t version;
+    double value;
+} memo;
+
+typedef struct {
+    const action *cause; /* NULL if a policy settled */
+    uint32_t slot;
+    double amount;
+} change;
+
+typedef struct {
+    const action *next;
+    double weight;
+    size_t change_count;
+} open_branch;
+
+typedef struct {
+    const program *program;
+    bool until_down;
+    fault fault; /* the first; it stays until cleared */
+
+    uint64_t *key; /* [words], always that of the frame */
+    double *frame; /* [cell_count] */
+
+    /* Every content of the frame has its own version. A shared formula has two memos, so that its value in
+     * the loaded state outlives the trial of a transition. */
+    uint64_t version, loaded_version, clock;
+    memo *memos; /* [2 shared_count] */
+
+    uint64_t *graph_version; /* [graph_count], when its parts were found */
+    uint32_t *part;          /* [vertex_count] */
+    double *part_weight;     /* [vertex_count] */
+
+    /* The transition being tried. */
+    const uint64_t *loaded_key;
+    const rule *rule;
+    successor_list *out;
+    change *changes; /* [most_changes] */
+    open_branch *branches;
+    size_t change_count, branch_count;
+    bool has_strayed; /* some variable has been out of its range */
+    bool is_tallying;
+    uint64_t sunk_classes;                /* of failures known to be truncated */
+    careful_sum into_kind[KIND_MASK + 1]; /* rates to the states that are not plain */
+    const rule *rule_into_kind[KIND_MASK + 1];
+} machine;
+
+/* ---- machine.c ---- */
+
+machine *machine_create(const program *compiled, bool until_down);
+void machine_destroy(machine *m);
+
+/* `key` is a plain state or the crash state. */
+void machine_load(machine *m, const uint64_t *key);
+void machine_run(machine *m, uint32_t code);
+void machine_fail(machine *m, fault found);
+
+static inline double machine_value(machine *m, formula f) {
+    if (f.code != 0)
+        machine_run(m, f.code);
+    return m->frame[f.cell];
+}
+
+static inline void machine_shift(machine *m, uint32_t index, double amount) {
+    const slot *field = &m->program->slots[index];
+    const feed *feeds = m->program->feeds;
+    double *frame = m->frame;
+    frame[index] += amount;
+    for (uint32_t i = field->first_feed; i < field->end_feed; i++)
+        frame[feeds[i].counter] += feeds[i].coefficient * amount;
+    m->key[field->word] += (uint64_t)(int64_t)amount << field->shift;
+}
+
+/* ---- graph.c ---- */
+
+double machine_largest(machine *m, size_t graph);
+bool machine_connected(machine *m, const struct lang_expr *call, double from, double to);
+
+/* ---- successors.c: each call appends to `out`, and returns false after a fault ---- */
+
+bool machine_start(machine *m, successor_list *out);
+bool machine_expand(machine *m, const uint64_t *key, successor_list *out);
+/* The jumps of the schedules from `first` to before `end`. */
+bool machine_jump(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out);
+/* As machine_expand, and leaves the state loaded with its tallies filled in. */
+bool machine_tally(machine *m, const uint64_t *key, successor_list *out);
+
+#endif

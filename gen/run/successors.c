@@ -1,0 +1,320 @@
+/* Fires rules. Actions change the frame in place and are undone afterwards; the branches of a draw are tried
+ * one after the other, each with its share of the rate as its weight. */
+#include "gen/array.h"
+#include "gen/run/machine.h"
+
+#include <math.h>
+#include <string.h>
+
+/* How far rounding may carry a probability, such as the rest of a sum, out of [0, 1]. */
+#define PROBABILITY_SLACK 1e-12
+#define SUM_SLACK 1e-9
+/* Between two actions a variable may leave its range, while sums on it stay exact. */
+#define MAX_STRAY 1e15
+#define MAX_LIST_BYTES ((size_t)1 << 28)
+
+static void change_slot(machine *m, const action *cause, uint32_t index, double amount) {
+    if (amount == 0)
+        return;
+    machine_shift(m, index, amount);
+    m->changes[m->change_count++] = (change){cause, index, amount};
+    m->version = ++m->clock;
+}
+
+static void undo(machine *m, size_t kept) {
+    if (m->change_count == kept)
+        return;
+    while (m->change_count > kept) {
+        const change *last = &m->changes[--m->change_count];
+        machine_shift(m, last->slot, -last->amount);
+    }
+    m->version = kept == 0 ? m->loaded_version : ++m->clock;
+}
+
+static void tally(machine *m, size_t cell, double rate) {
+    if (m->is_tallying)
+        m->frame[cell] += rate;
+}
+
+static double at_most(double units, double most) {
+    return units < most ? units : most;
+}
+
+/* ---- Outcomes ---- */
+
+static successor *append(machine *m, const uint64_t *key, double rate, const rule *cause) {
+    successor_list *out = m->out;
+    size_t words = m->program->words;
+    if (out->count == out->capacity) {
+        out->stride = sizeof(successor) + words * sizeof *key;
+        bool is_full = out->count > MAX_LIST_BYTES / out->stride;
+        char *bytes = is_full ? NULL : array_reserve(out->bytes, &out->capacity, out->count + 1, out->stride);
+        if (!bytes) {
+            machine_fail(m, (fault){.kind = is_full ? FAULT_TOO_WIDE : FAULT_NO_MEMORY});
+            return NULL;
+        }
+        out->bytes = bytes;
+    }
+    successor *added = successor_at(out, out->count++);
+    added->rate = rate;
+    added->rule = (uint32_t)(cause - m->program->rules) & INT32_MAX;
+    for (size_t word = 0; word < words; word++)
+        added->key[word] = key[word];
+    return added;
+}
+
+static void reach_kind(machine *m, gen_state_kind kind, double rate) {
+    sum_add(&m->into_kind[kind], rate);
+    m->rule_into_kind[kind] = m->rule;
+}
+
+static void crash(machine *m, double rate) {
+    reach_kind(m, m->until_down ? GEN_STATE_DOWN : GEN_STATE_CRASH, rate);
+    if (m->is_tallying) {
+        bool is_event = m->rule->kind == RULE_EVENT;
+        tally(m, (is_event ? m->program->event_crash_tally : m->program->pool_crash_tally) + m->rule->index,
+              rate);
+    }
+}
+
+/* Returns whether the policy is left idle with work to do. */
+static bool settle_policy(machine *m, size_t index, double rate) {
+    const policy_layout *policy = &m->program->policies[index];
+    double phase = m->frame[policy->slot];
+    double settled = phase;
+    if (m->frame[policy->covered] == 0 ||
+        (phase == policy->repairing && machine_value(m, policy->stop) != 0 &&
+         machine_value(m, policy->until) == 0))
+        settled = 0;
+    else if (phase < policy->called && machine_value(m, policy->until) != 0)
+        settled = policy->called;
+    change_slot(m, NULL, policy->slot, settled - phase);
+    if (m->is_tallying && settled >= policy->called &&
+        (uint32_t)program_read(m->program, m->loaded_key, policy->slot) < policy->called)
+        tally(m, m->program->callout_tally + index, rate);
+    return settled < policy->called && m->frame[policy->covered] != 0;
+}
+
+static bool in_range(const machine *m, uint32_t index) {
+    const slot *field = &m->program->slots[index];
+    return m->frame[index] >= field->low && m->frame[index] <= field->high;
+}
+
+static void fail_variable(machine *m, const action *set, double value) {
+    machine_fail(m, (fault){FAULT_VARIABLE, set->where, value, set->slot - m->program->first_variable});
+}
+
+static void check_ranges(machine *m) {
+    for (size_t i = m->change_count; i-- > 0;)
+        if (!in_range(m, m->changes[i].slot))
+            fail_variable(m, m->changes[i].cause, m->frame[m->changes[i].slot]);
+}
+
+/* Ends a branch in the state that the frame holds, and returns what that state is taken for. */
+static gen_state_kind arrive(machine *m, double rate) {
+    const program *compiled = m->program;
+    if (m->has_strayed)
+        check_ranges(m);
+    bool is_waiting = false;
+    for (size_t i = 0; i < compiled->model->policy_count; i++)
+        is_waiting |= settle_policy(m, i, rate);
+    gen_state_kind kind = GEN_STATE_PLAIN;
+    if (machine_value(m, compiled->truncate) != 0)
+        kind = GEN_STATE_SINK;
+    else if (m->until_down && machine_value(m, compiled->up) == 0)
+        kind = GEN_STATE_DOWN;
+    if (kind != GEN_STATE_PLAIN) {
+        reach_kind(m, kind, rate);
+        return kind;
+    }
+    successor *added = append(m, m->key, rate, m->rule);
+    if (added) {
+        added->failed = m->frame[compiled->all_failed];
+        added->is_waiting = is_waiting;
+    }
+    return kind;
+}
+
+/* ---- Actions: each returns the next, or NULL where its branch ends ---- */
+
+static const action *draw(machine *m, const action *step, double *weight) {
+    double probability = machine_value(m, step->value);
+    double other = *weight * machine_value(m, step->other);
+    if (!(probability >= -PROBABILITY_SLACK && probability <= 1 + PROBABILITY_SLACK)) {
+        machine_fail(m, (fault){FAULT_PROBABILITY, step->where, probability, 0});
+        return NULL;
+    }
+    if (other > 0 && step->kind == ACT_COVER) {
+        tally(m, step->tally, other * at_most(m->frame[step->working], step->most));
+        crash(m, other);
+    } else if (other > 0) {
+        m->branches[m->branch_count++] =
+            (open_branch){&m->program->actions[step->jump], other, m->change_count};
+    }
+    *weight *= probability;
+    return *weight > 0 ? step + 1 : NULL;
+}
+
+static const action *check_sum(machine *m, const action *step) {
+    double sum = machine_value(m, step->value);
+    if (fabs(sum - 1) <= SUM_SLACK)
+        return step + 1;
+    machine_fail(m, (fault){FAULT_MODE_SUM, step->where, sum, 0});
+    return NULL;
+}
+
+static const action *set(machine *m, const action *step) {
+    double value = machine_value(m, step->value);
+    if (!(fabs(value) <= MAX_STRAY && value == (double)(int64_t)value)) {
+        fail_variable(m, step, value);
+        return NULL;
+    }
+    change_slot(m, step, step->slot, value - m->frame[step->slot]);
+    if (!in_range(m, step->slot))
+        m->has_strayed = true;
+    return step + 1;
+}
+
+static const action *fail_units(machine *m, const action *step, double weight) {
+    double units = at_most(m->frame[step->working], step->most);
+    bool has_class =
+        step->truncation_class != NO_CLASS && m->change_count == 0 && units > 0 && !m->is_tallying;
+    if (has_class && (m->sunk_classes >> step->truncation_class & 1)) {
+        reach_kind(m, GEN_STATE_SINK, weight);
+        return NULL;
+    }
+    change_slot(m, step, step->slot, units);
+    tally(m, step->tally, weight * units);
+    if (!has_class)
+        return step + 1;
+    if (arrive(m, weight) == GEN_STATE_SINK)
+        m->sunk_classes |= (uint64_t)1 << step->truncation_class;
+    return NULL;
+}
+
+static const action *repair_units(machine *m, const action *step, double weight) {
+    double repaired = 0;
+    for (uint32_t stage = step->slot + step->stages; stage-- > step->slot;) {
+        double units = at_most(m->frame[stage], step->most - repaired);
+        change_slot(m, step, stage, -units);
+        repaired += units;
+    }
+    tally(m, step->tally, weight * repaired);
+    return step + 1;
+}
+
+static const action *perform(machine *m, const action *step, double *weight) {
+    switch (step->kind) {
+    case ACT_END: arrive(m, *weight); return NULL;
+    case ACT_CRASH: crash(m, *weight); return NULL;
+    case ACT_JUMP: return &m->program->actions[step->jump];
+    case ACT_BRANCH: return machine_value(m, step->value) != 0 ? step + 1 : &m->program->actions[step->jump];
+    case ACT_DRAW:
+    case ACT_COVER: return draw(m, step, weight);
+    case ACT_READ:
+        machine_value(m, step->value);
+        machine_value(m, step->other);
+        return step + 1;
+    case ACT_CHECK_SUM: return check_sum(m, step);
+    case ACT_SET: return set(m, step);
+    case ACT_ADVANCE:
+        change_slot(m, step, step->slot, -1);
+        change_slot(m, step, step->slot + 1, 1);
+        return step + 1;
+    case ACT_FAIL: return fail_units(m, step, *weight);
+    case ACT_REPAIR: return repair_units(m, step, *weight);
+    }
+    return NULL;
+}
+
+/* ---- Rules ---- */
+
+static void fire(machine *m, const rule *fired, double weight) {
+    const action *step = &m->program->actions[fired->first_action];
+    m->rule = fired;
+    if (m->is_tallying && fired->kind == RULE_EVENT)
+        tally(m, m->program->event_tally + fired->index, weight);
+    for (size_t outcomes = 1;; outcomes++) {
+        while (step)
+            step = perform(m, step, &weight);
+        if (m->branch_count == 0)
+            break;
+        if (outcomes == MAX_OUTCOMES)
+            machine_fail(m, (fault){.kind = FAULT_OUTCOMES, .where = fired->where});
+        open_branch branch = m->branches[--m->branch_count];
+        undo(m, branch.change_count);
+        step = m->fault.kind == FAULT_NONE ? branch.next : NULL;
+        weight = branch.weight;
+    }
+    undo(m, 0);
+}
+
+static void append_kinds(machine *m) {
+    for (size_t kind = GEN_STATE_CRASH; kind <= GEN_STATE_DOWN; kind++) {
+        if (m->into_kind[kind].rounded == 0)
+            continue;
+        successor *added =
+            append(m, m->program->fresh, sum_value(m->into_kind[kind]), m->rule_into_kind[kind]);
+        if (added) {
+            added->key[0] |= kind;
+            added->failed = INFINITY;
+            added->is_waiting = false;
+        }
+        m->into_kind[kind] = (careful_sum){0};
+    }
+}
+
+static bool fire_rules(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out) {
+    machine_load(m, key);
+    m->out = out;
+    m->sunk_classes = 0;
+    m->has_strayed = false;
+    const double *frame = m->frame;
+    const rule *last = m->program->rules + end;
+    for (const rule *tried = m->program->rules + first; tried < last; tried++) {
+        if (frame[tried->gate] == 0)
+            continue;
+        double units = machine_value(m, tried->units);
+        if (units == 0)
+            continue;
+        double rate = machine_value(m, tried->rate);
+        if (rate > 0 && rate <= MAX_RATE)
+            fire(m, tried, units * rate * tried->factor);
+        else if (rate != 0)
+            machine_fail(m, (fault){FAULT_RATE, tried->where, rate, 0});
+    }
+    append_kinds(m);
+    return m->fault.kind == FAULT_NONE;
+}
+
+bool machine_start(machine *m, successor_list *out) {
+    return fire_rules(m, m->program->fresh, m->program->first_initial_rule, m->program->rule_count, out);
+}
+
+bool machine_expand(machine *m, const uint64_t *key, successor_list *out) {
+    const program *compiled = m->program;
+    gen_state_kind kind = key_kind(key);
+    if (kind != GEN_STATE_PLAIN && kind != GEN_STATE_CRASH)
+        return true;
+    return kind == GEN_STATE_PLAIN
+               ? fire_rules(m, key, 0, compiled->restore_rule, out)
+               : fire_rules(m, key, compiled->restore_rule, compiled->first_schedule_rule, out);
+}
+
+bool machine_jump(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out) {
+    size_t base = m->program->first_schedule_rule;
+    for (size_t i = first; i < end && key_kind(key) == GEN_STATE_PLAIN; i++)
+        if (!fire_rules(m, key, base + i, base + i + 1, out))
+            return false;
+    return true;
+}
+
+bool machine_tally(machine *m, const uint64_t *key, successor_list *out) {
+    const program *compiled = m->program;
+    memset(m->frame + compiled->first_tally, 0,
+           (compiled->end_tally - compiled->first_tally) * sizeof *m->frame);
+    m->is_tallying = true;
+    bool is_sound = machine_expand(m, key, out);
+    m->is_tallying = false;
+    return is_sound;
+}

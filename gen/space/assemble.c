@@ -1,0 +1,151 @@
+/* From rows of transitions to a finished chain. */
+#include "gen/array.h"
+#include "gen/space/space.h"
+
+#include <math.h>
+
+bool builder_begin_row(row_builder *rows, size_t length) {
+    size_t *start = array_reserve(rows->start, &rows->start_room, rows->count + 2, sizeof *start);
+    if (start)
+        rows->start = start;
+    uint32_t *target = array_reserve(rows->target, &rows->target_room, rows->length + length, sizeof *target);
+    if (target)
+        rows->target = target;
+    double *rate = array_reserve(rows->rate, &rows->rate_room, rows->length + length, sizeof *rate);
+    if (rate)
+        rows->rate = rate;
+    if (!start || !target || !rate)
+        return false;
+    start[rows->count] = rows->length;
+    return true;
+}
+
+void builder_discard(row_builder *rows) {
+    free(rows->start);
+    free(rows->target);
+    free(rows->rate);
+    *rows = (row_builder){0};
+}
+
+gen_status assemble_leave_out(gen_space *space, const successor *missing) {
+    if (space->extent == GEN_COMPLETE)
+        return error_limit(space->error,
+                           "the change leads to states that the model does not otherwise reach");
+    space->has_left_out = true;
+    space->left_out.may_be_idle |= missing->is_waiting;
+    if (missing->failed > space->left_out.most_failed)
+        space->left_out.most_failed = missing->failed;
+    return GEN_OK;
+}
+
+/* Numbers the first lane's successors. */
+static gen_status find_successors(gen_space *space) {
+    const successor_list *list = &space->lanes->successors;
+    table_find_all(space->table, list);
+    for (size_t i = 0; i < list->count; i++) {
+        successor *next = successor_at(list, i);
+        if (next->state != UPK_NO_STATE)
+            continue;
+        GEN_TRY(assemble_leave_out(space, next));
+        next->state = space->sink;
+    }
+    return GEN_OK;
+}
+
+/* Our arrays are sound, so the library refuses them only for lack of memory or a rate beyond its reach. */
+static gen_status translate(gen_space *space, const upk_context *context, upk_status status) {
+    if (status == UPK_OK)
+        return GEN_OK;
+    return status == UPK_NO_MEMORY ? error_no_memory(space->error)
+                                   : error_limit(space->error, upk_error_message(context));
+}
+
+static gen_status adopt_rows(gen_space *space, upk_context *context, row_builder *rows) {
+    GEN_TRY(space_list_starts(space));
+    GEN_TRY(find_successors(space));
+    double *initial = calloc(rows->count, sizeof *initial);
+    if (!initial)
+        return error_no_memory(space->error);
+    const successor_list *starts = &space->lanes->successors;
+    for (size_t i = 0; i < starts->count; i++)
+        initial[successor_at(starts, i)->state] += successor_at(starts, i)->rate;
+    upk_status status = upk_chain_adopt(context, (uint32_t)rows->count, rows->start, rows->target, rows->rate,
+                                        initial, &space->chain);
+    *rows = (row_builder){0};
+    return translate(space, context, status);
+}
+
+static gen_status list_jumps(gen_space *space, size_t schedule, row_builder *jumps) {
+    lane *worker = space->lanes;
+    successor_list *list = &worker->successors;
+    for (size_t state = 0; state < space->table->count; state++) {
+        list->count = 0;
+        if (!machine_jump(worker->machine, table_key(space->table, state), schedule, schedule + 1, list))
+            return error_in_state(space, worker->machine, state);
+        GEN_TRY(find_successors(space));
+        if (!builder_begin_row(jumps, list->count))
+            return error_no_memory(space->error);
+        bool stays = list->count == 1 && successor_at(list, 0)->state == state;
+        for (size_t i = 0; !stays && i < list->count; i++)
+            builder_add(jumps, successor_at(list, i)->state, successor_at(list, i)->rate);
+        builder_end_row(jumps);
+    }
+    return GEN_OK;
+}
+
+static gen_status add_jumps(gen_space *space, upk_context *context, double period, const row_builder *jumps) {
+    uint32_t *source = calloc(jumps->length + 1, sizeof *source);
+    if (!source)
+        return error_no_memory(space->error);
+    for (uint32_t state = 0; state < jumps->count; state++)
+        for (size_t i = jumps->start[state]; i < jumps->start[state + 1]; i++)
+            source[i] = state;
+    upk_status status = upk_chain_add_schedule(context, space->chain, period, jumps->length, source,
+                                               jumps->target, jumps->rate);
+    free(source);
+    return translate(space, context, status);
+}
+
+static gen_status add_schedule(gen_space *space, upk_context *context, size_t schedule) {
+    row_builder jumps = {0};
+    gen_status status = list_jumps(space, schedule, &jumps);
+    if (status == GEN_OK)
+        status = add_jumps(space, context, space->model->schedules[schedule].period, &jumps);
+    builder_discard(&jumps);
+    return status;
+}
+
+static const char *why_no_return(const gen_space *space, uint32_t home) {
+    if (space->sink == UPK_NO_STATE)
+        return "nothing is truncated";
+    if (space->model->truncate)
+        return "the model's own `truncate` makes an absorbing sink";
+    if (space->options.until_down)
+        return "the chain ends at the first failure of the system";
+    return home == UPK_NO_STATE ? "the fresh state is not among the likely ones" : NULL;
+}
+
+static gen_status add_sink(gen_space *space, upk_context *context) {
+    uint32_t home = table_find(space->table, space->program->fresh);
+    space->way_back = (bound_return){INFINITY, why_no_return(space, home)};
+    if (space->sink == UPK_NO_STATE)
+        return GEN_OK;
+    GEN_TRY(translate(space, context, upk_chain_set_sink(context, space->chain, space->sink)));
+    if (!space->way_back.why_not && !bound_return_time(space->model, space->left_out, &space->way_back))
+        return error_no_memory(space->error);
+    if (!isfinite(space->way_back.hours))
+        return GEN_OK;
+    return translate(space, context,
+                     upk_chain_set_return(context, space->chain, home, space->way_back.hours));
+}
+
+gen_status assemble_chain(gen_space *space, row_builder *rows) {
+    upk_context *context = upk_context_create();
+    gen_status status = context ? adopt_rows(space, context, rows) : error_no_memory(space->error);
+    for (size_t i = 0; status == GEN_OK && i < space->model->schedule_count; i++)
+        status = add_schedule(space, context, i);
+    if (status == GEN_OK)
+        status = add_sink(space, context);
+    upk_context_destroy(context);
+    return status;
+}

@@ -1,0 +1,112 @@
+/* Spaces made from other spaces. */
+#include "gen/truncate/growth.h"
+
+#include <stdlib.h>
+
+/* A breadth-first walk over a whole chain that stops at the down states. */
+typedef struct {
+    const gen_space *whole;
+    gen_space *made;
+    const double *is_down;
+    uint32_t *number;   /* [whole's states], in the new space, plus one; 0 until met */
+    uint32_t *original; /* [whole's states], of each new state */
+} walk;
+
+static gen_status meet(walk *w, uint32_t state, uint32_t *number) {
+    if (w->number[state] != 0) {
+        *number = w->number[state] - 1;
+        return GEN_OK;
+    }
+    GEN_TRY(w->is_down[state] != 0 ? space_add_kind(w->made, GEN_STATE_DOWN, number)
+                                   : space_add(w->made, table_key(w->whole->table, state), number));
+    w->number[state] = *number + 1;
+    w->original[*number] = state;
+    return GEN_OK;
+}
+
+static gen_status copy_row(walk *w, row_builder *rows) {
+    uint32_t state = w->original[rows->count];
+    const uint32_t *target = NULL;
+    const double *rate = NULL;
+    size_t length = w->is_down[state] != 0 ? 0 : upk_chain_row(w->whole->chain, state, &target, &rate);
+    if (!builder_begin_row(rows, length))
+        return error_no_memory(w->made->error);
+    careful_sum failure = {0};
+    uint32_t down = UPK_NO_STATE;
+    for (size_t i = 0; i < length; i++) {
+        uint32_t number;
+        GEN_TRY(meet(w, target[i], &number));
+        if (w->is_down[target[i]] == 0) {
+            builder_add(rows, number, rate[i]);
+        } else {
+            sum_add(&failure, rate[i]);
+            down = number;
+        }
+    }
+    if (down != UPK_NO_STATE)
+        builder_add(rows, down, sum_value(failure));
+    builder_end_row(rows);
+    return GEN_OK;
+}
+
+static gen_status copy_rows(walk *w, row_builder *rows) {
+    uint32_t number;
+    for (uint32_t state = 0; state < w->whole->table->count; state++)
+        if (upk_chain_initial(w->whole->chain, state) > 0)
+            GEN_TRY(meet(w, state, &number));
+    while (rows->count < w->made->table->count)
+        GEN_TRY(copy_row(w, rows));
+    return assemble_chain(w->made, rows);
+}
+
+static gen_status stop_at_down(gen_space *whole, gen_space *made) {
+    /* The likely states before the first failure are others, and jumps are not in a chain's rows. */
+    if (whole->extent != GEN_COMPLETE)
+        return growth_start(made, whole->table->count);
+    if (whole->model->schedule_count > 0)
+        return explore_all(made, SIZE_MAX);
+    gen_reward down;
+    GEN_TRY(gen_get_reward(whole, GEN_DOWN, 0, &down, made->error));
+    size_t count = whole->table->count;
+    walk w = {whole, made, down.lower, calloc(count, sizeof *w.number), calloc(count, sizeof *w.original)};
+    row_builder rows = {0};
+    gen_status status = w.number && w.original ? copy_rows(&w, &rows) : error_no_memory(made->error);
+    builder_discard(&rows);
+    free(w.number);
+    free(w.original);
+    return status;
+}
+
+gen_status gen_until_down(gen_space *whole, gen_space **space, gen_error *error) {
+    gen_options options = whole->options;
+    options.until_down = true;
+    gen_space *made = NULL;
+    gen_status status = whole->table != &whole->own_table
+                            ? error_limit(error, "a perturbed space has fixed states")
+                            : space_create(whole->model, &options, error, &made);
+    return space_deliver(status == GEN_OK ? stop_at_down(whole, made) : status, made, space);
+}
+
+static gen_status reuse_states(const gen_space *base, gen_space *made) {
+    if (!program_same_layout(base->program, made->program))
+        return error_limit(made->error, "the change alters the counts or ranges that make up a state");
+    made->table = base->table;
+    made->sink = base->sink;
+    made->extent = base->extent == GEN_GROWABLE ? GEN_AT_MAX_STATES : base->extent;
+    return explore_fixed(made);
+}
+
+gen_status gen_perturb(const gen_space *base, const struct lang_model *model, const gen_scale *scales,
+                       gen_space **space, gen_error *error) {
+    gen_options options = base->options;
+    options.progress = NULL; /* the caller may be any thread */
+    scaled_model *scaled = NULL;
+    gen_space *made = NULL;
+    const struct lang_model *changed = scales ? scaled_create(model, scales, &scaled) : model;
+    gen_status status = changed ? space_create(changed, &options, error, &made) : error_no_memory(error);
+    if (made)
+        made->scaled = scaled;
+    else
+        scaled_destroy(scaled);
+    return space_deliver(status == GEN_OK ? reuse_states(base, made) : status, made, space);
+}

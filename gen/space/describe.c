@@ -1,0 +1,163 @@
+/* States and transitions in the model's own words. */
+#include "gen/space/space.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* Of more variables than this, only those that have changed are named. */
+#define FEW_VARIABLES 8
+
+void describe_add(text_buffer *text, const char *format, ...) {
+    size_t room = text->length < text->size ? text->size - text->length : 0;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(room > 0 ? text->start + text->length : NULL, room, format, arguments);
+    va_end(arguments);
+    text->length += length > 0 ? (size_t)length : 0;
+}
+
+/* A list with commas, in a text. */
+typedef struct {
+    const program *compiled;
+    const uint64_t *key;
+    text_buffer *text;
+    size_t items;
+} listing;
+
+static const char *next_item(listing *list) {
+    return list->items++ > 0 ? ", " : "";
+}
+
+static void list_failures(listing *list, size_t index, size_t mode) {
+    const struct lang_pool *pool = &list->compiled->model->pools[index];
+    const mode_layout *layout = program_mode(list->compiled, index, mode);
+    for (uint32_t stage = 0; stage < layout->stages; stage++) {
+        int32_t units = program_read(list->compiled, list->key, layout->first_slot + stage);
+        if (units == 0)
+            continue;
+        describe_add(list->text, "%s", next_item(list));
+        if (pool->count > 1)
+            describe_add(list->text, "%d ", units);
+        describe_add(list->text, "%s", pool->name.text);
+        if (pool->modes[mode].name)
+            describe_add(list->text, ".%s", pool->modes[mode].name);
+        describe_add(list->text, " failed");
+        if (stage > 0)
+            describe_add(list->text, " (repair stage %u of %u)", stage + 1, layout->stages);
+    }
+}
+
+static void list_variable(listing *list, size_t index) {
+    const struct lang_model *model = list->compiled->model;
+    const struct lang_variable *variable = &model->variables[index];
+    int32_t value = program_read(list->compiled, list->key, list->compiled->first_variable + index);
+    if (model->variable_count > FEW_VARIABLES && value == variable->initial)
+        return;
+    if (variable->is_condition)
+        describe_add(list->text, "%s%s = %s", next_item(list), variable->name.text, value ? "true" : "false");
+    else
+        describe_add(list->text, "%s%s = %d", next_item(list), variable->name.text, value);
+}
+
+static void add_crews(const struct lang_model *model, size_t policy, const char *otherwise,
+                      text_buffer *text) {
+    struct lang_members crews = model->policies[policy].crews;
+    describe_add(text, "%s", crews.count == 0 ? otherwise : "");
+    for (size_t i = 0; i < crews.count; i++)
+        describe_add(text, "%s%s ", i > 0 ? "and " : "", model->crews[crews.items[i]].name.text);
+}
+
+static uint32_t count_failed(const program *compiled, const uint64_t *key, size_t pool, size_t mode) {
+    const mode_layout *layout = program_mode(compiled, pool, mode);
+    uint32_t units = 0;
+    for (uint32_t stage = 0; stage < layout->stages; stage++)
+        units += (uint32_t)program_read(compiled, key, layout->first_slot + stage);
+    return units;
+}
+
+static void list_policy(listing *list, size_t index) {
+    const struct lang_model *model = list->compiled->model;
+    const policy_layout *policy = &list->compiled->policies[index];
+    struct lang_parts covered = model->policies[index].covered;
+    bool has_work = false;
+    for (size_t i = 0; i < covered.count && !has_work; i++)
+        has_work = count_failed(list->compiled, list->key, covered.items[i].pool, covered.items[i].mode) > 0;
+    if (!has_work)
+        return;
+    uint32_t phase = (uint32_t)program_read(list->compiled, list->key, policy->slot);
+    bool is_idle = phase < policy->called;
+    describe_add(list->text, "%s", next_item(list));
+    add_crews(model, index, phase == policy->repairing ? "" : is_idle ? "repair " : "crew ", list->text);
+    describe_add(list->text, "%s",
+                 phase == policy->repairing ? "repairing"
+                 : is_idle                  ? "deferred"
+                                            : "called");
+    if (is_idle && phase > 0)
+        describe_add(list->text, " (timer stage %u of %u)", phase + 1, policy->called);
+    if (phase > policy->called && phase < policy->repairing)
+        describe_add(list->text, " (delay stage %u of %u)", phase - policy->called + 1,
+                     policy->repairing - policy->called);
+}
+
+void describe_state(const program *compiled, const uint64_t *key, text_buffer *text) {
+    static const char *const kinds[] = {"", "crashed", "any truncated state", "any down state"};
+    const struct lang_model *model = compiled->model;
+    if (key_kind(key) != GEN_STATE_PLAIN) {
+        describe_add(text, "%s", kinds[key_kind(key)]);
+        return;
+    }
+    listing list = {compiled, key, text, 0};
+    for (size_t i = 0; i < model->pool_count; i++)
+        for (size_t m = 0; m < model->pools[i].mode_count; m++)
+            list_failures(&list, i, m);
+    if (list.items == 0 && model->pool_count > 0)
+        describe_add(text, "%snothing failed", next_item(&list));
+    for (size_t i = 0; i < model->variable_count; i++)
+        list_variable(&list, i);
+    for (size_t i = 0; i < model->policy_count; i++)
+        list_policy(&list, i);
+    if (list.items == 0)
+        describe_add(text, "the fresh state");
+}
+
+void describe_rule(const program *compiled, size_t index, text_buffer *text) {
+    const struct lang_model *model = compiled->model;
+    const rule *step = &compiled->rules[index];
+    switch (step->kind) {
+    case RULE_FAIL: describe_add(text, "%s fails", model->pools[step->index].name.text); break;
+    case RULE_STAGE:
+        describe_add(text, "the repair of %s advances", model->pools[step->index].name.text);
+        break;
+    case RULE_REPAIR: describe_add(text, "%s is repaired", model->pools[step->index].name.text); break;
+    case RULE_TIMER:
+    case RULE_DELAY:
+        describe_add(text, "the ");
+        add_crews(model, step->index, "repair ", text);
+        describe_add(text, "%s advances", step->kind == RULE_TIMER ? "timer" : "delay");
+        break;
+    case RULE_EVENT: describe_add(text, "%s", model->events[step->index].name.text); break;
+    case RULE_RESTORE: describe_add(text, "restore"); break;
+    case RULE_SCHEDULE: describe_add(text, "every %g h", model->schedules[step->index].period); break;
+    case RULE_INITIAL: describe_add(text, "start"); break;
+    }
+}
+
+gen_state_kind gen_kind(const gen_space *space, uint32_t state) {
+    return key_kind(table_key(space->table, state));
+}
+
+size_t gen_describe(const gen_space *space, uint32_t state, char *text, size_t size) {
+    text_buffer buffer = {.size = size};
+    buffer.start = text;
+    describe_state(space->program, table_key(space->table, state), &buffer);
+    return buffer.length;
+}
+
+uint32_t gen_failed(const gen_space *space, uint32_t state, size_t pool, size_t mode) {
+    return count_failed(space->program, table_key(space->table, state), pool, mode);
+}
+
+int32_t gen_variable(const gen_space *space, uint32_t state, size_t variable) {
+    return program_read(space->program, table_key(space->table, state),
+                        space->program->first_variable + variable);
+}

@@ -1,0 +1,184 @@
+/* Messages. A fault in a state is told with a shortest path to it, which is searched for only then, so that
+ * exploring keeps no parents. */
+#include "gen/space/space.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The middle of a path with more runs of equal steps than twice this is left out. */
+#define PATH_END 12
+#define LINE_BYTES 1024
+
+gen_status error_limit(gen_error *error, const char *phrase) {
+    snprintf(error->message, sizeof error->message, "%s", phrase);
+    return GEN_LIMIT;
+}
+
+gen_status error_no_memory(gen_error *error) {
+    error_limit(error, "out of memory");
+    return GEN_NO_MEMORY;
+}
+
+gen_status error_at(gen_error *error, struct lang_location where, const char *message, const char *hint) {
+    char *rendered = lang_render(LANG_ERROR, where, message, hint);
+    if (!rendered)
+        return error_no_memory(error);
+    snprintf(error->message, sizeof error->message, "%.*s", (int)strlen(rendered) - 1, rendered);
+    free(rendered);
+    return GEN_MODEL_ERROR;
+}
+
+/* ---- The path ---- */
+
+typedef struct {
+    uint32_t from; /* UPK_NO_STATE at a start */
+    uint32_t rule; /* plus one; 0 until the state is met */
+} arrival;
+
+typedef struct {
+    arrival *arrivals; /* [states] */
+    uint32_t *queue;   /* [states] */
+    size_t length;
+} search;
+
+/* Takes the first lane's successors. Faults in other states are passed over. False without memory. */
+static bool note_arrivals(gen_space *space, search *s, uint32_t from) {
+    lane *worker = space->lanes;
+    fault_kind found = worker->machine->fault.kind;
+    for (size_t i = 0; found == FAULT_NONE && i < worker->successors.count; i++) {
+        const successor *next = successor_at(&worker->successors, i);
+        uint32_t state = table_find(space->table, next->key);
+        if (state == UPK_NO_STATE || s->arrivals[state].rule != 0)
+            continue;
+        s->arrivals[state] = (arrival){from, next->rule + 1U};
+        s->queue[s->length++] = state;
+    }
+    worker->successors.count = 0;
+    worker->machine->fault.kind = FAULT_NONE;
+    return found != FAULT_NO_MEMORY;
+}
+
+static bool search_for(gen_space *space, search *s, size_t goal) {
+    lane *worker = space->lanes;
+    worker->successors.count = 0;
+    machine_start(worker->machine, &worker->successors);
+    bool has_memory = note_arrivals(space, s, UPK_NO_STATE);
+    for (size_t done = 0; has_memory && done < s->length && s->arrivals[goal].rule == 0; done++) {
+        const uint64_t *key = table_key(space->table, s->queue[done]);
+        machine_expand(worker->machine, key, &worker->successors);
+        machine_jump(worker->machine, key, 0, space->model->schedule_count, &worker->successors);
+        has_memory = note_arrivals(space, s, s->queue[done]);
+    }
+    return has_memory;
+}
+
+/* `rules` holds the path backwards. */
+static void add_steps(const program *compiled, const uint32_t *rules, size_t length, text_buffer *text) {
+    size_t runs = 0;
+    for (size_t i = 0; i < length; i++)
+        runs += i == 0 || rules[i] != rules[i - 1];
+    for (size_t run = 0; length > 0; run++) {
+        size_t repeats = 1;
+        while (repeats < length && rules[length - 1 - repeats] == rules[length - 1])
+            repeats++;
+        if (run < PATH_END || runs - run <= PATH_END) {
+            describe_add(text, "%s", run > 0 ? ", " : "");
+            describe_rule(compiled, rules[length - 1], text);
+            if (repeats > 1)
+                describe_add(text, " (%zu times)", repeats);
+        } else if (run == PATH_END) {
+            describe_add(text, ", ...");
+        }
+        length -= repeats;
+    }
+}
+
+static bool add_path(gen_space *space, size_t goal, text_buffer *text) {
+    size_t count = space->table->count;
+    search s = {calloc(count, sizeof *s.arrivals), calloc(count, sizeof *s.queue), 0};
+    bool has_memory = s.arrivals && s.queue && search_for(space, &s, goal);
+    if (has_memory && s.arrivals[goal].rule != 0) {
+        size_t length = 0;
+        for (uint32_t state = (uint32_t)goal; state != UPK_NO_STATE; state = s.arrivals[state].from)
+            s.queue[length++] = s.arrivals[state].rule - 1;
+        describe_add(text, "\n  reached by: ");
+        add_steps(space->program, s.queue, length, text);
+    }
+    free(s.arrivals);
+    free(s.queue);
+    return has_memory;
+}
+
+/* ---- The fault: each function words it and returns a hint ---- */
+
+static const char *word_variable(const struct lang_variable *variable, double value, text_buffer *text) {
+    describe_add(text, "`%s` would become %.15g, but must be a whole number in %d..%d", variable->name.text,
+                 value, variable->low, variable->high);
+    return value >= variable->low && value <= variable->high
+               ? "round the value with floor() or ceil()"
+               : "guard the change with `when` or `if`, or widen the range";
+}
+
+static const char *word_reward(const struct lang_reward *reward, double value, text_buffer *text) {
+    describe_add(text, "reward `%s` is %.15g, ", reward->name.text, value);
+    if (!reward->has_range) {
+        describe_add(text, "but must be finite");
+        return "give it a value in such states with `if`";
+    }
+    describe_add(text, "outside its range %.15g..%.15g", reward->low, reward->high);
+    return "widen the range";
+}
+
+static const char *word_fault(const struct lang_model *model, fault found, text_buffer *text) {
+    switch (found.kind) {
+    case FAULT_RATE:
+        describe_add(text, "this rate is %g, but must %s", found.value,
+                     found.value < 0 ? "not be negative" : "be finite");
+        return found.value < 0 ? "rule such states out with `when`, or use max(0, ...)"
+                               : "look for a division by 0 or a mean of 0; no rate may pass 1e100/h";
+    case FAULT_PROBABILITY:
+        describe_add(text, "this probability is %.15g, but must lie in 0..1", found.value);
+        return "keep it there with min() and max()";
+    case FAULT_MODE_SUM:
+        describe_add(text, "the probabilities of the modes sum to %.15g, not 1", found.value);
+        return "leave out the last mode's, and it takes the rest";
+    case FAULT_INDEX:
+        describe_add(text, "the index is %.15g, but must be a whole number in 0..%zu", found.value,
+                     found.index - 1);
+        return "lengthen the list, or cap the index with min()";
+    case FAULT_VERTEX:
+        describe_add(text, "graph `%s` has no vertex %.15g", model->graphs[found.index].name.text,
+                     found.value);
+        return NULL;
+    case FAULT_OUTCOMES:
+        describe_add(text, "this transition has more than %zu random outcomes", MAX_OUTCOMES);
+        return "each `with` or `propagate` in a row doubles them; make separate events of some";
+    case FAULT_VARIABLE: return word_variable(&model->variables[found.index], found.value, text);
+    default: return word_reward(&model->rewards[found.index], found.value, text);
+    }
+}
+
+gen_status error_in_state(gen_space *space, machine *m, size_t state) {
+    gen_error *error = space->error;
+    fault found = m->fault;
+    m->fault.kind = FAULT_NONE;
+    if (found.kind == FAULT_NO_MEMORY)
+        return error_no_memory(error);
+    if (found.kind == FAULT_TOO_WIDE)
+        return error_limit(error, "the transitions of a single state take more than 256 MiB");
+    char words[LINE_BYTES];
+    const char *hint = word_fault(space->model, found, &(text_buffer){words, sizeof words, 0});
+    gen_status status = error_at(error, *found.where, words, hint);
+    if (status != GEN_MODEL_ERROR)
+        return status;
+    text_buffer text = {error->message, sizeof error->message, strlen(error->message)};
+    if (state == UPK_NO_STATE) {
+        describe_add(&text, "\n  in state: the fresh state, at the start");
+        return status;
+    }
+    text_buffer description = {words, sizeof words, 0};
+    describe_state(space->program, table_key(space->table, state), &description);
+    describe_add(&text, "\n  in state: %s%s", words, description.length >= sizeof words ? "..." : "");
+    return add_path(space, state, &text) ? status : error_no_memory(error);
+}

@@ -1,0 +1,90 @@
+/* Breadth-first exploration. Threads list and look up the successors of a batch of states; one thread then
+ * numbers the new ones in order, so the numbering is that of a plain queue. */
+#include "gen/space/space.h"
+
+#include <stdio.h>
+
+/* Rules tried between two reports of progress. */
+#define REPORT_WORK 50000
+
+static bool expand(const gen_space *space, lane *worker, void *data) {
+    const uint64_t *key = table_key(space->table, worker->state);
+    const bool *is_fixed = data;
+    size_t schedules = *is_fixed ? 0 : space->model->schedule_count;
+    return machine_expand(worker->machine, key, &worker->successors) &&
+           machine_jump(worker->machine, key, 0, schedules, &worker->successors);
+}
+
+/* Scheduled jumps only bring their targets into the table. */
+static gen_status add_row(gen_space *space, row_builder *rows, const lane *worker, size_t index,
+                          bool is_fixed) {
+    size_t first = index > 0 ? worker->ends[index - 1] : 0;
+    size_t end = worker->ends[index];
+    if (!builder_begin_row(rows, end - first))
+        return error_no_memory(space->error);
+    careful_sum lost = {0};
+    for (size_t i = first; i < end; i++) {
+        successor *next = successor_at(&worker->successors, i);
+        if (next->state == UPK_NO_STATE)
+            GEN_TRY(is_fixed ? assemble_leave_out(space, next) : space_add(space, next->key, &next->state));
+        if (next->state == UPK_NO_STATE)
+            sum_add(&lost, next->rate);
+        else if (next->rule < space->program->first_schedule_rule)
+            builder_add(rows, next->state, next->rate);
+    }
+    if (lost.rounded > 0)
+        builder_add(rows, space->sink, sum_value(lost));
+    builder_end_row(rows);
+    return GEN_OK;
+}
+
+static gen_status check_size(gen_space *space, const row_builder *rows, size_t most_states) {
+    size_t states = space->table->count;
+    size_t bytes = table_bytes(space->table) + states * BYTES_PER_STATE + rows->length * BYTES_PER_TRANSITION;
+    if (states <= most_states && bytes <= space->options.max_memory)
+        return GEN_OK;
+    snprintf(space->error->message, sizeof space->error->message,
+             "the model does not fit in the memory allowed, which was full at %zu states", states);
+    return GEN_LIMIT;
+}
+
+/* A fixed set of states is taken to fit. */
+static gen_status add_rows(gen_space *space, row_builder *rows, bool is_fixed, size_t most_states) {
+    for (size_t next_report = 0; rows->count < space->table->count;) {
+        if (rows->count >= next_report) {
+            GEN_TRY(space_report(space, "exploring", rows->count, space->table->count));
+            next_report = rows->count + REPORT_WORK / space->program->rule_count;
+        }
+        size_t used;
+        GEN_TRY(lanes_run(space, rows->count, expand, &is_fixed, &used));
+        for (const lane *worker = space->lanes; worker < space->lanes + used; worker++)
+            for (size_t i = 0; i < worker->end - worker->first; i++)
+                GEN_TRY(add_row(space, rows, worker, i, is_fixed));
+        if (!is_fixed)
+            GEN_TRY(check_size(space, rows, most_states));
+    }
+    return GEN_OK;
+}
+
+static gen_status make_chain(gen_space *space, bool is_fixed, size_t most_states) {
+    row_builder rows = {0};
+    space->has_left_out = false;
+    space->left_out = (bound_entry){0, false};
+    gen_status status = add_rows(space, &rows, is_fixed, most_states);
+    if (status == GEN_OK)
+        status = assemble_chain(space, &rows);
+    builder_discard(&rows);
+    return status;
+}
+
+gen_status explore_all(gen_space *space, size_t most_states) {
+    table_clear(&space->own_table);
+    space->sink = UPK_NO_STATE;
+    space->extent = GEN_COMPLETE;
+    GEN_TRY(space_add_starts(space));
+    return make_chain(space, false, most_states);
+}
+
+gen_status explore_fixed(gen_space *space) {
+    return make_chain(space, true, SIZE_MAX);
+}

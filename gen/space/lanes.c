@@ -1,0 +1,113 @@
+/* Shares runs of consecutive states among threads. */
+#include "gen/space/space.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#define MAX_LANES 64
+/* Less than this is not worth a thread. */
+#define LEAST_SHARE 256
+#define LEAST_STATES_FOR_THREADS 20000
+/* A lane's successors should stay in its cache. */
+#define LANE_BYTES ((size_t)4 << 20)
+
+static size_t smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static int lane_count(int threads) {
+#ifdef _OPENMP
+    return (int)smaller((size_t)(threads > 0 ? threads : omp_get_max_threads()), MAX_LANES);
+#else
+    (void)threads;
+    return 1;
+#endif
+}
+
+static gen_status equip(gen_space *space, lane *worker) {
+    if (!worker->machine)
+        worker->machine = machine_create(space->program, space->options.until_down);
+    if (!worker->ends)
+        worker->ends = malloc(LANE_STATES * sizeof *worker->ends);
+    return worker->machine && worker->ends ? GEN_OK : error_no_memory(space->error);
+}
+
+gen_status lanes_create(gen_space *space) {
+    space->options.threads = lane_count(space->options.threads);
+    size_t bytes = (size_t)space->options.threads * sizeof *space->lanes;
+    space->lanes = aligned_alloc(_Alignof(lane), bytes);
+    if (!space->lanes)
+        return error_no_memory(space->error);
+    memset(space->lanes, 0, bytes);
+    return equip(space, space->lanes);
+}
+
+void lanes_destroy(gen_space *space) {
+    for (int i = 0; space->lanes && i < space->options.threads; i++) {
+        machine_destroy(space->lanes[i].machine);
+        free(space->lanes[i].successors.bytes);
+        free(space->lanes[i].ends);
+    }
+    free(space->lanes);
+}
+
+static void run_lane(const gen_space *space, lane *worker, lane_job *job, void *data) {
+    worker->successors.count = 0;
+    worker->machine->fault.kind = FAULT_NONE;
+    for (worker->state = worker->first; worker->state < worker->end; worker->state++) {
+        if (!job(space, worker, data))
+            return;
+        worker->ends[worker->state - worker->first] = worker->successors.count;
+    }
+    table_find_all(space->table, &worker->successors);
+}
+
+/* Gives each lane its states, and returns how many are used. */
+static size_t divide(gen_space *space, size_t first) {
+    size_t count = space->table->count;
+    size_t lanes = smaller((count - first) / LEAST_SHARE, (size_t)space->options.threads);
+    if (lanes == 0 || count < LEAST_STATES_FOR_THREADS)
+        lanes = 1;
+    size_t state_bytes =
+        space->program->rule_count * (sizeof(successor) + space->program->words * sizeof(uint64_t));
+    size_t share =
+        smaller((count - first + lanes - 1) / lanes, smaller(1 + LANE_BYTES / state_bytes, LANE_STATES));
+    for (size_t i = 0; i < lanes; i++) {
+        space->lanes[i].first = first;
+        first = smaller(first + share, count);
+        space->lanes[i].end = first;
+    }
+    return lanes;
+}
+
+gen_status lanes_run(gen_space *space, size_t first, lane_job *job, void *data, size_t *used) {
+    size_t count = *used = divide(space, first);
+    for (size_t i = 1; i < count; i++)
+        GEN_TRY(equip(space, &space->lanes[i]));
+    if (count == 1) {
+        run_lane(space, space->lanes, job, data);
+    } else {
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(space->options.threads) schedule(dynamic)
+#endif
+        for (size_t i = 0; i < count; i++)
+            run_lane(space, &space->lanes[i], job, data);
+    }
+    for (lane *worker = space->lanes; worker < space->lanes + count; worker++)
+        if (worker->machine->fault.kind != FAULT_NONE)
+            return error_in_state(space, worker->machine, worker->state);
+    return GEN_OK;
+}
+
+gen_status lanes_run_all(gen_space *space, lane_job *job, void *data) {
+    size_t used = 0;
+    for (size_t first = 0; first < space->table->count; first = space->lanes[used - 1].end) {
+        GEN_TRY(space_report(space, "evaluating states", first, space->table->count));
+        GEN_TRY(lanes_run(space, first, job, data, &used));
+    }
+    return GEN_OK;
+}

@@ -1,0 +1,196 @@
+/* Values on every state: rewards with their bounds in the sink, conditions, and the causes of a crash. */
+#include "gen/space/space.h"
+#include "gen/truncate/unseen.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Rounding may carry a reward just past its declared range. */
+#define RANGE_SLACK 1e-12
+
+typedef struct {
+    size_t index; /* of a declared reward or a condition */
+    double *values;
+    bool *holds;
+} request;
+
+/* False for the states that stand for many. */
+static bool load(const gen_space *space, lane *worker) {
+    const uint64_t *key = table_key(space->table, worker->state);
+    if (key_kind(key) != GEN_STATE_PLAIN && key_kind(key) != GEN_STATE_CRASH)
+        return false;
+    machine_load(worker->machine, key);
+    return true;
+}
+
+static bool is_sound(const lane *worker) {
+    return worker->machine->fault.kind == FAULT_NONE;
+}
+
+static bool evaluate_down(const gen_space *space, lane *worker, void *data) {
+    const request *asked = data;
+    if (space->options.until_down)
+        asked->values[worker->state] = gen_kind(space, (uint32_t)worker->state) == GEN_STATE_DOWN;
+    else if (load(space, worker))
+        asked->values[worker->state] = machine_value(worker->machine, space->program->up) == 0;
+    return is_sound(worker);
+}
+
+static bool evaluate_declared(const gen_space *space, lane *worker, void *data) {
+    const request *asked = data;
+    const struct lang_reward *reward = &space->model->rewards[asked->index];
+    if (!load(space, worker))
+        return true;
+    if (space->program->reads_flows) {
+        machine_tally(worker->machine, table_key(space->table, worker->state), &worker->successors);
+        worker->successors.count = 0;
+    }
+    double value = machine_value(worker->machine, space->program->rewards[asked->index]);
+    double slack = RANGE_SLACK * fabs(value);
+    if (!isfinite(value) ||
+        (reward->has_range && (value < reward->low - slack || value > reward->high + slack)))
+        machine_fail(worker->machine, (fault){FAULT_REWARD, &reward->value->where, value, asked->index});
+    asked->values[worker->state] = value;
+    return is_sound(worker);
+}
+
+static bool evaluate_condition(const gen_space *space, lane *worker, void *data) {
+    const request *asked = data;
+    asked->holds[worker->state] =
+        load(space, worker) && machine_value(worker->machine, space->program->conditions[asked->index]) != 0;
+    return is_sound(worker);
+}
+
+static void bound_sink(const gen_space *space, reward_vectors made, value_range range) {
+    if (!made.upper)
+        return;
+    memcpy(made.upper, made.lower, space->table->count * sizeof *made.upper);
+    made.lower[space->sink] = range.lower;
+    made.upper[space->sink] = range.upper;
+}
+
+static gen_status fill_up_or_down(gen_space *space, gen_reward_kind kind, reward_vectors made) {
+    if (kind == GEN_DOWN) {
+        GEN_TRY(lanes_run_all(space, evaluate_down, &(request){.values = made.lower}));
+    } else {
+        gen_reward down;
+        GEN_TRY(gen_get_reward(space, GEN_DOWN, 0, &down, space->error));
+        for (size_t state = 0; state < space->table->count; state++)
+            made.lower[state] = 1 - down.lower[state];
+    }
+    bound_sink(space, made, (value_range){0, 1});
+    return GEN_OK;
+}
+
+static gen_status fill_declared(gen_space *space, size_t index, reward_vectors made) {
+    value_range range = {0, 0};
+    if (made.upper && !unseen_reward(space->model, index, &range))
+        return error_no_memory(space->error);
+    if (!isfinite(range.lower) || !isfinite(range.upper))
+        return error_at(
+            space->error, space->model->rewards[index].name.where,
+            "this reward needs a range, for the states that are truncated",
+            "none follows from its expression; declare one, as in `reward NAME in 0..100 = ...;`");
+    GEN_TRY(lanes_run_all(space, evaluate_declared, &(request){.index = index, .values = made.lower}));
+    bound_sink(space, made, range);
+    return GEN_OK;
+}
+
+/* A jump that takes the system down is an outage at an instant, which a rate cannot express. */
+static gen_status check_schedules(gen_space *space, const double *is_down) {
+    lane *worker = space->lanes;
+    successor_list *jumps = &worker->successors;
+    size_t schedules = space->model->schedule_count;
+    for (size_t state = 0; schedules > 0 && state < space->table->count; state++) {
+        jumps->count = 0;
+        if (is_down[state] == 0 &&
+            !machine_jump(worker->machine, table_key(space->table, state), 0, schedules, jumps))
+            return error_in_state(space, worker->machine, state);
+        table_find_all(space->table, jumps);
+        for (size_t i = 0; i < jumps->count; i++) {
+            uint32_t target = successor_at(jumps, i)->state;
+            if (target != UPK_NO_STATE && is_down[target] != 0)
+                return error_limit(space->error, "an `every` takes the system down, which no rate can count");
+        }
+    }
+    return GEN_OK;
+}
+
+static gen_status fill_failures(gen_space *space, reward_vectors made) {
+    gen_reward down;
+    GEN_TRY(gen_get_reward(space, GEN_DOWN, 0, &down, space->error));
+    GEN_TRY(check_schedules(space, down.lower));
+    value_range range = {0, 0};
+    if (made.upper && !unseen_failures(space->model, &range))
+        return error_no_memory(space->error);
+    if (isinf(range.upper))
+        return error_limit(space->error, "a rate has no bound in the truncated states; cap it with min()");
+    for (uint32_t state = 0; state < space->table->count; state++) {
+        const uint32_t *target = NULL;
+        const double *rate = NULL;
+        size_t length = down.lower[state] == 0 ? upk_chain_row(space->chain, state, &target, &rate) : 0;
+        careful_sum sure = {0};
+        double doubtful = 0;
+        for (size_t i = 0; i < length; i++) {
+            sum_add(&sure, rate[i] * down.lower[target[i]]);
+            doubtful = target[i] == space->sink ? rate[i] : doubtful;
+        }
+        made.lower[state] = sum_value(sure);
+        if (made.upper)
+            made.upper[state] = state == space->sink ? range.upper : made.lower[state] + doubtful;
+    }
+    return GEN_OK;
+}
+
+static gen_status fill(gen_space *space, gen_reward_kind kind, size_t index, reward_vectors made) {
+    if (!made.lower || (space->sink != UPK_NO_STATE && !made.upper))
+        return error_no_memory(space->error);
+    if (kind == GEN_DECLARED)
+        return fill_declared(space, index, made);
+    return kind == GEN_FAILURES ? fill_failures(space, made) : fill_up_or_down(space, kind, made);
+}
+
+gen_status gen_get_reward(gen_space *space, gen_reward_kind kind, size_t index, gen_reward *reward,
+                          gen_error *error) {
+    reward_vectors *kept = &space->rewards[kind + (kind == GEN_DECLARED ? index : 0)];
+    space->error = error;
+    if (!kept->lower) {
+        reward_vectors made = {calloc(space->table->count, sizeof *made.lower), NULL};
+        if (space->sink != UPK_NO_STATE)
+            made.upper = calloc(space->table->count, sizeof *made.upper);
+        gen_status status = fill(space, kind, index, made);
+        if (status != GEN_OK) {
+            free(made.lower);
+            free(made.upper);
+            return status;
+        }
+        *kept = made;
+    }
+    *reward = (gen_reward){kept->lower, kept->upper};
+    return GEN_OK;
+}
+
+gen_status gen_test(gen_space *space, const struct lang_expr *condition, bool *holds, gen_error *error) {
+    space->error = error;
+    request asked = {0};
+    asked.holds = holds;
+    for (; asked.index < space->model->condition_count; asked.index++)
+        if (space->model->conditions[asked.index] == condition)
+            return lanes_run_all(space, evaluate_condition, &asked);
+    return error_limit(error, "the condition is not one of the model's");
+}
+
+gen_status gen_crash_rates(gen_space *space, uint32_t state, double *by_pool, double *by_event,
+                           gen_error *error) {
+    lane *worker = space->lanes;
+    space->error = error;
+    worker->successors.count = 0;
+    if (!machine_tally(worker->machine, table_key(space->table, state), &worker->successors))
+        return error_in_state(space, worker->machine, state);
+    for (size_t i = 0; i < space->model->pool_count; i++)
+        by_pool[i] = worker->machine->frame[space->program->pool_crash_tally + i];
+    for (size_t i = 0; i < space->model->event_count; i++)
+        by_event[i] = worker->machine->frame[space->program->event_crash_tally + i];
+    return GEN_OK;
+}

@@ -1,0 +1,190 @@
+/* The life of a space, and the choice between exploring all of a model and truncating it. */
+#include "gen/space/space.h"
+
+#include "gen/truncate/growth.h"
+#include "gen/truncate/unseen.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A model with no more states stays exact; so does one with the second number, if a sink would spoil it. */
+#define SMALL_STATES 50000
+#define AFFORDABLE_STATES 5000000
+/* Where automatic truncation starts. */
+#define FIRST_STATES 2000
+#define FEW_STATES 4
+
+gen_status space_create(const struct lang_model *model, const gen_options *options, gen_error *error,
+                        gen_space **space) {
+    gen_space *made = *space = calloc(1, sizeof *made);
+    if (!made)
+        return error_no_memory(error);
+    made->model = model;
+    made->error = error;
+    made->table = &made->own_table;
+    made->sink = UPK_NO_STATE;
+    made->options = *options;
+    if (options->max_states == 0 || options->max_states > TABLE_MAX_STATES)
+        made->options.max_states = TABLE_MAX_STATES;
+    if (options->max_memory == 0)
+        made->options.max_memory = SIZE_MAX;
+    if (!(options->horizon > 0))
+        made->options.horizon = model->mission;
+
+    gen_status status = program_compile(model, &made->program);
+    if (status == GEN_LIMIT)
+        return error_limit(error, "the model is too large to compile: it may have a million variables and "
+                                  "repair stages, and 16 million operations");
+    made->rewards = calloc(GEN_DECLARED + model->reward_count, sizeof *made->rewards);
+    if (status != GEN_OK || !made->rewards)
+        return error_no_memory(error);
+    made->own_table.words = made->program->words;
+    return lanes_create(made);
+}
+
+gen_status space_deliver(gen_status status, gen_space *made, gen_space **space) {
+    *space = status == GEN_OK ? made : NULL;
+    if (status != GEN_OK)
+        gen_destroy(made);
+    return status;
+}
+
+void space_drop_chain(gen_space *space) {
+    upk_chain_destroy(space->chain);
+    space->chain = NULL;
+    for (size_t i = 0; space->rewards && i < GEN_DECLARED + space->model->reward_count; i++) {
+        free(space->rewards[i].lower);
+        free(space->rewards[i].upper);
+        space->rewards[i] = (reward_vectors){0};
+    }
+}
+
+void gen_destroy(gen_space *space) {
+    if (!space)
+        return;
+    space_drop_chain(space);
+    free(space->rewards);
+    growth_destroy(space->growth);
+    table_clear(&space->own_table);
+    lanes_destroy(space);
+    program_destroy(space->program);
+    scaled_destroy(space->scaled);
+    free(space);
+}
+
+gen_status space_report(gen_space *space, const char *task, size_t done, size_t total) {
+    const gen_options *options = &space->options;
+    double fraction = done < total ? (double)done / (double)total : 1;
+    if (!options->progress || options->progress(options->progress_data, task, fraction, -1))
+        return GEN_OK;
+    error_limit(space->error, "cancelled");
+    return GEN_CANCELLED;
+}
+
+gen_status space_add(gen_space *space, const uint64_t *key, uint32_t *state) {
+    state_table *table = &space->own_table;
+    *state = table_find(table, key);
+    if (*state != UPK_NO_STATE)
+        return GEN_OK;
+    if (table->count >= space->options.max_states) {
+        snprintf(space->error->message, sizeof space->error->message, "the model has more than %zu state%s",
+                 table->count, table->count == 1 ? "" : "s");
+        return GEN_LIMIT;
+    }
+    *state = (uint32_t)table->count;
+    if (key_kind(key) == GEN_STATE_SINK)
+        space->sink = *state;
+    return table_add(table, key) ? GEN_OK : error_no_memory(space->error);
+}
+
+gen_status space_add_kind(gen_space *space, gen_state_kind kind, uint32_t *state) {
+    size_t bytes = space->program->words * sizeof(uint64_t);
+    uint64_t *key = malloc(bytes);
+    if (!key)
+        return error_no_memory(space->error);
+    memcpy(key, space->program->fresh, bytes);
+    key[0] |= kind;
+    gen_status status = space_add(space, key, state);
+    free(key);
+    return status;
+}
+
+gen_status space_list_starts(gen_space *space) {
+    lane *first = space->lanes;
+    first->successors.count = 0;
+    if (!machine_start(first->machine, &first->successors))
+        return error_in_state(space, first->machine, UPK_NO_STATE);
+    return GEN_OK;
+}
+
+gen_status space_add_starts(gen_space *space) {
+    GEN_TRY(space_list_starts(space));
+    const successor_list *starts = &space->lanes->successors;
+    for (size_t i = 0; i < starts->count; i++) {
+        successor *start = successor_at(starts, i);
+        GEN_TRY(space_add(space, start->key, &start->state));
+    }
+    return GEN_OK;
+}
+
+/* A sink says nothing of the limit without a way back, nor of a reward without a range. */
+static gen_status check_sink_serves(gen_space *space, bool *serves) {
+    const struct lang_model *model = space->model;
+    bound_return way_back = {0, NULL};
+    if (isinf(space->options.horizon) && !bound_return_time(model, (bound_entry){INFINITY, true}, &way_back))
+        return error_no_memory(space->error);
+    *serves = isfinite(way_back.hours);
+    for (size_t i = 0; *serves && !space->options.until_down && i < model->reward_count; i++) {
+        value_range range;
+        if (!unseen_reward(model, i, &range))
+            return error_no_memory(space->error);
+        *serves = isfinite(range.lower) && isfinite(range.upper);
+    }
+    return GEN_OK;
+}
+
+static gen_status explore_or_truncate(gen_space *space) {
+    if (space->options.truncation == GEN_TRUNCATE_ALWAYS)
+        return growth_start(space, FEW_STATES);
+    if (space->options.truncation == GEN_TRUNCATE_NEVER || space->model->truncate)
+        return explore_all(space, SIZE_MAX);
+    gen_status status = explore_all(space, SMALL_STATES);
+    bool serves = true;
+    if (status == GEN_LIMIT && space->table->count > SMALL_STATES)
+        GEN_TRY(check_sink_serves(space, &serves));
+    if (!serves)
+        status = explore_all(space, AFFORDABLE_STATES);
+    return status == GEN_LIMIT ? growth_start(space, FIRST_STATES) : status;
+}
+
+gen_status gen_explore(const struct lang_model *model, const gen_options *options, gen_space **space,
+                       gen_error *error) {
+    gen_space *made;
+    gen_status status = space_create(model, options, error, &made);
+    return space_deliver(status == GEN_OK ? explore_or_truncate(made) : status, made, space);
+}
+
+const upk_chain *gen_chain(const gen_space *space) {
+    return space->chain;
+}
+
+uint32_t gen_states(const gen_space *space) {
+    return (uint32_t)space->table->count;
+}
+
+size_t gen_memory(const gen_space *space) {
+    return table_bytes(&space->own_table) + growth_bytes(space->growth) +
+           space->table->count * BYTES_PER_STATE + upk_chain_transitions(space->chain) * BYTES_PER_TRANSITION;
+}
+
+gen_extent gen_get_extent(const gen_space *space) {
+    return space->extent;
+}
+
+bool gen_return_time(const gen_space *space, double *hours, const char **why_not) {
+    *hours = space->way_back.hours;
+    *why_not = space->way_back.why_not;
+    return isfinite(*hours);
+}

@@ -1,0 +1,12 @@
+/* What a reward can be in any state at all, which a sink needs for the states that were never seen. */
+#ifndef GEN_TRUNCATE_UNSEEN_H
+#define GEN_TRUNCATE_UNSEEN_H
+
+#include "gen/bound/range.h"
+
+/* Both return false without memory. An end is infinite where nothing is known. */
+bool unseen_reward(const struct lang_model *model, size_t reward, value_range *range);
+/* The rate of going from up to down. */
+bool unseen_failures(const struct lang_model *model, value_range *range);
+
+#endif
