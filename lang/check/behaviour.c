@@ -94,7 +94,7 @@ static void check_initials(struct checker *checker) {
     checker->model->initials = initials;
     checker->model->initial_count = 1;
     size_t count = 0;
-    wide sum = 0;
+    quad sum = 0;
     bool are_valid = placements.count > 0;
     for (size_t i = 0; i < placements.count; i++) {
         const struct statement *statement = placements.items[i].statement;

@@ -124,7 +124,7 @@ bool expect_integer(struct checker *checker, const struct term *term, const stru
 struct value expect_time(struct checker *checker, const struct term *term, const struct scope *scope,
                          const char *what);
 /* Checks that probabilities sum to 1, as nearly as their digits allow. */
-bool expect_sum_of_one(struct checker *checker, wide sum, struct lang_location where, const char *what);
+bool expect_sum_of_one(struct checker *checker, quad sum, struct lang_location where, const char *what);
 
 /* parts.c: sets of pools and their modes */
 enum parts_modes { MODES_REFUSED, MODES_OPTIONAL, MODES_REQUIRED };

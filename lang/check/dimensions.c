@@ -45,7 +45,7 @@ bool dimension_shared(struct checker *checker, const struct operand *operands, s
 static bool set_power(struct checker *checker, double power, struct lang_location where,
                       struct value *result) {
     if (power != floor(power) || fabs(power) > LARGEST_POWER) {
-        job_error(&checker->job, where, "this would be in h^%s, which is no unit", wide_show(power).text);
+        job_error(&checker->job, where, "this would be in h^%s, which is no unit", quad_show(power).text);
         job_hint(&checker->job, "divide by a time first, so that the value has no unit");
         return false;
     }

@@ -74,11 +74,11 @@ static bool is_valid_pace(struct checker *checker, struct operand operand, bool 
         return false;
     if (operand.value.kind == VALUE_STATE)
         return true;
-    wide number = operand.value.number;
+    quad number = operand.value.number;
     if (number < 0 || (is_mean && number == 0))
         job_error(&checker->job, operand.where, "%s, but this is %s",
                   is_mean ? "a mean time must be positive" : "a rate cannot be negative",
-                  wide_show(number).text);
+                  quad_show(number).text);
     else if (number != 0 && !isnormal((double)number))
         job_error(&checker->job, operand.where, "this is too small a number");
     else
@@ -113,12 +113,12 @@ struct lang_probability expect_probability(struct checker *checker, const struct
     struct operand operand = expect_plain(checker, term, scope, "a probability");
     origin_use(operand.value.origin, USED_SMOOTHLY);
     if (operand.value.kind == VALUE_CONSTANT) {
-        wide p = operand.value.number;
+        quad p = operand.value.number;
         if (p < -ROUNDING || p > 1 + ROUNDING) {
             job_error(&checker->job, term->where, "a probability lies between 0 and 1, but this is %s",
-                      wide_show(p).text);
+                      quad_show(p).text);
             if (p > 1 && p <= 100)
-                job_hint(&checker->job, "for a percentage, write %s%%", wide_show(p).text);
+                job_hint(&checker->job, "for a percentage, write %s%%", quad_show(p).text);
             operand.value.kind = VALUE_INVALID;
         }
         operand.value.number = p < 0 ? 0 : p > 1 ? 1 : p;
@@ -150,13 +150,13 @@ bool expect_whole_value(struct checker *checker, struct operand operand, const c
     double number = (double)value.number;
     if (number != floor(number)) {
         job_error(&checker->job, operand.where, "%s must be a whole number, but this is %s", what,
-                  wide_show(number).text);
+                  quad_show(number).text);
         job_hint(&checker->job, "round it with floor(...) or ceil(...)");
         return false;
     }
     if (number < low || number > high) {
         job_error(&checker->job, operand.where, "%s must lie between %d and %d, but this is %s", what, low,
-                  high, wide_show(number).text);
+                  high, quad_show(number).text);
         return false;
     }
     *whole = (int32_t)number;
@@ -187,21 +187,21 @@ struct value expect_time(struct checker *checker, const struct term *term, const
         job_hint(&checker->job, "write a time such as 90 d or 0.5 y; 1/2 y is 1/(2 y)");
     } else if (!((double)value.number > 0)) {
         job_error(&checker->job, term->where, "%s must be positive, but this is %s", what,
-                  wide_show(value.number).text);
+                  quad_show(value.number).text);
     }
     return value;
 }
 
-bool expect_sum_of_one(struct checker *checker, wide sum, struct lang_location where, const char *what) {
+bool expect_sum_of_one(struct checker *checker, quad sum, struct lang_location where, const char *what) {
     double excess = fabs((double)(sum - 1));
     if (excess > ROUNDED_SUM) {
         job_error(&checker->job, where, "the probabilities of %s sum to %s, not to 1", what,
-                  wide_show(sum).text);
+                  quad_show(sum).text);
         return false;
     }
     if (excess > EXACT_SUM) {
         job_warn(&checker->job, where, "the probabilities of %s sum to %s, and are scaled to sum to 1", what,
-                 wide_show(sum).text);
+                 quad_show(sum).text);
         job_hint(&checker->job, "a fraction such as 1/3 is exact");
     }
     return true;

@@ -80,8 +80,8 @@ static void check_reward_range(struct checker *checker, const struct symbol *sym
     reward->high = (double)operands[2].value.number;
     reward->time_power = unit.time_power;
     if (reward->low > reward->high)
-        job_error(&checker->job, operands[1].where, "the range %s..%s is empty", wide_show(reward->low).text,
-                  wide_show(reward->high).text);
+        job_error(&checker->job, operands[1].where, "the range %s..%s is empty", quad_show(reward->low).text,
+                  quad_show(reward->high).text);
 }
 
 static void check_rewards(struct checker *checker) {

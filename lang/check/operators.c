@@ -27,20 +27,20 @@ struct value operator_condition(struct checker *checker, struct operand operand)
 }
 
 /* Rounding to a double first lets a whole number that was reached by way of fractions be whole. */
-static wide floor_of(wide x) {
+static quad floor_of(quad x) {
     return floor((double)x);
 }
 
-static wide modulo(wide a, wide b) {
-    wide quotient = floor_of(a / b);
-    return fabs((double)quotient) < 0x1p53 ? wide_add(a, -b * quotient)
+static quad modulo(quad a, quad b) {
+    quad quotient = floor_of(a / b);
+    return fabs((double)quotient) < 0x1p53 ? quad_add(a, -b * quotient)
                                            : fmodl((long double)a, (long double)b);
 }
 
 /* `b` is unused by the operators of one operand. */
-static wide fold(enum lang_op op, wide a, wide b) {
+static quad fold(enum lang_op op, quad a, quad b) {
     switch (op) {
-    case LANG_SUM: return wide_add(a, b);
+    case LANG_SUM: return quad_add(a, b);
     case LANG_PRODUCT: return a * b;
     case LANG_AND: return a != 0 && b != 0;
     case LANG_OR: return a != 0 || b != 0;
@@ -52,13 +52,13 @@ static wide fold(enum lang_op op, wide a, wide b) {
     case LANG_FLOOR: return floor_of(a);
     case LANG_CEIL: return -floor_of(-a);
     /* Near 1 these two keep the digits of the difference from 1. */
-    case LANG_EXP: return a > -1 && a < 1 ? 1 + (wide)expm1l((long double)a) : expl((long double)a);
+    case LANG_EXP: return a > -1 && a < 1 ? 1 + (quad)expm1l((long double)a) : expl((long double)a);
     case LANG_LOG: return a > 0.5 && a < 2 ? log1pl((long double)(a - 1)) : logl((long double)a);
     case LANG_SQRT: return sqrtl((long double)a);
     case LANG_DIVIDE: return a / b;
-    case LANG_POWER: return wide_power(a, b);
+    case LANG_POWER: return quad_power(a, b);
     case LANG_MOD: return modulo(a, b);
-    case LANG_BIT: return modulo(floor_of(a / wide_power(2, b)), 2);
+    case LANG_BIT: return modulo(floor_of(a / quad_power(2, b)), 2);
     case LANG_EQUAL: return (double)a == (double)b;
     case LANG_NOT_EQUAL: return (double)a != (double)b;
     case LANG_LESS: return (double)a < (double)b;
@@ -80,7 +80,7 @@ static bool is_associative(enum lang_op op) {
     return op >= LANG_SUM && op <= LANG_MAX;
 }
 
-static bool is_representable(struct checker *checker, enum lang_op op, wide number,
+static bool is_representable(struct checker *checker, enum lang_op op, quad number,
                              struct lang_location where) {
     if (isfinite((double)number))
         return true;
@@ -102,7 +102,7 @@ static bool divides_by_zero(struct checker *checker, enum lang_op op, const stru
     return true;
 }
 
-static bool is_neutral(enum lang_op op, wide number) {
+static bool is_neutral(enum lang_op op, quad number) {
     return number == 0 ? op == LANG_SUM || op == LANG_OR
                        : number == 1 && (op == LANG_PRODUCT || op == LANG_AND);
 }
@@ -147,7 +147,7 @@ static struct value build(struct checker *checker, enum lang_op op, struct lang_
     if (divides_by_zero(checker, op, operands))
         return INVALID_VALUE;
     if (first.kind == VALUE_CONSTANT && last.kind == VALUE_CONSTANT) {
-        wide number = fold(op, first.number, last.number);
+        quad number = fold(op, first.number, last.number);
         return is_representable(checker, op, number, where) ? value_constant(number) : INVALID_VALUE;
     }
     if (op == LANG_DIVIDE && value_is(last, 1))

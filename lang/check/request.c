@@ -27,7 +27,7 @@ static struct value read_number(struct checker *checker, const struct lang_overr
                   given->name);
         return INVALID_VALUE;
     }
-    struct value value = value_constant(wide_from_double(given->value));
+    struct value value = value_constant(quad_from_double(given->value));
     value.time_power = (int16_t)given->time_power;
     return value;
 }
@@ -165,7 +165,7 @@ static void read_quantity(void *data) {
     struct value value = operator_scalar(&work->checker, operand);
     if (value.kind == VALUE_CONSTANT)
         *work->quantity = (struct lang_quantity){(double)value.number + 0.0,
-                                                 (double)wide_add(1, -value.number), value.time_power};
+                                                 (double)quad_add(1, -value.number), value.time_power};
 }
 
 enum lang_status lang_parse_quantity(const char *name, const char *text, struct lang_quantity *quantity,

@@ -68,7 +68,7 @@ const struct lang_expr *value_expr(struct checker *checker, struct operand opera
     return &node->expr;
 }
 
-const struct lang_expr *value_number_expr(struct checker *checker, wide number, struct lang_location where) {
+const struct lang_expr *value_number_expr(struct checker *checker, quad number, struct lang_location where) {
     return value_expr(checker, (struct operand){value_constant(number), where});
 }
 
@@ -103,7 +103,7 @@ static const struct node *complement_of_sum(struct checker *checker, const struc
 const struct lang_expr *node_complement(struct checker *checker, const struct lang_expr *probability) {
     struct node *node = (struct node *)probability;
     if (lang_is_constant(probability))
-        return value_number_expr(checker, wide_add(1, -node->exact), probability->where);
+        return value_number_expr(checker, quad_add(1, -node->exact), probability->where);
     if (!node->complement) {
         bool is_choice = probability->op == LANG_IF || probability->op == LANG_SELECT;
         node->complement =

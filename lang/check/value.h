@@ -12,7 +12,7 @@ enum reads { READS_UP = 1, READS_FLOW = 2 };
 /* A lang_expr and what only the checker needs to know of it. */
 struct node {
     struct lang_expr expr;
-    wide exact; /* of a constant */
+    quad exact; /* of a constant */
     uint32_t size;
     uint16_t depth;
     uint8_t reads;
@@ -26,7 +26,7 @@ enum value_kind { VALUE_INVALID, VALUE_CONSTANT, VALUE_STATE, VALUE_LIST };
 
 struct value {
     union {
-        wide number;
+        quad number;
         const struct node *node;
         struct {
             const struct value *items; /* [count] */
@@ -51,7 +51,7 @@ struct operand {
 
 #define INVALID_VALUE ((struct value){.kind = VALUE_INVALID})
 
-static inline struct value value_constant(wide number) {
+static inline struct value value_constant(quad number) {
     return (struct value){.kind = VALUE_CONSTANT, .number = number};
 }
 
@@ -76,7 +76,7 @@ const struct lang_expr *node_complement(struct checker *checker, const struct la
 struct value value_of_node(const struct node *node);
 /* An invalid value gives a constant 0, so that a model with errors is whole enough to go on with. */
 const struct lang_expr *value_expr(struct checker *checker, struct operand operand);
-const struct lang_expr *value_number_expr(struct checker *checker, wide number, struct lang_location where);
+const struct lang_expr *value_number_expr(struct checker *checker, quad number, struct lang_location where);
 /* A component as a condition carries its pools with it, through formulas too. NULL for anything else. */
 const struct lang_parts *value_component(struct value value);
 struct value value_of_component(struct checker *checker, struct lang_parts parts, struct lang_location where);

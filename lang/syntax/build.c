@@ -49,7 +49,7 @@ static struct term *build_leaf(struct parser *parser, enum term_kind kind, struc
 
 struct term *build_number(struct parser *parser, struct lang_location where) {
     struct term *term = build_leaf(parser, TERM_NUMBER, where);
-    term->number = wide_from_decimal(text_of(where), where.length);
+    term->number = quad_from_decimal(text_of(where), where.length);
     if (term->number != 0 && !isnormal((double)term->number)) {
         job_error(parser->job, where, "this number is too %s", term->number > 1 ? "large" : "small");
         job_hint(parser->job, "numbers other than 0 lie between about 1e-307 and 1e308");

@@ -41,7 +41,7 @@ struct term {
     enum lang_op op;
     struct lang_location where;
     union {
-        wide number;
+        quad number;
         const char *text;
         const struct unit *unit;
         const struct binder *binder;

@@ -1,4 +1,4 @@
-#include "lang/base/wide.h"
+#include "lang/base/quad.h"
 
 #include "lang/base/text.h"
 
@@ -9,8 +9,8 @@
 
 enum { KEPT_DIGITS = 33, FAR_EXPONENT = 1000, LARGEST_EXACT_POWER = 4096 };
 
-static wide whole_power(wide base, unsigned long exponent) {
-    wide result = 1;
+static quad whole_power(quad base, unsigned long exponent) {
+    quad result = 1;
     for (; exponent; exponent /= 2) {
         if (exponent % 2)
             result *= base;
@@ -28,8 +28,8 @@ static long read_exponent(const char *text, size_t length) {
     return text[0] == '+' || text_is_digit(text[0]) ? exponent : -exponent;
 }
 
-wide wide_from_decimal(const char *text, size_t length) {
-    wide digits = 0;
+quad quad_from_decimal(const char *text, size_t length) {
+    quad digits = 0;
     long exponent = 0;
     int kept = 0;
     bool is_fraction = false;
@@ -48,37 +48,37 @@ wide wide_from_decimal(const char *text, size_t length) {
     if (i + 1 < length)
         exponent += read_exponent(text + i + 1, length - i - 1);
     unsigned long size = (unsigned long)(exponent < 0 ? -exponent : exponent);
-    wide scale = whole_power(10, size < FAR_EXPONENT ? size : FAR_EXPONENT);
+    quad scale = whole_power(10, size < FAR_EXPONENT ? size : FAR_EXPONENT);
     return exponent < 0 ? digits / scale : digits * scale;
 }
 
-wide wide_from_double(double value) {
+quad quad_from_double(double value) {
     char text[40];
     if (!isfinite(value))
         return value;
     snprintf(text, sizeof text, "%.14e", fabs(value));
-    wide decimal = wide_from_decimal(text, strlen(text));
+    quad decimal = quad_from_decimal(text, strlen(text));
     if (value < 0)
         decimal = -decimal;
     return (double)decimal == value ? decimal : value;
 }
 
-wide wide_add(wide a, wide b) {
-    wide sum = a + b;
-    wide noise = (a < 0 ? -a : a) * 256 * WIDE_EPSILON;
+quad quad_add(quad a, quad b) {
+    quad sum = a + b;
+    quad noise = (a < 0 ? -a : a) * 256 * QUAD_EPSILON;
     return -noise < sum && sum < noise ? 0 : sum;
 }
 
-wide wide_power(wide base, wide exponent) {
+quad quad_power(quad base, quad exponent) {
     double size = fabs((double)exponent);
     if (size > LARGEST_EXACT_POWER || size != floor(size))
         return powl((long double)base, (long double)exponent);
-    wide power = whole_power(base, (unsigned long)size);
+    quad power = whole_power(base, (unsigned long)size);
     return exponent < 0 ? 1 / power : power;
 }
 
-struct wide_text wide_show(wide value) {
-    struct wide_text shown;
+struct quad_text quad_show(quad value) {
+    struct quad_text shown;
     snprintf(shown.text, sizeof shown.text, "%.15g", (double)value);
     char *comma = strchr(shown.text, ',');
     if (comma)
