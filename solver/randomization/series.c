@@ -4,6 +4,10 @@
 
 #include <stdlib.h>
 
+/* Steps are taken in batches, short enough for prompt progress reports. */
+#define BATCH_STEPS 256
+#define BATCH_COST 2e6
+
 /* The first curve with the same reward. */
 static size_t first_alike(const transient_problem *problem, size_t curve) {
     size_t first = 0;
@@ -85,8 +89,9 @@ upk_status series_open(reward_series *series, const transient_problem *problem, 
                               .reward_of = calloc(problem->curve_count, sizeof *series->reward_of),
                               .rest = calloc(problem->curve_count, sizeof *series->rest),
                               .states = calloc(problem->curve_count, sizeof *series->states),
+                              .terms = calloc(problem->curve_count, BATCH_STEPS * sizeof *series->terms),
                               .step_cost = series_step_cost(problem, direction)};
-    if (!series->reward_of || !series->rest || !series->states)
+    if (!series->reward_of || !series->rest || !series->states || !series->terms)
         return context_no_memory(problem->context);
     for (size_t curve = 0; curve < problem->curve_count; curve++)
         series->rest[curve].upper = problem->curves[curve].reward_max;
@@ -102,16 +107,19 @@ void series_close(reward_series *series) {
     free(series->reward_of);
     free(series->rest);
     free(series->states);
+    free(series->terms);
 }
 
 upk_status series_advance(reward_series *series, work_meter *work, double stop, double end) {
-    const double *dots = step_dots(series->walk);
-    end = fmax(end, stop);
+    double batch = fmin(BATCH_STEPS, ceil(BATCH_COST / series->step_cost));
     while (series->steps < stop) {
-        series->steps++;
-        TRY(work_spend(work, series->step_cost, (end - series->steps) * series->step_cost));
-        step_advance(series->walk);
-        mixture_add(series->mixture, dots, series->reward_of);
+        double count = fmin(batch, stop - series->steps);
+        series->steps += count;
+        TRY(work_spend(work, count * series->step_cost,
+                       (fmax(end, stop) - series->steps) * series->step_cost));
+        step_advance_by(series->walk, (size_t)count, series->terms);
+        for (size_t step = 0; step < (size_t)count; step++)
+            mixture_add(series->mixture, series->terms + step * series->reward_count, series->reward_of);
     }
     return UPK_OK;
 }

@@ -17,6 +17,7 @@ typedef struct {
     size_t *reward_of;     /* curve_count: a lane of a backward walk, a probe of a forward one */
     interval *rest;        /* curve_count: holds every term to come; [0, reward_max] at the start */
     mixture_state *states; /* curve_count: filled by series_look */
+    double *terms;         /* those of a batch of steps */
     double steps;
     double step_cost;
 } reward_series;

@@ -1,8 +1,5 @@
 #include "solver/step/product.h"
 
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
@@ -65,46 +62,42 @@ DEFINE_BLOCK_KERNEL(block_portable, 2)
 #ifdef __x86_64__
 CPU_TARGET_AVX2 DEFINE_BLOCK_KERNEL(block_avx2, 4) CPU_TARGET_AVX512 DEFINE_BLOCK_KERNEL(block_avx512, 8)
 
-    CPU_TARGET_AVX2 static void single_avx2(const sliced_matrix *matrix, size_t stride, const double *in,
-                                            double *out, size_t begin, size_t end) {
+    /* Separate loads: the gather instructions are two to three times slower under the microcode that most x86
+     * servers now run. For the same reason AVX-512 gains nothing with one vector. */
+    CPU_TARGET_AVX2 static inline __m256d gather(const double *in, const uint32_t *column) {
+    __m256d low =
+        _mm256_blend_pd(_mm256_broadcast_sd(in + column[0]), _mm256_broadcast_sd(in + column[1]), 2);
+    __m256d high =
+        _mm256_blend_pd(_mm256_broadcast_sd(in + column[2]), _mm256_broadcast_sd(in + column[3]), 8);
+    return _mm256_blend_pd(low, high, 12);
+}
+
+CPU_TARGET_AVX2 static void single_avx2(const sliced_matrix *matrix, size_t stride, const double *in,
+                                        double *out, size_t begin, size_t end) {
     (void)stride;
-    const slice_pattern *patterns = matrix->patterns;
+    const sliced_matrix own = *matrix; /* which the stores cannot be taken to change */
+    const slice_octet *octet = own.octets + own.slice_start[begin];
     for (size_t slice = begin; slice < end; slice++) {
         __m256d low = _mm256_setzero_pd();
         __m256d high = low;
-        const slice_octet *last = matrix->octets + matrix->slice_start[slice + 1];
-        for (const slice_octet *octet = matrix->octets + matrix->slice_start[slice]; octet < last; octet++) {
-            const double *value = patterns[octet->pattern].value;
-            const __m128i *columns = (const void *)octet->column;
-            low += _mm256_load_pd(value) * _mm256_i32gather_pd(in, _mm_loadu_si128(columns), 8);
-            high += _mm256_load_pd(value + 4) * _mm256_i32gather_pd(in, _mm_loadu_si128(columns + 1), 8);
+        for (const slice_octet *last = own.octets + own.slice_start[slice + 1]; octet < last; octet++) {
+            const double *value = own.patterns[octet->pattern].value;
+            if (octet->is_run) {
+                low += _mm256_load_pd(value) * _mm256_loadu_pd(in + octet->column[0]);
+                high += _mm256_load_pd(value + 4) * _mm256_loadu_pd(in + octet->column[0] + 4);
+                continue;
+            }
+            low += _mm256_load_pd(value) * gather(in, octet->column);
+            high += _mm256_load_pd(value + 4) * gather(in, octet->column + 4);
         }
         size_t slot = slice * SLICE_ROWS;
-        if (matrix->diagonal) {
-            const double *value = patterns[matrix->diagonal[slice]].value;
+        if (own.diagonal) {
+            const double *value = own.patterns[own.diagonal[slice]].value;
             low += _mm256_load_pd(value) * _mm256_load_pd(in + slot);
             high += _mm256_load_pd(value + 4) * _mm256_load_pd(in + slot + 4);
         }
         _mm256_store_pd(out + slot, low);
         _mm256_store_pd(out + slot + 4, high);
-    }
-}
-
-CPU_TARGET_AVX512 static void single_avx512(const sliced_matrix *matrix, size_t stride, const double *in,
-                                            double *out, size_t begin, size_t end) {
-    (void)stride;
-    const slice_pattern *patterns = matrix->patterns;
-    for (size_t slice = begin; slice < end; slice++) {
-        __m512d sum = _mm512_setzero_pd();
-        const slice_octet *last = matrix->octets + matrix->slice_start[slice + 1];
-        for (const slice_octet *octet = matrix->octets + matrix->slice_start[slice]; octet < last; octet++) {
-            __m256i columns = _mm256_loadu_si256((const void *)octet->column);
-            sum += _mm512_load_pd(&patterns[octet->pattern]) * _mm512_i32gather_pd(columns, in, 8);
-        }
-        if (matrix->diagonal)
-            sum +=
-                _mm512_load_pd(&patterns[matrix->diagonal[slice]]) * _mm512_load_pd(in + slice * SLICE_ROWS);
-        _mm512_store_pd(out + slice * SLICE_ROWS, sum);
     }
 }
 #endif
@@ -115,8 +108,8 @@ size_t product_stride(size_t width) {
 
 product_kernel *product_choose_kernel(cpu_path path, size_t stride) {
 #ifdef __x86_64__
-    if (path >= CPU_AVX512 && (stride == 1 || stride >= 8))
-        return stride == 1 ? single_avx512 : block_avx512;
+    if (path >= CPU_AVX512 && stride >= 8)
+        return block_avx512;
     if (path >= CPU_AVX2 && stride != 2)
         return stride == 1 ? single_avx2 : block_avx2;
 #endif
@@ -136,7 +129,6 @@ static void add_up_pieces(long_row row, size_t stride, double *out) {
         out[row.slot * stride + lane] += pieces[lane];
 }
 
-#ifdef _OPENMP
 /* Where share `part` of `parts` begins. A slice costs about two octets more than it holds. */
 static size_t share_start(const sliced_matrix *matrix, int part, int parts) {
     size_t goal = (matrix->slice_start[matrix->slices] + 2 * matrix->slices) * (size_t)part / (size_t)parts;
@@ -150,27 +142,17 @@ static size_t share_start(const sliced_matrix *matrix, int part, int parts) {
     }
     return low;
 }
-#endif
 
-void product_run(product_kernel *kernel, int threads, const sliced_matrix *matrix, size_t stride,
+void product_run(product_kernel *kernel, team_member *member, const sliced_matrix *matrix, size_t stride,
                  const double *in, double *out) {
-#ifdef _OPENMP
-    if (threads > 1) {
-#pragma omp parallel num_threads(threads)
-        {
-            int part = omp_get_thread_num();
-            int parts = omp_get_num_threads();
-            uint64_t mode = cpu_flush_denormals();
-            kernel(matrix, stride, in, out, share_start(matrix, part, parts),
-                   share_start(matrix, part + 1, parts));
-            cpu_set_mode(mode);
-        }
-    }
-#else
-    threads = 1;
-#endif
-    if (threads <= 1)
-        kernel(matrix, stride, in, out, 0, matrix->slices);
-    for (size_t i = 0; i < matrix->long_count; i++)
+    int part = member->part;
+    int parts = member->parts;
+    kernel(matrix, stride, in, out, part == 0 ? 0 : share_start(matrix, part, parts),
+           part + 1 == parts ? matrix->slices : share_start(matrix, part + 1, parts));
+    team_wait(member);
+    if (matrix->long_count == 0)
+        return;
+    for (size_t i = (size_t)part; i < matrix->long_count; i += (size_t)parts)
         add_up_pieces(matrix->long_rows[i], stride, out);
+    team_wait(member);
 }

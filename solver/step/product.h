@@ -5,6 +5,7 @@
 
 #include "solver/step/cpu.h"
 #include "solver/step/sliced.h"
+#include "solver/step/team.h"
 
 /* A block holds entry [slot * stride + lane], aligned to 64 bytes. */
 size_t product_stride(size_t width);
@@ -14,8 +15,8 @@ typedef void product_kernel(const sliced_matrix *matrix, size_t stride, const do
                             size_t begin, size_t end);
 product_kernel *product_choose_kernel(cpu_path path, size_t stride);
 
-/* Call with denormals flushed; other threads look after themselves. */
-void product_run(product_kernel *kernel, int threads, const sliced_matrix *matrix, size_t stride,
+/* Does one member's share. The product is whole when any member returns. */
+void product_run(product_kernel *kernel, team_member *member, const sliced_matrix *matrix, size_t stride,
                  const double *in, double *out);
 
 #endif

@@ -175,6 +175,13 @@ static bool intern_pattern(builder *build, const slice_pattern *pattern, uint32_
     return true;
 }
 
+static bool is_run(const uint32_t *column) {
+    uint32_t differences = 0;
+    for (uint32_t lane = 0; lane < SLICE_ROWS; lane++)
+        differences |= column[lane] - lane - column[0];
+    return differences == 0;
+}
+
 /* Padding has the coefficient 0 and reads slot 0. */
 static bool fill_slice(builder *build, size_t slice) {
     const sliced_source *source = build->source;
@@ -195,9 +202,13 @@ static bool fill_slice(builder *build, size_t slice) {
         if (source->diagonal && span.row != NO_SLOT)
             diagonal.value[lane] = source->diagonal[span.row];
     }
-    for (size_t i = 0; i < length; i++)
-        if (!intern_pattern(build, &patterns[i], &octets[i].pattern))
+    for (size_t i = 0; i < length; i++) {
+        uint32_t pattern;
+        if (!intern_pattern(build, &patterns[i], &pattern))
             return false;
+        octets[i].pattern = pattern & INT32_MAX;
+        octets[i].is_run = is_run(octets[i].column);
+    }
     return !source->diagonal || intern_pattern(build, &diagonal, &matrix->diagonal[slice]);
 }
 
@@ -208,7 +219,7 @@ static upk_status too_large(upk_context *context) {
 static upk_status lay_out(upk_context *context, builder *build) {
     sliced_matrix *matrix = build->matrix;
     size_t slots = measure_rows(build);
-    if (slots > INT32_MAX - SLICE_ROWS) /* gathers take signed indices */
+    if (slots > UINT32_MAX - SLICE_ROWS)
         return too_large(context);
     matrix->slices = (slots + SLICE_ROWS - 1) / SLICE_ROWS;
     build->spans = calloc(sliced_slots(matrix) + 1, sizeof *build->spans);
@@ -225,7 +236,7 @@ static upk_status lay_out(upk_context *context, builder *build) {
 static upk_status fill(upk_context *context, builder *build) {
     sliced_matrix *matrix = build->matrix;
     size_t octets = matrix->slice_start[matrix->slices];
-    if (octets + matrix->slices > UINT32_MAX)
+    if (octets + matrix->slices > INT32_MAX)
         return too_large(context);
     while (build->recent_mask < RECENT_PATTERNS - 1 && build->recent_mask < octets)
         build->recent_mask = 2 * build->recent_mask + 1;

@@ -16,7 +16,8 @@ typedef struct {
 
 typedef struct {
     uint32_t column[SLICE_ROWS];
-    uint32_t pattern;
+    unsigned pattern : 31;
+    unsigned is_run : 1; /* the columns are consecutive */
 } slice_octet;
 
 /* A long row is cut into pieces, which are rows of their own and are then added up in pairs. That keeps both

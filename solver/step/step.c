@@ -6,12 +6,9 @@
 
 #include <stdlib.h>
 #include <string.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 /* Octets of one vector: with fewer to do, a thread costs more than it saves. */
-#define OCTETS_PER_THREAD 1000
+#define OCTETS_PER_THREAD 800
 #define LONGEST_WHOLE_PROBE 8
 
 struct step_walk {
@@ -19,7 +16,8 @@ struct step_walk {
     size_t width, stride, probe_count;
     sliced_matrix transition, probes;
     product_kernel *kernel;
-    int transition_threads, probe_threads;
+    thread_team team;
+    bool shares_probes;
     double diagonal_error;
     double *present, *next; /* blocks over the slots of `transition` */
     double *probed;         /* a block over the slots of `probes` */
@@ -162,14 +160,8 @@ static double *new_block(const sliced_matrix *matrix, size_t stride) {
     return block ? memset(block, 0, bytes) : NULL;
 }
 
-static int threads_for(const upk_context *context, const sliced_matrix *matrix, size_t stride) {
-    int threads = context->threads;
-#ifdef _OPENMP
-    if (threads == 0)
-        threads = omp_get_max_threads();
-#endif
-    size_t octets = (matrix->slice_start[matrix->slices] + matrix->slices) * (stride + 2) / 3;
-    return octets / OCTETS_PER_THREAD < (size_t)threads ? (int)(octets / OCTETS_PER_THREAD) : threads;
+static size_t useful_threads(const sliced_matrix *matrix, size_t stride) {
+    return (matrix->slice_start[matrix->slices] + matrix->slices) * (stride + 2) / 3 / OCTETS_PER_THREAD;
 }
 
 static void set_lane(step_walk *walk, size_t lane, step_vector vector) {
@@ -181,24 +173,30 @@ static void set_lane(step_walk *walk, size_t lane, step_vector vector) {
                 vector.value[i] / scale;
 }
 
-static void run_probes(step_walk *walk) {
-    product_run(walk->kernel, walk->probe_threads, &walk->probes, walk->stride, walk->present, walk->probed);
+/* The first member gives the dots, still scaled. The others may start the next step meanwhile, since that
+ * writes to the other block. */
+static void run_probes(step_walk *walk, team_member *member, const double *block, double *dots) {
+    team_member alone = {.parts = 1};
+    if (walk->shares_probes || member->part == 0)
+        product_run(walk->kernel, walk->shares_probes ? member : &alone, &walk->probes, walk->stride, block,
+                    walk->probed);
+    for (size_t probe = 0; member->part == 0 && probe < walk->probe_count; probe++)
+        for (size_t lane = 0; lane < walk->width; lane++)
+            *dots++ = walk->probed[walk->probes.slot_of[probe] * walk->stride + lane];
 }
 
-static void unscale_dots(step_walk *walk) {
-    for (size_t probe = 0; probe < walk->probe_count; probe++) {
-        const double *probed = walk->probed + walk->probes.slot_of[probe] * walk->stride;
-        for (size_t lane = 0; lane < walk->width; lane++)
-            walk->dots[probe * walk->width + lane] =
-                probed[lane] * (walk->probe_scale[probe] * walk->lane_scale[lane]);
-    }
+static void unscale_dots(const step_walk *walk, size_t count, double *dots) {
+    for (size_t step = 0; step < count; step++)
+        for (size_t probe = 0; probe < walk->probe_count; probe++)
+            for (size_t lane = 0; lane < walk->width; lane++)
+                *dots++ *= walk->probe_scale[probe] * walk->lane_scale[lane];
 }
 
 static void refresh_dots(step_walk *walk) {
     uint64_t mode = cpu_flush_denormals();
-    run_probes(walk);
+    run_probes(walk, &(team_member){.parts = 1}, walk->present, walk->dots);
     cpu_set_mode(mode);
-    unscale_dots(walk);
+    unscale_dots(walk, 1, walk->dots);
 }
 
 static upk_status build_walk(upk_context *context, const step_plan *plan, step_walk *walk) {
@@ -217,8 +215,8 @@ static upk_status build_walk(upk_context *context, const step_plan *plan, step_w
     walk->probed = new_block(&walk->probes, walk->stride);
     if (!walk->present || !walk->next || !walk->probed)
         return context_no_memory(context);
-    walk->transition_threads = threads_for(context, &walk->transition, walk->stride);
-    walk->probe_threads = threads_for(context, &walk->probes, walk->stride);
+    walk->shares_probes = useful_threads(&walk->probes, walk->stride) > 0;
+    walk->team = team_make(context->threads, useful_threads(&walk->transition, walk->stride));
     step_set_path(walk, cpu_best_path());
     for (size_t lane = 0; lane < plan->width; lane++)
         set_lane(walk, lane, plan->start[lane]);
@@ -261,15 +259,39 @@ void step_set_path(step_walk *walk, cpu_path path) {
     walk->kernel = product_choose_kernel(path, walk->stride);
 }
 
+typedef struct {
+    step_walk *walk;
+    size_t count;
+    double *dots;
+} stepping;
+
+static void take_steps(void *data, team_member *member) {
+    stepping job = *(const stepping *)data;
+    step_walk *walk = job.walk;
+    for (size_t step = 0; step < job.count; step++) {
+        const double *in = step % 2 ? walk->next : walk->present;
+        double *out = step % 2 ? walk->present : walk->next;
+        product_run(walk->kernel, member, &walk->transition, walk->stride, in, out);
+        run_probes(walk, member, out, job.dots + step * walk->probe_count * walk->width);
+    }
+}
+
+void step_advance_by(step_walk *walk, size_t count, double *dots) {
+    if (count == 0)
+        return;
+    team_run(&walk->team, take_steps, &(stepping){walk, count, dots}, count);
+    if (count % 2) {
+        double *present = walk->next;
+        walk->next = walk->present;
+        walk->present = present;
+    }
+    unscale_dots(walk, count, dots);
+    size_t size = walk->probe_count * walk->width;
+    memmove(walk->dots, dots + (count - 1) * size, size * sizeof *dots);
+}
+
 void step_advance(step_walk *walk) {
-    double *next = walk->next;
-    uint64_t mode = cpu_flush_denormals();
-    product_run(walk->kernel, walk->transition_threads, &walk->transition, walk->stride, walk->present, next);
-    walk->next = walk->present;
-    walk->present = next;
-    run_probes(walk);
-    cpu_set_mode(mode);
-    unscale_dots(walk);
+    step_advance_by(walk, 1, walk->dots);
 }
 
 const double *step_dots(const step_walk *walk) {
@@ -317,11 +339,14 @@ double step_likely_rounding(const upk_chain *chain) {
     return (fmin((double)longest, SLICED_MAX_ROW) + 2) * UNIT_ROUNDOFF;
 }
 
+/* Both are fitted to the examples on a 2 GHz Xeon. Blocks cost more once they leave the cache. */
 double step_setup_cost(size_t states, size_t transitions) {
-    return 2000 + 40 * (double)states + 12 * (double)transitions;
+    return 5000 + 100 * (double)states + 16 * (double)transitions;
 }
 
 double step_cost(size_t states, size_t transitions, size_t width, size_t probe_entries) {
     double entries = (double)states + (double)transitions + (double)probe_entries;
-    return 40 + entries * (0.45 + 0.2 * (double)product_stride(width));
+    double stride = (double)product_stride(width);
+    bool cached = (double)states * stride < 5e4;
+    return 45 + entries * (cached ? 0.6 + 0.15 * stride : 0.65 + 0.45 * stride);
 }

@@ -25,7 +25,6 @@ typedef struct {
     const step_vector *start; /* width */
     size_t probe_count;
     const step_vector *probes; /* probe_count */
-    bool wants_range;
 } step_plan;
 
 typedef struct step_walk step_walk;
@@ -34,6 +33,8 @@ typedef struct step_walk step_walk;
 upk_status step_create(upk_context *context, const step_plan *plan, step_walk **walk);
 void step_destroy(step_walk *walk);
 void step_advance(step_walk *walk);
+/* Takes `count` steps and writes the dots after each in turn. On a small chain that is faster. */
+void step_advance_by(step_walk *walk, size_t count, double *dots);
 
 /* Of the present vectors, the starting ones included. The dots keep their address from step to step. */
 const double *step_dots(const step_walk *walk);                     /* [probe * width + lane] */

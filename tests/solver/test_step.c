@@ -22,7 +22,7 @@ typedef struct {
     step_plan plan;
 } fixture;
 
-/* State 0 is a hub with a long row and a long column. */
+/* State 0 is a hub with a long row and a long column. The first half of the states form a band. */
 static upk_chain *hub_chain(upk_context *context, random_source *random, uint32_t states) {
     static uint32_t source[MAX_STATES * DEGREE], target[MAX_STATES * DEGREE];
     static double rate[MAX_STATES * DEGREE];
@@ -30,6 +30,12 @@ static upk_chain *hub_chain(upk_context *context, random_source *random, uint32_
     for (size_t i = 0; i < count; i++) {
         source[i] = i % DEGREE == 0 ? 0 : random_below(random, states);
         target[i] = i % DEGREE == 1 ? 0 : random_below(random, states);
+        if (i % DEGREE > 1 && i < count / 2) {
+            source[i] = (uint32_t)(i / DEGREE);
+            target[i] = (uint32_t)((i / DEGREE + i % DEGREE) % states);
+        } else if (i % DEGREE > 0) {
+            source[i] = states - 1 - source[i] / 2;
+        }
         rate[i] = source[i] == 0 ? 1.0 / states : i % 2 ? 0.1 : random_scale(random, 1e-9, 1);
     }
     upk_chain *chain = NULL;
@@ -132,8 +138,11 @@ static step_walk *walk_on(const fixture *made, cpu_path path, int threads) {
     upk_context_set_threads(made->context, threads);
     assert_int_equal(step_create(made->context, &made->plan, &walk), UPK_OK);
     step_set_path(walk, path);
-    for (int step = 0; step < STEPS; step++)
-        step_advance(walk);
+    double dots[STEPS * PROBES * MAX_WIDTH];
+    size_t size = PROBES * made->plan.width;
+    step_advance(walk);
+    step_advance_by(walk, STEPS - 1, dots);
+    assert_memory_equal(dots + (STEPS - 2) * size, step_dots(walk), size * sizeof *dots);
     return walk;
 }
 
@@ -187,7 +196,7 @@ static void tiny_values_and_a_cancelling_diagonal_keep_their_accuracy(void **sta
                      &chain);
     step_vector start = {3, NULL, (double[]){0x1p-1000, 0, 0}};
     step_vector probe = {3, NULL, (double[]){0x1p1000, 0, 0}};
-    step_plan plan = {chain, NULL, chain->max_exit_rate, STEP_BACKWARD, 1, &start, 1, &probe, false};
+    step_plan plan = {chain, NULL, chain->max_exit_rate, STEP_BACKWARD, 1, &start, 1, &probe};
     step_walk *walk = NULL;
     assert_int_equal(step_create(context, &plan, &walk), UPK_OK);
     step_advance(walk);

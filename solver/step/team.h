@@ -1,0 +1,33 @@
+/* Threads that stay together over many short steps, and step aside when other work needs the cores. Timing
+ * decides only how many threads run, which no result depends on. */
+#ifndef SOLVER_STEP_TEAM_H
+#define SOLVER_STEP_TEAM_H
+
+#include <stdatomic.h>
+#include <stddef.h>
+
+typedef struct {
+    int part, parts;
+    atomic_uint *arrivals; /* shared: calls of team_wait by all members */
+    unsigned waits;
+    double idle; /* seconds spent waiting */
+} team_member;
+
+/* Returns once every member has called it. */
+void team_wait(team_member *member);
+
+typedef struct {
+    int threads;
+    double quickest;    /* the least time one round has kept the threads busy, all together */
+    double loss;        /* how much longer the recent rounds took than one thread would have */
+    double alone_until; /* on the wall clock */
+} thread_team;
+
+/* `wanted` is the context's wish, where 0 means every core. */
+thread_team team_make(int wanted, size_t most_useful);
+
+/* Runs `job`, which does `rounds` like rounds of work, on every member, with denormals flushed. */
+typedef void team_job(void *data, team_member *member);
+void team_run(thread_team *team, team_job *job, void *data, size_t rounds);
+
+#endif
