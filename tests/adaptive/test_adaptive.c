@@ -52,8 +52,9 @@ static uint64_t check_case(small_case asked) {
     for (size_t curve = 0; curve < 2; curve++) {
         long double truth = oracle_value(chain, asked.reward, asked.time, curve == 1);
         interval bounds = asked.values[curve];
-        assert_true(bounds.lower <= truth && truth <= bounds.upper);
-        assert_true(bounds.upper - bounds.lower <= 2e-8 * truth + 2 * SMALLEST_SHARE);
+        bool is_narrow = bounds.upper - bounds.lower <= 2e-8 * truth + 2 * SMALLEST_SHARE;
+        if (!(bounds.lower <= truth && truth <= bounds.upper && is_narrow))
+            fail_msg("at %g: [%.17g, %.17g] against %.17Lg", asked.time, bounds.lower, bounds.upper, truth);
     }
     upk_chain_destroy(chain);
     return asked.steps;
@@ -64,6 +65,29 @@ static void holds_on_random_chains(void **unused) {
     for (chain_shape shape = 0; shape < SHAPE_COUNT; shape++) {
         assert_int_equal(check_method(&adaptive_method, shape, 10, 30, 15), 15);
         assert_int_equal(check_method(&adaptive_method, shape, 1e7, 2e4, 15), 15);
+    }
+}
+
+/* One initial state and short rows with exact sums, so that states leave and the rates rise and fall. */
+static void holds_on_sparse_chains(void **unused) {
+    (void)unused;
+    enum { STATES = 8 };
+    for (uint64_t seed = 0; seed < 120; seed++) {
+        random_source random = {seed};
+        uint32_t source[2 * STATES];
+        uint32_t target[2 * STATES];
+        double rate[2 * STATES];
+        double reward[STATES] = {0};
+        uint32_t states = 2 + random_below(&random, STATES - 1);
+        uint32_t count = states - 1 + random_below(&random, 4);
+        for (uint32_t i = 0; i < count; i++) {
+            source[i] = i < states ? i : random_below(&random, states);
+            target[i] = i + 1 < states ? i + 1 : random_below(&random, states);
+            rate[i] = ldexp(1 + random_below(&random, 3), -3 * (int)random_below(&random, 5));
+        }
+        reward[random_below(&random, states)] = 1;
+        double time = random_scale(&random, 1e-2, 1e4);
+        check_case((small_case){states, count, source, target, rate, reward, .time = time});
     }
 }
 
@@ -122,9 +146,10 @@ static void survives_failed_allocations(void **unused) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(holds_on_random_chains),          cmocka_unit_test(never_meets_a_distant_fast_state),
-        cmocka_unit_test(slows_down_after_a_fast_start),   cmocka_unit_test(keeps_tiny_values_accurate),
-        cmocka_unit_test(solves_a_chain_that_never_moves), cmocka_unit_test(survives_failed_allocations),
+        cmocka_unit_test(holds_on_random_chains),           cmocka_unit_test(holds_on_sparse_chains),
+        cmocka_unit_test(never_meets_a_distant_fast_state), cmocka_unit_test(slows_down_after_a_fast_start),
+        cmocka_unit_test(keeps_tiny_values_accurate),       cmocka_unit_test(solves_a_chain_that_never_moves),
+        cmocka_unit_test(survives_failed_allocations),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
