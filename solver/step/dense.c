@@ -8,8 +8,8 @@
 
 #define LANES 16
 #define ALIGNMENT 64
-/* Entries times terms, below which threads cost more than they save. */
-#define PARALLEL_WORK 2e5
+/* Entries times terms, below which waking a thread on a busy machine costs more than it saves. */
+#define PARALLEL_WORK 2e6
 
 #define KERNEL static inline __attribute__((always_inline))
 

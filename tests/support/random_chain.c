@@ -59,20 +59,21 @@ static void draft_irreducible(chain_draft *draft) {
 
 /* State 0 is r; then come the rest of E, the states under repair, and the absorbing ones. */
 static void draft_deferred(chain_draft *draft) {
+    double twofold = fmin(0.3, 1 / log2(draft->stiffness));
     uint32_t first_repairing = random_between(draft, 2, 5);
     uint32_t first_absorbing = first_repairing + random_between(draft, 1, 5);
     draft->states = first_absorbing + random_between(draft, 0, 3);
     for (uint32_t state = 0; state < first_repairing; state++) {
-        link_states(draft, state, state + 1, 0, 0.1);
-        link_states(draft, state, random_between(draft, state + 1, draft->states), 0, 0.1);
+        link_states(draft, state, state + 1, 0, twofold / 2);
+        link_states(draft, state, random_between(draft, state + 1, draft->states), 0, twofold / 2);
     }
     for (uint32_t state = first_repairing; state < first_absorbing; state++) {
-        link_states(draft, state, state == first_repairing ? 0 : state - 1, 0.9, 1);
+        link_states(draft, state, state == first_repairing ? 0 : state - 1, 1 - twofold, 1);
         if (state + 1 < first_absorbing)
             link_states(draft, state, state + 1, 0, 0.3);
     }
     for (uint32_t state = first_absorbing; state < draft->states; state++)
-        link_states(draft, random_between(draft, 0, first_absorbing), state, 0, 0.1);
+        link_states(draft, random_between(draft, 0, first_absorbing), state, 0, 0);
 }
 
 static void draft_any(chain_draft *draft) {
