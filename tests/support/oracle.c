@@ -6,8 +6,9 @@
 #include <mpfr.h>
 #include <stdlib.h>
 
-#define PRECISION 256
-#define TAYLOR_TERMS 24
+/* MPFR is quickest below 192 bits, which leaves 70 good ones after 120 squarings. */
+#define PRECISION 191
+#define TAYLOR_TERMS 16
 #define SCALED_NORM_EXPONENT (-8)
 
 static mpfr_t *matrix_create(size_t order) {
@@ -29,13 +30,16 @@ static void matrix_destroy(mpfr_t *matrix, size_t order) {
 
 /* Replaces `left` by left x right. */
 static void multiply(mpfr_t *left, mpfr_t *right, mpfr_t *scratch, size_t order) {
-    for (size_t i = 0; i < order * order; i++)
+    MPFR_DECL_INIT(product, PRECISION);
+    for (size_t i = 0; i < order * order; i++) {
+        mpfr_t *row = left + i / order * order;
         mpfr_set_zero(scratch[i], 1);
-    for (size_t i = 0; i < order; i++)
         for (size_t k = 0; k < order; k++)
-            for (size_t j = 0; !mpfr_zero_p(left[i * order + k]) && j < order; j++)
-                mpfr_fma(scratch[i * order + j], left[i * order + k], right[k * order + j],
-                         scratch[i * order + j], MPFR_RNDN);
+            if (!mpfr_zero_p(row[k]) && !mpfr_zero_p(right[k * order + i % order])) {
+                mpfr_mul(product, row[k], right[k * order + i % order], MPFR_RNDN);
+                mpfr_add(scratch[i], scratch[i], product, MPFR_RNDN);
+            }
+    }
     for (size_t i = 0; i < order * order; i++)
         mpfr_swap(left[i], scratch[i]);
 }
@@ -74,7 +78,8 @@ static mpfr_t *exponential(const upk_chain *chain, const double *reward, double 
         multiply(sum, generator, scratch, order);
         for (size_t i = 0; i < order * order; i++) {
             mpfr_div_ui(sum[i], sum[i], term, MPFR_RNDN);
-            mpfr_add_ui(sum[i], sum[i], i % (order + 1) == 0, MPFR_RNDN);
+            if (i % (order + 1) == 0)
+                mpfr_add_ui(sum[i], sum[i], 1, MPFR_RNDN);
         }
     }
     for (long i = 0; i < squarings; i++)
