@@ -21,7 +21,7 @@ typedef struct {
     sliced_matrix *matrix;
     uint32_t *length; /* rows of the source */
     slot_span *spans; /* slots */
-    size_t pattern_count, pattern_capacity;
+    size_t pattern_capacity;
     uint32_t *recent; /* recent_mask + 1: the last pattern seen with each hash */
     size_t recent_mask;
 } builder;
@@ -149,8 +149,8 @@ static bool grow_patterns(builder *build) {
     slice_pattern *grown = aligned_alloc(sizeof *grown, capacity * sizeof *grown);
     if (!grown)
         return false;
-    if (build->pattern_count > 0)
-        memcpy(grown, build->matrix->patterns, build->pattern_count * sizeof *grown);
+    if (build->matrix->pattern_count > 0)
+        memcpy(grown, build->matrix->patterns, build->matrix->pattern_count * sizeof *grown);
     free(build->matrix->patterns);
     build->matrix->patterns = grown;
     build->pattern_capacity = capacity;
@@ -164,12 +164,12 @@ static bool intern_pattern(builder *build, const slice_pattern *pattern, uint32_
     for (size_t lane = 0; lane < SLICE_ROWS; lane++)
         hash += (bits[lane] ^ bits[lane] >> 29) * (0x9e3779b97f4a7c15u + 0x632be59bd9b4e01au * lane * lane);
     uint32_t *recent = &build->recent[hash >> 40 & build->recent_mask];
-    if (*recent >= build->pattern_count ||
+    if (*recent >= build->matrix->pattern_count ||
         memcmp(bits, (char *)&build->matrix->patterns[*recent], sizeof bits) != 0) {
-        if (build->pattern_count == build->pattern_capacity && !grow_patterns(build))
+        if (build->matrix->pattern_count == build->pattern_capacity && !grow_patterns(build))
             return false;
-        build->matrix->patterns[build->pattern_count] = *pattern;
-        *recent = (uint32_t)build->pattern_count++;
+        build->matrix->patterns[build->matrix->pattern_count] = *pattern;
+        *recent = (uint32_t)build->matrix->pattern_count++;
     }
     *index = *recent;
     return true;

@@ -34,7 +34,8 @@ typedef struct {
     size_t *slice_start; /* slices + 1 */
     slice_octet *octets; /* slice_start[slices] */
     uint32_t *diagonal;  /* slices: a pattern for each; or NULL */
-    slice_pattern *patterns;
+    size_t pattern_count;
+    slice_pattern *patterns; /* pattern_count */
     size_t long_count;
     long_row *long_rows; /* long_count */
     unsigned roundings; /* the most that a term meets on its way into a product, its coefficient's included */

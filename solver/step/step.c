@@ -259,6 +259,14 @@ void step_set_path(step_walk *walk, cpu_path path) {
     walk->kernel = product_choose_kernel(path, walk->stride);
 }
 
+size_t step_bytes(const step_walk *walk) {
+    const sliced_matrix *matrix = &walk->transition;
+    return matrix->slice_start[matrix->slices] * sizeof *matrix->octets +
+           matrix->slices * (sizeof *matrix->slice_start + sizeof *matrix->diagonal) +
+           matrix->pattern_count * sizeof *matrix->patterns +
+           2 * sliced_slots(matrix) * walk->stride * sizeof(double);
+}
+
 typedef struct {
     step_walk *walk;
     size_t count;

@@ -46,6 +46,7 @@ void step_load(step_walk *walk, size_t lane, step_vector vector);
 
 /* For tests and benchmarks: a path no better than cpu_best_path(), which is the default. */
 void step_set_path(step_walk *walk, cpu_path path);
+size_t step_bytes(const step_walk *walk); /* that a step reads or writes, each counted once */
 
 /* A bound on the relative error of every entry and dot product after `steps` steps, against exact arithmetic
  * on the chain's rates. Underflow adds at most STEP_UNDERFLOW x steps x the largest possible dot product. */

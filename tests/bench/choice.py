@@ -1,0 +1,66 @@
+"""`auto` beside the best forced method, on every example at times from 1 h to 1e7 h."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from tests.bench.targets import Row
+from tests.bench.timing import Run, duration, run_once, solve_command
+from tests.support.program import EXAMPLES
+
+METHODS = ("standard", "stationary", "regenerative", "split", "adaptive", "squaring")
+TIMES = [f"1e{power}" for power in range(8)]
+MEASURES = {"tandem": ["tasks"], "hypercube": ["speedup"], "hypercube-flat": ["speedup"]}
+OPTIONS = {"data-centre": ["--rel", "1e-3"]}  # too large for --no-reduce
+TOO_QUICK_TO_JUDGE = 0.02
+TARGET = 2
+
+
+def is_as_narrow(forced: Run, auto: Run) -> bool:
+    ours, theirs = auto.result, forced.result
+    if theirs["lower"] > ours["upper"] or theirs["upper"] < ours["lower"]:
+        raise SystemExit(f"two methods disagree: {ours} and {theirs}")
+    allowed: float = 2 * max(1e-6 * ours["upper"], ours["upper"] - ours["lower"])
+    return bool(theirs["upper"] - theirs["lower"] <= allowed)
+
+
+def race(command: list[object], limit: float) -> tuple[Run, Run]:
+    """Gives `auto` and the quickest of all. A forced method is stopped once it has lost."""
+    auto = best = run_once(*command, limit=limit)
+    if auto.status != 0:
+        raise SystemExit(
+            f"upkeep {' '.join(map(str, command))} failed or took over {limit} s:\n{auto.errors}"
+        )
+    for method in METHODS if auto.seconds > TOO_QUICK_TO_JUDGE else ():
+        forced = run_once(*command, "--method", method, limit=best.seconds)
+        if forced.status == 0 and forced.seconds < best.seconds and is_as_narrow(forced, auto):
+            best = forced
+    for _ in range(3):  # a large gap may be noise
+        if auto.seconds > 1.5 * best.seconds:
+            auto = min(auto, run_once(*command), key=lambda run: run.seconds)
+    return auto, best
+
+
+def worst_case(model: Path, limit: float) -> Row:
+    cases = []
+    for measure in MEASURES.get(model.stem, ["unavailability", "unreliability"]):
+        for time in TIMES:
+            options = OPTIONS.get(model.stem, ["--no-reduce"])
+            auto, best = race(solve_command(model, "-m", measure, "-t", time, *options), limit)
+            ratio = auto.seconds / max(best.seconds, TOO_QUICK_TO_JUDGE)
+            ours, other = (f"`{run.result['method']}` {duration(run.seconds)}" for run in (auto, best))
+            work = f"{model.stem}, {measure} at {time} h"
+            print(f"  {work}: {ours}, best {other}", file=sys.stderr)
+            figure = f"{ratio:.2f}×" if ratio >= 1 else "under 20 ms"
+            cases.append(
+                (
+                    ratio,
+                    Row(f"`auto` at its worst: {work}", ours, other, figure, f"≤ {TARGET}×", ratio <= TARGET),
+                )
+            )
+    return max(cases, key=lambda case: case[0])[1]
+
+
+def auto(limit: float, pattern: str = "*") -> Iterator[Row]:
+    for model in sorted(EXAMPLES.glob(f"{pattern}.upk")):
+        yield worst_case(model, limit)

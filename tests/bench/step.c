@@ -1,0 +1,99 @@
+/* step MODEL PARAM VALUE: prints the time of one backward step on one thread and on two, the bytes that a
+ * step moves, and the bandwidth of memory on two threads, as JSON. */
+#include "solver/step/step.h"
+#include "gen/gen.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { TRIALS = 40, STEPS = 10, MAX_MODEL_BYTES = 1 << 16, STREAM_LENGTH = 1 << 25 };
+
+static void require(bool holds, const char *what) {
+    if (holds)
+        return;
+    fprintf(stderr, "step: cannot %s\n", what);
+    exit(EXIT_FAILURE);
+}
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static const upk_chain *load_chain(const char *path, const char *param, const char *value) {
+    static char text[MAX_MODEL_BYTES];
+    static gen_error error;
+    FILE *file = fopen(path, "rb");
+    require(file, "open the model");
+    size_t size = fread(text, 1, sizeof text, file);
+    fclose(file);
+    struct lang_diagnostics diagnostics = {0};
+    struct lang_override override = {.name = param, .text = value};
+    struct lang_request request = {.overrides = &override, .override_count = 1};
+    struct lang_syntax *syntax = NULL;
+    struct lang_model *model = NULL;
+    gen_space *space = NULL;
+    require(lang_parse(path, text, size, &syntax, &diagnostics) == LANG_OK &&
+                lang_check(syntax, &request, &model, &diagnostics) == LANG_OK,
+            "read the model");
+    require(gen_explore(model, &(gen_options){0}, &space, &error) == GEN_OK, "explore the model");
+    return gen_chain(space);
+}
+
+static double step_seconds(const upk_chain *chain, int threads, size_t *bytes) {
+    upk_context *context = upk_context_create();
+    require(context, "make a context");
+    upk_context_set_threads(context, threads);
+    step_vector start = {chain->states, NULL, chain->exit_rate};
+    step_vector initial = {chain->states, NULL, chain->initial};
+    step_plan plan = {chain, NULL, chain->max_exit_rate, STEP_BACKWARD, 1, &start, 1, &initial};
+    step_walk *walk = NULL;
+    require(step_create(context, &plan, &walk) == UPK_OK, "make a walk");
+    double best = INFINITY;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        double dots[STEPS];
+        double begin = now();
+        step_advance_by(walk, STEPS, dots);
+        best = fmin(best, (now() - begin) / STEPS);
+    }
+    *bytes = step_bytes(walk);
+    step_destroy(walk);
+    upk_context_destroy(context);
+    return best;
+}
+
+/* STREAM's triad, on arrays far larger than any cache. */
+static double bandwidth(void) {
+    double *a = malloc(3 * sizeof *a * STREAM_LENGTH);
+    require(a, "allocate the arrays");
+    double *b = a + STREAM_LENGTH;
+    double *c = b + STREAM_LENGTH;
+    for (size_t i = 0; i < STREAM_LENGTH; i++)
+        a[i] = b[i] = c[i] = 1;
+    double best = INFINITY;
+    for (int trial = 0; trial < STEPS; trial++) {
+        double begin = now();
+#ifdef _OPENMP
+#pragma omp parallel for simd num_threads(2)
+#endif
+        for (size_t i = 0; i < STREAM_LENGTH; i++)
+            a[i] = b[i] + 3 * c[i];
+        best = fmin(best, now() - begin);
+    }
+    require(a[STREAM_LENGTH - 1] == 4, "trust the triad");
+    free(a);
+    return 3.0 * sizeof *a * STREAM_LENGTH / best;
+}
+
+int main(int count, char **arguments) {
+    require(count == 4, "run without MODEL PARAM VALUE");
+    const upk_chain *chain = load_chain(arguments[1], arguments[2], arguments[3]);
+    size_t bytes = 0;
+    double one_thread = step_seconds(chain, 1, &bytes);
+    double two_threads = step_seconds(chain, 2, &bytes);
+    printf("{\"one_thread\": %g, \"two_threads\": %g, \"bytes\": %zu, \"bandwidth\": %g}\n", one_thread,
+           two_threads, bytes, bandwidth());
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,45 @@
+"""One job for Storm, run by the Python that has stormpy. Prints JSON, or dies of SIGPROF at the limit.
+
+storm_job.py LIMIT solve CHAIN.drn PROPERTY relative|absolute PRECISION
+storm_job.py LIMIT build MODEL.prism CONSTANTS
+"""
+
+import json
+import signal
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import stormpy
+from stormpy.developer import _core as settings
+
+
+def timed(work: Callable[[], Any], limit: float) -> tuple[Any, float]:
+    """Storm works on one thread, so processor time is its wall time on an idle machine."""
+    signal.setitimer(signal.ITIMER_PROF, limit)
+    start = time.process_time()
+    result = work()
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    return result, time.process_time() - start
+
+
+def solve(limit: float, path: str, formula: str, kind: str, precision: str) -> dict[str, float]:
+    absolute = ["--timebounded:absolute"] if kind == "absolute" else []
+    settings.set_from_exploded_string(["--timebounded:precision", precision, *absolute])
+    chain = stormpy.build_model_from_drn(path)
+    wanted = stormpy.parse_property(formula)
+    result, seconds = timed(lambda: stormpy.model_checking(chain, wanted, only_initial_states=True), limit)
+    return {"seconds": seconds, "value": result.get_value(chain.initial_states[0])}
+
+
+def build(limit: float, path: str, constants: str) -> dict[str, float]:
+    program = stormpy.parse_prism_program(path, prism_compatibility=True)
+    program, _ = stormpy.instantiate_constants(program, constants)
+    chain, seconds = timed(lambda: stormpy.build_model(program), limit)
+    return {"seconds": seconds, "value": chain.nr_states}
+
+
+if __name__ == "__main__":
+    jobs: dict[str, Callable[..., dict[str, float]]] = {"solve": solve, "build": build}
+    print(json.dumps(jobs[sys.argv[2]](float(sys.argv[1]), *sys.argv[3:])))
