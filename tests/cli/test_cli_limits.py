@@ -1,0 +1,139 @@
+"""Limits, signals and files that cannot be written."""
+
+import json
+import math
+import os
+import pty
+import resource
+import signal
+import stat
+import subprocess
+
+import pytest
+
+from tests.support.program import EXAMPLES, UPKEEP, run, solve
+
+TMR = EXAMPLES / "tmr.upk"
+ENDLESS = ["solve", EXAMPLES / "tandem.upk", "-m", "tasks", "-t", "1e9", "--method", "standard"]
+UNITS = 40
+LARGE = f"""mission 100 h; param scale = 1;
+for i in 1..{UNITS} {{ component unit[i] {{ fail rate scale * 1e-5 * i; repair rate 1; }} }}
+up when failed() < 2;"""
+
+
+def large_unavailability(scale, time):
+    """The units are independent, so this is the chance that two or more are failed."""
+    rates = [scale * 1e-5 * i for i in range(1, UNITS + 1)]
+    none, one, more = 1.0, 0.0, 0.0
+    for rate in rates:
+        down = rate / (rate + 1) * -math.expm1(-(rate + 1) * time)
+        none, one, more = none * (1 - down), one * (1 - down) + none * down, more + one * down
+    return more
+
+
+def capped(kind, most):
+    return lambda: resource.setrlimit(kind, (most, most))
+
+
+@pytest.mark.parametrize("time", [100, math.inf])
+def test_a_model_of_a_trillion_states_meets_its_tolerance(time):
+    (result,) = solve("-", "-m", "unavailability", "-t", time, "--rel", "1e-2", stdin=LARGE)
+    exact = large_unavailability(1, time)
+    assert result["lower"] <= exact <= result["upper"] <= result["lower"] + 2.03e-2 * exact
+
+
+@pytest.mark.parametrize(("option", "value"), [("--max-states", 900), ("--max-memory", "8M")])
+def test_a_limit_gives_the_best_interval_and_exits_3(option, value):
+    args = ["-m", "unavailability", "--rel", "1e-12", option, value, "--format", "json"]
+    done = run("solve", "-", *args, stdin=LARGE, status=3)
+    (result,) = json.loads(done.stdout)["results"]
+    assert 0 < result["lower"] <= large_unavailability(1, 100) <= result["upper"] < 0.01
+    assert option in done.stderr
+
+
+def test_a_cap_on_memory_is_heeded():
+    args = ["solve", "-", "-m", "unavailability", "--threads", 1, "--set", "scale=100", "-t", 1]
+    cap = capped(resource.RLIMIT_AS, 150 << 20)
+    done = run(*args, "--rel", "1e-12", stdin=LARGE, status=3, preexec_fn=cap)
+    assert "unavailability" in done.stdout and "--max-memory" in done.stderr
+    done = run(*args, "--no-reduce", stdin=LARGE, status=3, preexec_fn=cap)
+    assert done.stdout == "" and "--no-reduce" in done.stderr
+
+
+def test_an_endless_file_is_refused():
+    run("check", "/dev/zero", status=1, preexec_fn=capped(resource.RLIMIT_AS, 300 << 20))
+
+
+def test_ctrl_c_stops_a_long_method_that_said_so(tmp_path):
+    output = tmp_path / "kept.csv"
+    output.write_text("old")
+    with subprocess.Popen([UPKEEP, *ENDLESS, "-o", output], stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert "will take a long time" in process.stderr.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.wait(timeout=30) == -signal.SIGINT
+        finally:
+            process.kill()
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_terminal_shows_progress():
+    ours, theirs = pty.openpty()
+    with subprocess.Popen([UPKEEP, *ENDLESS], stderr=theirs) as process:
+        os.close(theirs)
+        try:
+            seen = b""
+            while b" left" not in seen:
+                seen += os.read(ours, 4096)
+        finally:
+            process.kill()
+            os.close(ours)
+    assert b"\r" in seen and b"%" in seen
+
+
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
+    output = tmp_path / "kept.csv"
+    output.write_text("old")
+    done = run("solve", TMR, "-t", "1..200", "-o", output, status=1, preexec_fn=capped(resource.RLIMIT_FSIZE, 999))
+    assert "cannot write" in done.stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("args", [["solve", TMR], ["check", TMR], ["explain", TMR], ["--help"]])
+def test_a_closed_pipe_is_an_error(args):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([UPKEEP, *args], stdout=writer, stderr=subprocess.PIPE, text=True, timeout=60)
+    os.close(writer)
+    assert done.returncode == 1 and "cannot write" in done.stderr
+
+
+def test_output_follows_links_and_keeps_permissions(tmp_path):
+    expected = run("solve", TMR, "--format", "csv").stdout
+    target, link = tmp_path / "target", tmp_path / "link.csv"
+    link.symlink_to("target")
+    run("solve", TMR, "-o", link)
+    target.chmod(0o600)
+    run("solve", TMR, "-o", link)
+    assert link.is_symlink() and target.read_text() == expected
+    assert stat.S_IMODE(target.stat().st_mode) == 0o600
+
+
+def test_output_to_a_stream_is_written_in_place(tmp_path):
+    expected = run("solve", TMR).stdout
+    assert run("solve", TMR, "-o", "/dev/stdout").stdout == expected
+    assert run("solve", TMR, "-o", "/dev/stderr").stderr == expected
+    fifo = tmp_path / "fifo"
+    os.mkfifo(fifo)
+    reader = os.open(fifo, os.O_RDONLY | os.O_NONBLOCK)
+    run("solve", TMR, "-o", fifo)
+    assert os.read(reader, 1 << 16).decode() == expected and fifo.is_fifo()
+    os.close(reader)
+
+
+def test_output_never_replaces_the_model(tmp_path):
+    model = tmp_path / "tmr.upk"
+    model.write_text(TMR.read_text())
+    run("solve", model, "-o", model, status=2)
+    assert "cannot write" in run("solve", model, "-o", tmp_path / "absent" / "x", status=1).stderr
+    assert model.read_text() == TMR.read_text()

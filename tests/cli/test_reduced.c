@@ -1,0 +1,139 @@
+/* Seeded random models, solved with automatic truncation forced on and lumping allowed, against the same
+ * models solved whole. */
+#include "cli/analysis/analysis.h"
+#include "tests/support/random_chain.h"
+
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+enum { MODELS = 40, TEXT_SIZE = 4096 };
+
+static const struct measure measures[] = {
+    {MEASURE_UNAVAILABILITY, UPK_POINT, NULL}, {MEASURE_AVAILABILITY, UPK_AVERAGE, NULL},
+    {MEASURE_RELIABILITY, UPK_POINT, NULL},    {MEASURE_FAILURES, UPK_AVERAGE, NULL},
+    {MEASURE_MTTF, UPK_MEAN_TIME, NULL},       {MEASURE_REWARD, UPK_AVERAGE, "profit"}};
+static const double times[] = {3, 2000, INFINITY};
+static const struct question question = {measures, sizeof measures / sizeof *measures, times,
+                                         sizeof times / sizeof *times, true};
+
+__attribute__((format(printf, 2, 3))) static void add(char *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + strlen(text), TEXT_SIZE - strlen(text), format, arguments);
+    va_end(arguments);
+}
+
+static bool one_in(random_source *source, uint32_t n) {
+    return random_below(source, n) == 0;
+}
+
+/* Twins are declared one by one, so that there is something to lump. */
+static void add_component(random_source *source, uint32_t index, char *text) {
+    bool twins = one_in(source, 3);
+    add(text, twins ? "for i in 0..1 { component c%u[i] {" : "component c%u * 2 {", index);
+    add(text, " fail rate %g;", random_scale(source, 1e-5, 1e-2));
+    add(text, " repair rate %g%s%s;", random_scale(source, 0.05, 2), one_in(source, 8) ? " stages 2" : "",
+        index == 0 || one_in(source, 2) ? " by van" : "");
+    if (!twins && one_in(source, 4))
+        add(text, " active 1;");
+    if (one_in(source, 5))
+        add(text, " common cause 0.05;");
+    if (one_in(source, 4))
+        add(text, " coverage 0.99;");
+    if (index > 0 && one_in(source, 6))
+        add(text, " propagate 0.1 to c0;");
+    add(text, twins ? " } }\n" : " }\n");
+}
+
+static void write_model(random_source *source, char *text) {
+    static const char *const policies[] = {"", "defer repair until failed() >= 2;",
+                                           "defer repair { until failed() >= 3; after mean 50 h; }",
+                                           "defer repair of van { until failed() >= 2; delay mean 4 h; }"};
+    static const char *const structures[] = {"c0 and c1 and c2", "failed() < 3", "c0 or (c1 and c2)"};
+    add(text, "crew van size %u; restore mean 5 h;\n", 1 + random_below(source, 2));
+    for (uint32_t i = 0, count = 3 + random_below(source, 2); i < count; i++)
+        add_component(source, i, text);
+    add(text, "%s\nup when %s;\n", policies[random_below(source, 4)], structures[random_below(source, 3)]);
+    add(text, "reward profit = working(c0) - 0.5 * failed(c1) - 20 * down;\n");
+}
+
+static void solve(const struct subject *subject, struct settings settings, struct answers *answers) {
+    struct failure failure;
+    struct analysis analysis;
+    assert_int_equal(analysis_open(subject, NO_SWEEP_POINT, &analysis, &failure), STATUS_OK);
+    analysis.settings = settings;
+    analysis.truncation = GEN_TRUNCATE_ALWAYS;
+    if (analysis_solve(&analysis, &question, answers, &failure) != STATUS_OK)
+        fail_msg("%s\n%s", subject->model->source->text, failure.message);
+    analysis_close(&analysis);
+}
+
+struct tally {
+    size_t truncated, stopped;
+};
+
+static void compare(const struct subject *subject, const struct answers *whole, struct settings settings,
+                    struct tally *tally) {
+    struct answers reduced;
+    solve(subject, settings, &reduced);
+    for (size_t i = 0; i < question.measure_count * question.time_count; i++) {
+        const struct answer *answer = &reduced.items[i];
+        struct estimate x = answer->estimate, exact = whole->items[i].estimate;
+        assert_false(whole->items[i].refused);
+        if (answer->refused)
+            continue;
+        bool holds = x.lower <= exact.upper && exact.lower <= x.upper && x.lower <= x.value && x.value <= x.upper;
+        bool excused = answer->note && (answer->at_limit || !answer->auto_truncated);
+        if (!holds || !(estimate_meets(x, settings.relative, 0) || excused))
+            fail_msg("%s%s at %g, %zu states: [%.12g, %.12g] against %.12g", subject->model->source->text,
+                     measure_base_name(measures[i / question.time_count]), times[i % question.time_count],
+                     answer->explored_states, x.lower, x.upper, exact.value);
+        tally->truncated += answer->auto_truncated && !answer->at_limit;
+        tally->stopped += answer->at_limit;
+    }
+    answers_free(&reduced);
+}
+
+static void check_model(const char *text, size_t max_states, struct tally *tally) {
+    struct options options = {.settings = {.relative = 1e-9, .threads = 1, .max_memory = (size_t)1 << 30}};
+    struct subject subject = {.options = &options};
+    struct lang_diagnostics diagnostics = {0};
+    assert_int_equal(lang_parse("random", text, strlen(text), &subject.syntax, &diagnostics), LANG_OK);
+    if (lang_check(subject.syntax, NULL, &subject.model, &diagnostics) != LANG_OK)
+        fail_msg("%s", diagnostics.items[0].text);
+    lang_diagnostics_free(&diagnostics);
+
+    struct answers whole;
+    struct settings settings = options.settings;
+    solve(&subject, settings, &whole);
+    settings.reduce = true;
+    settings.relative = 1e-2;
+    compare(&subject, &whole, settings, tally);
+    settings.relative = 1e-6;
+    settings.max_states = max_states;
+    compare(&subject, &whole, settings, tally);
+    answers_free(&whole);
+    subject_free(&subject);
+}
+
+static void reduced_intervals_hold_the_whole_value(void **state) {
+    (void)state;
+    struct tally tally = {0};
+    for (uint64_t seed = 0; seed < MODELS; seed++) {
+        random_source source = {seed};
+        char text[TEXT_SIZE] = "";
+        write_model(&source, text);
+        check_model(text, 8 + random_below(&source, 60), &tally);
+    }
+    assert_true(tally.truncated > MODELS && tally.stopped > MODELS);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(reduced_intervals_hold_the_whole_value)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
