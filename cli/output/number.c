@@ -156,8 +156,11 @@ static struct number bound(struct estimate x, int direction, int max_digits) {
     if (half_width > 0)
         digits = isinf(half_width) ? 2 : magnitude(end) - magnitude(half_width) + 1;
     struct decimal rounded = decimal_nearest(end, clamp(digits, 2, max_digits));
-    if ((decimal_value(rounded) - end) * direction < 0)
+    if ((decimal_value(rounded) - end) * direction < 0) {
+        if (llabs(decimal_shortened(rounded).digits) == 1 && direction * end < 0) /* below 1.0 comes 0.99 */
+            rounded = (struct decimal){rounded.digits * 10, rounded.exponent - 1};
         rounded.digits += direction;
+    }
     bool is_exact = decimal_value(rounded) == end;
     return is_exact || rounded.exponent > 0 ? plain_text(rounded) : decimal_text(rounded);
 }

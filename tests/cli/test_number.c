@@ -55,7 +55,8 @@ static void printed_bounds_hold(void **state) {
     for (int trial = 0; trial < TRIALS; trial++) {
         struct estimate x = random_estimate(&source);
         int digits = 2 + (int)random_below(&source, 14);
-        double lower = strtod(number_lower(x, digits).text, NULL), upper = strtod(number_upper(x, digits).text, NULL);
+        double lower = strtod(number_lower(x, digits).text, NULL),
+               upper = strtod(number_upper(x, digits).text, NULL);
         assert_true(lower <= x.lower && x.upper <= upper);
         double size = fmax(fabs(x.lower), fabs(x.upper));
         assert_true(upper - lower <= 2.1 * (x.upper - x.lower) + 2.5 * size * pow(10, 1 - digits));
@@ -105,7 +106,8 @@ static void figures_read_as_a_person_would_say_them(void **state) {
     assert_string_equal(percent_up(estimate_exact(0)).text, "100%");
     assert_string_equal(percent_up(around(1e-40, 1e-6)).text, "over 99.999999999%");
     assert_string_equal(percent_up((struct estimate){1e-3, 0, 2.01e-3}).text, "at least 99.79%");
-    assert_string_equal(number_supported((struct estimate){11.76151, 11.7615084, 11.7615116}, 15).text, "11.76151");
+    assert_string_equal(number_supported((struct estimate){11.76151, 11.7615084, 11.7615116}, 15).text,
+                        "11.76151");
     assert_string_equal(number_count(9465876).text, "9,465,876");
     assert_string_equal(number_time(720).text, "30 d");
     assert_string_equal(number_time(1e5).text, "100000 h");

@@ -87,7 +87,8 @@ static void compare(const struct subject *subject, const struct answers *whole, 
         assert_false(whole->items[i].refused);
         if (answer->refused)
             continue;
-        bool holds = x.lower <= exact.upper && exact.lower <= x.upper && x.lower <= x.value && x.value <= x.upper;
+        bool holds =
+            x.lower <= exact.upper && exact.lower <= x.upper && x.lower <= x.value && x.value <= x.upper;
         bool excused = answer->note && (answer->at_limit || !answer->auto_truncated);
         if (!holds || !(estimate_meets(x, settings.relative, 0) || excused))
             fail_msg("%s%s at %g, %zu states: [%.12g, %.12g] against %.12g", subject->model->source->text,
