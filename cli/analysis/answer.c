@@ -36,8 +36,7 @@ struct estimate answer_governing(const struct answer *answer, struct measure mea
 }
 
 enum status answer_refuse(struct answer *answer, bool at_limit, struct failure *failure) {
-    free(answer->note);
-    *answer = (struct answer){.refused = true, .at_limit = at_limit};
+    *answer = (struct answer){.refused = true, .at_limit = at_limit, .note = answer->note};
     return answer_set_note(answer, failure->message, failure);
 }
 

@@ -29,9 +29,9 @@ static void write_options(FILE *stream, enum command command) {
         const struct option_entry *option = &option_table[i];
         if (!option_suits(option, command))
             continue;
-        char term[64], letter[] = {'-', option->letter, ',', ' ', '\0'};
-        snprintf(term, sizeof term, "%s%s %s", option->letter ? letter : "", option->name,
-                 option->value ? option->value : "");
+        char term[64];
+        snprintf(term, sizeof term, "%s%s%s %s", option->letter ? option->letter : "",
+                 option->letter ? ", " : "", option->name, option->value ? option->value : "");
         write_entry(stream, term, OPTION_WIDTH, option->help);
         takes_method |= strcmp(option->name, "--method") == 0;
     }

@@ -20,8 +20,8 @@ struct parser {
 static const struct option_entry *find_option(const char *argument, size_t length) {
     for (size_t i = 0; i < option_count; i++) {
         const struct option_entry *option = &option_table[i];
-        bool is_long = strlen(option->name) == length && strncmp(argument, option->name, length) == 0;
-        if (is_long || (length == 2 && option->letter == argument[1]))
+        const char *name = length == 2 && option->letter ? option->letter : option->name;
+        if (strlen(name) == length && strncmp(argument, name, length) == 0)
             return option;
     }
     return NULL;
@@ -109,20 +109,6 @@ static enum status read_word(struct options *options, const char *word, struct f
     return STATUS_OK;
 }
 
-static enum status check_swept_once(const struct options *options, struct failure *failure) {
-    for (size_t axis = 0; axis < options->axis_count; axis++) {
-        const char *name = options->axes[axis].name;
-        for (size_t other = 0; other < axis; other++)
-            if (strcmp(name, options->axes[other].name) == 0)
-                return FAIL(failure, STATUS_USAGE, "'%.200s' is swept twice; join the lists with a comma",
-                            name);
-        for (size_t set = 0; set < options->set_count; set++)
-            if (strcmp(name, options->sets[set].name) == 0)
-                return FAIL(failure, STATUS_USAGE, "'%.200s' is in both --set and --sweep; keep one", name);
-    }
-    return STATUS_OK;
-}
-
 static enum status check_whole(const struct parser *parser) {
     const struct options *options = parser->options;
     struct failure *failure = parser->failure;
@@ -144,7 +130,7 @@ static enum status check_whole(const struct parser *parser) {
         return FAIL(failure, STATUS_USAGE,
                     "--target is judged in the summary and the report, so it cannot go with --measure, "
                     "--sensitivity, CSV or JSON");
-    return check_swept_once(options, failure);
+    return STATUS_OK;
 }
 
 static void fill_defaults(const struct parser *parser) {

@@ -37,6 +37,20 @@ static enum status split_assignment(const char *option, const char *text, char *
     return STATUS_OK;
 }
 
+/* A parameter may be set again, but a swept one is given only once. */
+static enum status refuse_repeat(const struct options *options, const char *name, bool is_swept,
+                                 struct failure *failure) {
+    bool repeated = false;
+    for (size_t i = 0; i < options->axis_count; i++)
+        repeated |= options->axes[i].name != name && strcmp(options->axes[i].name, name) == 0;
+    for (size_t i = 0; is_swept && i < options->set_count; i++)
+        repeated |= strcmp(options->sets[i].name, name) == 0;
+    if (repeated)
+        return FAIL(failure, STATUS_USAGE,
+                    "'%.200s' is swept, and also in another --set or --sweep; keep one", name);
+    return STATUS_OK;
+}
+
 /* Every setter has this signature, and few need all of it. */
 #define SETTER(function)                                                                                     \
     static enum status function(struct options *options, __attribute__((unused)) const char *name,           \
@@ -70,7 +84,7 @@ SETTER(add_set) {
         return status;
     set->name = parameter;
     options->set_count++;
-    return STATUS_OK;
+    return refuse_repeat(options, parameter, false, failure);
 }
 
 SETTER(add_sweep) {
@@ -80,7 +94,8 @@ SETTER(add_sweep) {
     if (status)
         return status;
     options->axis_count++;
-    if ((status = values_list(name, list, &axis->list, failure)))
+    if ((status = refuse_repeat(options, axis->name, true, failure)) ||
+        (status = values_list(name, list, &axis->list, failure)))
         return status;
     for (size_t i = 0; i < axis->list.count; i++)
         if (isinf(axis->list.values[i]))
@@ -224,39 +239,39 @@ enum {
 };
 
 const struct option_entry option_table[] = {
-    {"--measure", 'm', "M", SOLVE | EXPLAIN, add_measure,
+    {"--measure", "-m", "M", SOLVE | EXPLAIN, add_measure,
      "availability, unavailability, reliability, unreliability, failures, mttf or a reward's name. "
      "Plain, it is the value at t; avg:M is its mean up to t, and total:M its sum. Repeatable"},
-    {"--time", 't', "LIST", SOLVING, add_times,
+    {"--time", "-t", "LIST", SOLVING, add_times,
      "such as 100 (hours), 30d,1y,10y, 0..1y/50 (even steps), 1..1e5/log50, or inf for the limit. "
      "Default: the mission time"},
-    {"--set", 0, "NAME=VALUE", ALL, add_set, "replace a param; the value may carry a unit. Repeatable"},
-    {"--sweep", 0, "NAME=LIST", SOLVE | REPORT | CHECK, add_sweep,
+    {"--set", NULL, "NAME=VALUE", ALL, add_set, "replace a param; the value may carry a unit. Repeatable"},
+    {"--sweep", NULL, "NAME=LIST", SOLVE | REPORT | CHECK, add_sweep,
      "try each value of a param: 1..4, 1e-5,1e-4 or the forms of --time. Repeat it for every combination"},
-    {"--target", 0, "A", SOLVE | REPORT, set_target,
+    {"--target", NULL, "A", SOLVE | REPORT, set_target,
      "say whether the mean availability meets A, such as 99.999%"},
-    {"--sensitivity", 0, NULL, SOLVE, set_sensitivity,
+    {"--sensitivity", NULL, NULL, SOLVE, set_sensitivity,
      "how much the result moves with each failure rate, repair time, coverage and param"},
-    {"--format", 0, "FORMAT", SOLVE, set_format,
+    {"--format", NULL, "FORMAT", SOLVE, set_format,
      "table, csv or json. Default: by the ending of -o, else table"},
-    {"--to", 0, "FORMAT", EXPORT, set_export_format, "what to export: prism, mtx, dot or drn"},
-    {"--output", 'o', "FILE", EXPLORING, set_output,
+    {"--to", NULL, "FORMAT", EXPORT, set_export_format, "what to export: prism, mtx, dot or drn"},
+    {"--output", "-o", "FILE", EXPLORING, set_output,
      "where to write; a file is replaced only when it is whole"},
-    {"--rel", 0, "EPS", SOLVING, set_relative, "allowed relative error. Default: 1e-6"},
-    {"--abs", 0, "EPS", SOLVING, set_absolute,
+    {"--rel", NULL, "EPS", SOLVING, set_relative, "allowed relative error. Default: 1e-6"},
+    {"--abs", NULL, "EPS", SOLVING, set_absolute,
      "allowed absolute error; with --rel, meeting either is enough"},
-    {"--method", 0, "NAME", SOLVING, set_method, "auto (the default), or one of the methods below"},
-    {"--regenerative-state", 0, "COND", EXPLORING, set_regenerative_state,
+    {"--method", NULL, "NAME", SOLVING, set_method, "auto (the default), or one of the methods below"},
+    {"--regenerative-state", NULL, "COND", EXPLORING, set_regenerative_state,
      "the one state to take as r, in place of the automatic choice"},
-    {"--subset", 0, "COND", EXPLORING, set_subset, "the states to take as E, likewise"},
-    {"--no-reduce", 0, NULL, EXPLORING, set_no_reduce,
+    {"--subset", NULL, "COND", EXPLORING, set_subset, "the states to take as E, likewise"},
+    {"--no-reduce", NULL, NULL, EXPLORING, set_no_reduce,
      "solve the chain as declared: no lumping, and no truncation but the model's own"},
-    {"--max-states", 0, "N", EXPLORING, set_max_states, "explore no more states than this"},
-    {"--max-memory", 0, "SIZE", EXPLORING, set_max_memory,
+    {"--max-states", NULL, "N", EXPLORING, set_max_states, "explore no more states than this"},
+    {"--max-memory", NULL, "SIZE", EXPLORING, set_max_memory,
      "such as 500M or 2GiB. Default: three quarters of what is free"},
-    {"--threads", 0, "N", EXPLORING, set_threads, "Default: every core. The results do not depend on it"},
-    {"--help", 'h', NULL, ALL, set_help, "print this help, or that of a command"},
-    {"--version", 0, NULL, ALL, set_version, "print the version"},
+    {"--threads", NULL, "N", EXPLORING, set_threads, "Default: every core. The results do not depend on it"},
+    {"--help", "-h", NULL, ALL, set_help, "print this help, or that of a command"},
+    {"--version", NULL, NULL, ALL, set_version, "print the version"},
 };
 
 const size_t option_count = sizeof option_table / sizeof *option_table;

@@ -16,10 +16,10 @@ typedef enum status option_setter(struct options *options, const char *name, con
                                   struct failure *failure);
 
 struct option_entry {
-    const char *name;  /* with its dashes */
-    char letter;       /* or 0 */
-    const char *value; /* what the help calls its value; NULL if it takes none */
-    unsigned commands; /* a bit for each command that takes it */
+    const char *name;   /* with its dashes */
+    const char *letter; /* such as "-m", or NULL */
+    const char *value;  /* what the help calls its value; NULL if it takes none */
+    unsigned commands;  /* a bit for each command that takes it */
     option_setter *set;
     const char *help;
 };
