@@ -44,8 +44,7 @@ static bool is_swept(const struct options *options, const char *name) {
     return false;
 }
 
-/* Those that --sweep and --set replace. */
-static void write_parameters(const struct subject *subject, size_t point, FILE *stream) {
+void results_write_parameters(const struct subject *subject, size_t point, FILE *stream) {
     const struct options *options = subject->options;
     size_t count = 0;
     fputs(", \"parameters\": {", stream);
@@ -65,7 +64,7 @@ static void write_json_row(const struct results *results, const struct row *row,
     fputs("    { \"measure\": ", stream);
     quote_json(stream, measure_prefix(row->measure), measure_base_name(row->measure));
     write_member(stream, ", ", "time", row->time);
-    write_parameters(results->subject, row->point, stream);
+    results_write_parameters(results->subject, row->point, stream);
     write_member(stream, ",\n      ", "value", answer->estimate.value);
     write_member(stream, ", ", "lower", answer->estimate.lower);
     write_member(stream, ", ", "upper", answer->estimate.upper);

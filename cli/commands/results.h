@@ -25,6 +25,8 @@ bool results_next(const struct results *results, struct row *row);
 /* A cell for each swept parameter: its value, or its name for NO_SWEEP_POINT. */
 void results_add_point(const struct options *options, size_t point, struct grid *grid);
 
+/* The JSON member "parameters", after a comma: those that --sweep and --set replace. */
+void results_write_parameters(const struct subject *subject, size_t point, FILE *stream);
 void results_write_json(const struct results *results, FILE *stream);
 void results_write_csv(const struct results *results, FILE *stream);
 enum status results_write_table(const struct results *results, FILE *stream, struct failure *failure);

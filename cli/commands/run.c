@@ -1,8 +1,10 @@
 #include "cli/commands/commands.h"
 
 #include "cli/exchange/exchange.h"
+#include "cli/insight/sensitivity.h"
 #include "cli/output/output.h"
 #include "cli/output/progress.h"
+#include "cli/report/report.h"
 
 #include <sys/stat.h>
 
@@ -11,7 +13,8 @@ static enum status run_command(const struct subject *subject, struct failure *fa
     case COMMAND_CHECK: return check_command(subject, failure);
     case COMMAND_EXPLAIN: return explain_command(subject, failure);
     case COMMAND_EXPORT: return export_command(subject, failure);
-    default: return solve_command(subject, failure);
+    case COMMAND_REPORT: return report_command(subject, failure);
+    default: return (subject->options->sensitivity ? sensitivity_command : solve_command)(subject, failure);
     }
 }
 

@@ -6,13 +6,14 @@
 /* Absorbs the rounding of a quotient or logarithm that should be whole. */
 static const double SLACK = 1e-9;
 
-typedef struct {
+struct time_unit {
     double hours;
     const char *name;
-} time_unit;
+};
 
-static time_unit unit_for(double hours) {
-    static const time_unit units[] = {{8760, "y"}, {24, "d"}, {1, "h"}, {1.0 / 60, "min"}, {1.0 / 3600, "s"}};
+static struct time_unit unit_for(double hours) {
+    static const struct time_unit units[] = {
+        {8760, "y"}, {24, "d"}, {1, "h"}, {1.0 / 60, "min"}, {1.0 / 3600, "s"}};
     size_t i = 0;
     while (i + 1 < sizeof units / sizeof *units && hours < units[i].hours * (1 - SLACK))
         i++;
@@ -28,13 +29,13 @@ static void write_number(char *text, size_t size, double value, const char *unit
         return;
     }
     double exponent = floor(log10(magnitude) + SLACK);
-    snprintf(text, size, "%.8ge%d%s%s", value / pow(10, exponent), (int)exponent, space, unit);
+    snprintf(text, size, "%.10ge%d%s%s", value / pow(10, exponent), (int)exponent, space, unit);
 }
 
-static void add_tick(axis *scale, double value, time_unit unit) {
+static void add_tick(struct axis *scale, double value, struct time_unit unit) {
     if (scale->tick_count == AXIS_MAX_TICKS)
         return;
-    axis_tick *tick = &scale->ticks[scale->tick_count++];
+    struct axis_tick *tick = &scale->ticks[scale->tick_count++];
     tick->value = value;
     write_number(tick->label, sizeof tick->label, value / unit.hours, unit.name);
 }
@@ -46,7 +47,7 @@ static double round_step(double value) {
     return power * (lead <= 1 ? 1 : lead <= 2 ? 2 : lead <= 5 ? 5 : 10);
 }
 
-static void fit_linear(axis *scale, axis_unit kind, bool rounded) {
+static void fit_linear(struct axis *scale, enum axis_unit kind, bool rounded) {
     double size = fmax(fabs(scale->low), fabs(scale->high));
     if (scale->high - scale->low <= size * 1e-7 + 1e-300) {
         double margin = kind == AXIS_WHOLE || size < 1e-290 ? 1 : size / 10;
@@ -54,7 +55,7 @@ static void fit_linear(axis *scale, axis_unit kind, bool rounded) {
         scale->high += margin;
     }
     double rough = scale->high / 5 - scale->low / 5;
-    time_unit unit = kind == AXIS_HOURS ? unit_for(rough * 2.4) : (time_unit){1, ""};
+    struct time_unit unit = kind == AXIS_HOURS ? unit_for(rough * 2.4) : (struct time_unit){1, ""};
     double step = round_step(kind == AXIS_WHOLE ? fmax(rough, 1) : rough / unit.hours) * unit.hours;
     if (rounded) {
         scale->low = floor(scale->low / step + SLACK) * step;
@@ -65,7 +66,7 @@ static void fit_linear(axis *scale, axis_unit kind, bool rounded) {
         add_tick(scale, (first + i) * step, unit);
 }
 
-static void fit_decades(axis *scale, time_unit unit, bool rounded) {
+static void fit_decades(struct axis *scale, struct time_unit unit, bool rounded) {
     double low = log10(scale->low / unit.hours), high = log10(scale->high / unit.hours);
     double stride = fmax(1, ceil((ceil(high - SLACK) - floor(low + SLACK)) / 6));
     if (rounded || high - low < 1) {
@@ -80,7 +81,7 @@ static void fit_decades(axis *scale, time_unit unit, bool rounded) {
 }
 
 /* Ticks at durations that people know, where those span the range. */
-static bool fit_durations(axis *scale, bool rounded) {
+static bool fit_durations(struct axis *scale, bool rounded) {
     static const double known[] = {1.0 / 3600, 10.0 / 3600, 1.0 / 60, 10.0 / 60, 1,    6,
                                    24,         168,         720,      8760,      87600};
     const size_t count = sizeof known / sizeof *known;
@@ -101,13 +102,13 @@ static bool fit_durations(axis *scale, bool rounded) {
     return scale->tick_count >= 2;
 }
 
-axis axis_fit(double low, double high, axis_unit unit, bool logarithmic, bool rounded) {
-    const axis bare = {.logarithmic = logarithmic, .low = low, .high = high};
-    axis scale = bare;
+struct axis axis_fit(double low, double high, enum axis_unit unit, bool logarithmic, bool rounded) {
+    const struct axis bare = {.logarithmic = logarithmic, .low = low, .high = high};
+    struct axis scale = bare;
     if (!logarithmic) {
         fit_linear(&scale, unit, rounded);
     } else if (unit != AXIS_HOURS) {
-        fit_decades(&scale, (time_unit){1, ""}, rounded);
+        fit_decades(&scale, (struct time_unit){1, ""}, rounded);
     } else if (!fit_durations(&scale, rounded)) {
         scale = bare;
         fit_decades(&scale, unit_for(high), rounded);
@@ -115,7 +116,7 @@ axis axis_fit(double low, double high, axis_unit unit, bool logarithmic, bool ro
     return scale;
 }
 
-double axis_position(const axis *scale, double value) {
+double axis_position(const struct axis *scale, double value) {
     if (!(value > scale->low))
         return 0;
     if (value >= scale->high)

@@ -7,25 +7,25 @@
 
 enum { AXIS_MAX_TICKS = 8 };
 
-typedef enum { AXIS_NUMBER, AXIS_WHOLE, AXIS_HOURS } axis_unit;
+enum axis_unit { AXIS_NUMBER, AXIS_WHOLE, AXIS_HOURS };
 
-typedef struct {
+struct axis_tick {
     double value;
-    char label[24];
-} axis_tick;
+    char label[32];
+};
 
-typedef struct {
+struct axis {
     bool logarithmic;
     double low, high;
     size_t tick_count;
-    axis_tick ticks[AXIS_MAX_TICKS];
-} axis;
+    struct axis_tick ticks[AXIS_MAX_TICKS];
+};
 
 /* An axis over the finite range [low, high]. A logarithmic one needs low > 0. With `rounded` it reaches out
  * to the next tick at both ends; without, it ends where the data do. */
-axis axis_fit(double low, double high, axis_unit unit, bool logarithmic, bool rounded);
+struct axis axis_fit(double low, double high, enum axis_unit unit, bool logarithmic, bool rounded);
 
 /* Where `value` lies, from 0 to 1. What is beyond an end lies at that end. */
-double axis_position(const axis *scale, double value);
+double axis_position(const struct axis *scale, double value);
 
 #endif

@@ -1,22 +1,22 @@
 #include "cli/report/draw/chart.h"
 
-#include <math.h>
-
 #include "cli/report/draw/html.h"
+
+#include <math.h>
 
 /* A logarithmic axis leaves out what lies this far below its top. */
 static const double DEEPEST = 1e-12;
 
-typedef struct {
+struct extent {
     double low, high;
     double least_positive;
-} extent;
+};
 
-typedef struct {
-    axis x, y;
-} frame;
+struct frame {
+    struct axis x, y;
+};
 
-static void include(extent *range, double value) {
+static void include(struct extent *range, double value) {
     if (!isfinite(value))
         return;
     range->low = fmin(range->low, value);
@@ -25,7 +25,7 @@ static void include(extent *range, double value) {
         range->least_positive = fmin(range->least_positive, value);
 }
 
-static axis fit_y(const chart *plot, extent y) {
+static struct axis fit_y(const struct chart *plot, struct extent y) {
     if (y.low > y.high)
         return axis_fit(0, 1, plot->y_unit, false, true);
     if (plot->y_may_be_logarithmic && y.low >= 0 && y.high > 30 * y.least_positive && y.high > 1e-290)
@@ -35,11 +35,11 @@ static axis fit_y(const chart *plot, extent y) {
     return axis_fit(from_zero ? 0 : y.low, y.high, plot->y_unit, false, true);
 }
 
-static frame fit_frame(const chart *plot) {
-    extent x = {INFINITY, -INFINITY, INFINITY}, y = x;
+static struct frame fit_frame(const struct chart *plot) {
+    struct extent x = {INFINITY, -INFINITY, INFINITY}, y = x;
     for (size_t s = 0; s < plot->series_count; s++) {
         for (size_t i = 0; i < plot->series[s].count; i++) {
-            const chart_point *point = &plot->series[s].points[i];
+            const struct chart_point *point = &plot->series[s].points[i];
             include(&x, point->x);
             include(&y, point->lower);
             include(&y, point->upper);
@@ -49,19 +49,19 @@ static frame fit_frame(const chart *plot) {
         include(&y, plot->target);
     if (x.low > x.high)
         x.low = x.high = 0;
-    return (frame){axis_fit(x.low, x.high, plot->x_unit, plot->x_logarithmic && x.low > 0, false),
-                   fit_y(plot, y)};
+    return (struct frame){axis_fit(x.low, x.high, plot->x_unit, plot->x_logarithmic && x.low > 0, false),
+                          fit_y(plot, y)};
 }
 
-static double percent_across(const frame *axes, double x) {
+static double percent_across(const struct frame *axes, double x) {
     return 100 * axis_position(&axes->x, x);
 }
 
-static double percent_down(const frame *axes, double y) {
+static double percent_down(const struct frame *axes, double y) {
     return 100 * (1 - axis_position(&axes->y, y));
 }
 
-static void write_grid(FILE *out, const frame *axes) {
+static void write_grid(FILE *out, const struct frame *axes) {
     for (size_t i = 0; i < axes->y.tick_count; i++) {
         double y = percent_down(axes, axes->y.ticks[i].value);
         html(out,
@@ -78,13 +78,13 @@ static void write_grid(FILE *out, const frame *axes) {
     }
 }
 
-static void write_corner(FILE *out, const frame *axes, double x, double y) {
+static void write_corner(FILE *out, const struct frame *axes, double x, double y) {
     html(out, "%.2f,%.2f ", percent_across(axes, x), percent_down(axes, y));
 }
 
 /* Lines cannot be given in percent, so they go in an inner picture that is stretched. */
-static void write_curve(FILE *out, const frame *axes, const chart_series *series) {
-    const chart_point *points = series->points;
+static void write_curve(FILE *out, const struct frame *axes, const struct chart_series *series) {
+    const struct chart_point *points = series->points;
     html(out, "<svg viewBox=\"0 0 100 100\" preserveAspectRatio=\"none\"><polygon class=\"band\" points=\"");
     for (size_t i = 0; i < series->count; i++)
         write_corner(out, axes, points[i].x, points[i].upper);
@@ -96,13 +96,13 @@ static void write_curve(FILE *out, const frame *axes, const chart_series *series
     html(out, "\"/></svg>\n");
 }
 
-static void write_dots(FILE *out, const frame *axes, const chart_series *series) {
+static void write_dots(FILE *out, const struct frame *axes, const struct chart_series *series) {
     for (size_t i = 0; i < series->count; i++)
         html(out, "<circle r=\"3.5\" cx=\"%.2f%%\" cy=\"%.2f%%\"/>",
              percent_across(axes, series->points[i].x), percent_down(axes, series->points[i].value));
 }
 
-static void write_target(FILE *out, const frame *axes, double target) {
+static void write_target(FILE *out, const struct frame *axes, double target) {
     double y = percent_down(axes, target);
     html(out,
          "<line class=\"target\" x2=\"100%%\" y1=\"%.2f%%\" y2=\"%.2f%%\"/>"
@@ -110,18 +110,18 @@ static void write_target(FILE *out, const frame *axes, double target) {
          y, y, y);
 }
 
-static void write_legend(FILE *out, const chart *plot) {
+static void write_legend(FILE *out, const struct chart *plot) {
     html(out, "<ul class=\"legend\">");
     for (size_t s = 0; s < plot->series_count; s++)
         html(out,
              "<li><svg class=\"series%zu\" width=\"26\" height=\"10\" aria-hidden=\"true\">"
              "<line class=\"curve\" x2=\"26\" y1=\"5\" y2=\"5\"/></svg> %s</li>",
-             s, plot->series[s].name);
+             s, plot->series[s].name.text);
     html(out, "</ul>\n");
 }
 
-void chart_write(FILE *out, const chart *plot) {
-    frame axes = fit_frame(plot);
+void chart_write(FILE *out, const struct chart *plot) {
+    struct frame axes = fit_frame(plot);
     html(out,
          "<figure><figcaption>%s%s</figcaption>\n"
          "<div class=\"plot\"><svg role=\"img\" aria-label=\"%s against %s\">\n",

@@ -2,35 +2,36 @@
 #ifndef CLI_REPORT_DRAW_CHART_H
 #define CLI_REPORT_DRAW_CHART_H
 
-#include <stdio.h>
-
+#include "cli/insight/phrase.h"
 #include "cli/report/draw/axis.h"
 
-enum { CHART_MAX_SERIES = 6, CHART_NAME_SIZE = 128 };
+#include <stdio.h>
 
-typedef struct {
+enum { CHART_MAX_SERIES = 6 };
+
+struct chart_point {
     double x, value, lower, upper;
-} chart_point;
+};
 
-typedef struct {
-    char name[CHART_NAME_SIZE]; /* in the legend, if there are several */
+struct chart_series {
+    struct phrase name; /* in the legend, if there are several */
     size_t count;
-    const chart_point *points; /* by ascending x */
-} chart_series;
+    const struct chart_point *points; /* by ascending x */
+};
 
-typedef struct {
+struct chart {
     const char *title, *x_title;
-    axis_unit x_unit, y_unit;
+    enum axis_unit x_unit, y_unit;
     bool x_logarithmic;
     bool y_may_be_logarithmic; /* it is, if the values are positive and far apart */
     bool dots;                 /* mark each point: they are choices, not samples of a curve */
     double target;             /* draws a line at this y, if above 0 */
     size_t series_count;
-    chart_series series[CHART_MAX_SERIES];
-} chart;
+    struct chart_series series[CHART_MAX_SERIES];
+};
 
 /* A figure with a line for each series, in a band from its lower to its upper bounds. */
-void chart_write(FILE *out, const chart *plot);
+void chart_write(FILE *out, const struct chart *plot);
 
 /* A bar from `from` to `to`, as fractions of the width it is given. `style` is a class of the style sheet. */
 void chart_write_bar(FILE *out, double from, double to, const char *style);

@@ -1,9 +1,9 @@
 #include "cli/report/draw/html.h"
 
+#include "cli/report/draw/style.h"
+
 #include <stdarg.h>
 #include <string.h>
-
-#include "cli/report/draw/style.h"
 
 static const char *entity(char letter) {
     switch (letter) {

@@ -1,0 +1,144 @@
+/* The downtime of a failure combination is the total of its indicator. The crash state forgets how it was
+ * entered, so its time is split by flow: with F(s) the expected crashes from one source by time s and m the
+ * restore rate, that source's downtime is the integral of F(s) exp(-m (T - s)) over [0, T]. F never falls, so
+ * its values at the left ends of a grid give a lower bound.
+ *
+ * The causes are disjoint. What their lower bounds leave of the whole may belong to any of them, which gives
+ * upper bounds that also cover truncated states. */
+#include "cli/insight/causes.h"
+
+#include "cli/insight/probe.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { GRID = 256, ALL_SUSPECTS = MAX_SUSPECTS + 2 };
+
+static const double TOLERANCE = 1e-4; /* of each cause, as a share */
+static const double ROUNDING = 1e-9;  /* covers the sums over the grid */
+
+struct tally {
+    struct view *view;
+    const struct settings *settings;
+    double horizon;
+    double downtime; /* a lower bound on the whole, in hours */
+    struct suspects suspects;
+    struct estimate hours[ALL_SUSPECTS]; /* their upper bounds are not used */
+};
+
+/* Solves the suspects of one kind; `estimates` is [suspects of that kind x time_count]. */
+static enum status solve_kind(const struct tally *tally, bool crashes, struct probe probe,
+                              struct estimate *estimates, struct failure *failure) {
+    const double *rewards[ALL_SUSPECTS];
+    for (size_t i = 0; i < tally->suspects.count + 2; i++)
+        if (tally->suspects.items[i].is_crash == crashes)
+            rewards[probe.reward_count++] = tally->suspects.items[i].reward;
+    probe.kind = UPK_TOTAL;
+    probe.rewards = rewards;
+    probe.relative = TOLERANCE;
+    return probe_solve(view_chain(tally->view), tally->settings, &probe, estimates, failure);
+}
+
+static enum status time_combinations(struct tally *tally, struct failure *failure) {
+    struct estimate totals[ALL_SUSPECTS];
+    struct probe probe = {.times = &tally->horizon, .time_count = 1, .absolute = TOLERANCE * tally->downtime};
+    enum status status = solve_kind(tally, false, probe, totals, failure);
+    for (size_t i = 0, next = 0; status == STATUS_OK && i < tally->suspects.count + 2; i++)
+        if (!tally->suspects.items[i].is_crash)
+            tally->hours[i] = totals[next++];
+    return status;
+}
+
+/* GRID + 1 times from 0 to the horizon, closer together where exp(-m (T - s)) is large. */
+static void lay_grid(double restore_rate, double horizon, double *times) {
+    double half_rate = restore_rate / 2, whole = suspects_crash_stay(half_rate, horizon);
+    times[0] = 0;
+    for (size_t i = 1; i <= GRID; i++) {
+        double stay = whole * (double)(GRID - i) / GRID;
+        double left = half_rate > 0 ? -log1p(-half_rate * stay) / half_rate : stay;
+        times[i] = fmax(horizon - left, times[i - 1]);
+    }
+}
+
+static struct estimate integrate(const struct estimate *crashes, const double *times, double restore_rate) {
+    struct estimate hours = {0};
+    for (size_t i = 0; i < GRID; i++) {
+        double weight = exp(-restore_rate * (times[GRID] - times[i + 1])) *
+                        suspects_crash_stay(restore_rate, times[i + 1] - times[i]);
+        hours.lower += weight * crashes[i].lower;
+        hours.value += weight * (crashes[i].value + crashes[i + 1].value) / 2;
+    }
+    return hours;
+}
+
+static enum status time_crashes(struct tally *tally, uint32_t crash, struct failure *failure) {
+    double restore_rate = suspects_restore_rate(view_chain(tally->view), crash);
+    double times[GRID + 1];
+    lay_grid(restore_rate, tally->horizon, times);
+    struct estimate *crashes = calloc((size_t)ALL_SUSPECTS * (GRID + 1), sizeof *crashes);
+    if (!crashes)
+        return FAIL_NO_MEMORY(failure);
+    struct probe probe = {.times = times,
+                          .time_count = GRID + 1,
+                          .absolute = TOLERANCE * tally->downtime /
+                                      suspects_crash_stay(restore_rate, tally->horizon)};
+    enum status status = solve_kind(tally, true, probe, crashes, failure);
+    for (size_t i = 0, next = 0; status == STATUS_OK && i < tally->suspects.count + 2; i++)
+        if (tally->suspects.items[i].is_crash)
+            tally->hours[i] = integrate(&crashes[next++ * (GRID + 1)], times, restore_rate);
+    free(crashes);
+    return status;
+}
+
+static struct estimate bounded_share(double value, double lower, double unexplained) {
+    double upper = fmin(lower + unexplained, 1);
+    return (struct estimate){fmin(fmax(value, lower), upper), lower, upper};
+}
+
+static int largest_first(const void *left, const void *right) {
+    const struct cause *a = left, *b = right;
+    return (a->share.value < b->share.value) - (a->share.value > b->share.value);
+}
+
+static void share_out(const struct tally *tally, struct estimate downtime, struct causes *causes) {
+    double lower[ALL_SUSPECTS] = {0}, unexplained = 1;
+    size_t count = tally->suspects.count;
+    for (size_t i = 0; i < count + 2; i++) {
+        lower[i] = fmax(tally->hours[i].lower, 0) / downtime.upper * (1 - ROUNDING);
+        unexplained -= lower[i];
+    }
+    double rest = 1;
+    for (size_t i = 0; i < count; i++) {
+        const struct suspect *suspect = &tally->suspects.items[i];
+        struct estimate share = bounded_share(tally->hours[i].value / downtime.value, lower[i], unexplained);
+        causes->items[i] =
+            (struct cause){suspect->name, suspect->example, suspect->members, suspect->is_crash, share};
+        rest -= share.value;
+    }
+    causes->count = count;
+    causes->remainder = bounded_share(rest, lower[count] + lower[count + 1], unexplained);
+    qsort(causes->items, count, sizeof *causes->items, largest_first);
+}
+
+static uint32_t find_crash(const struct view *view) {
+    for (uint32_t state = 0; view->space && state < gen_states(view->space); state++)
+        if (gen_kind(view->space, state) == GEN_STATE_CRASH)
+            return state;
+    return UPK_NO_STATE;
+}
+
+enum status causes_find(struct view *view, const struct settings *settings, double horizon,
+                        struct estimate unavailability, struct causes *causes, struct failure *failure) {
+    struct estimate downtime = estimate_scale(unavailability, horizon);
+    struct tally tally = {.view = view, .settings = settings, .horizon = horizon, .downtime = downtime.lower};
+    uint32_t crash = find_crash(view);
+    enum status status = suspects_find(view, horizon, crash, &tally.suspects, failure);
+    if (status == STATUS_OK)
+        status = time_combinations(&tally, failure);
+    if (status == STATUS_OK && crash != UPK_NO_STATE)
+        status = time_crashes(&tally, crash, failure);
+    if (status == STATUS_OK)
+        share_out(&tally, downtime, causes);
+    suspects_free(&tally.suspects);
+    return status;
+}

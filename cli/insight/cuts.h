@@ -1,0 +1,36 @@
+/* The smallest combinations of failures with which a system is down, found from its down states. */
+#ifndef CLI_INSIGHT_CUTS_H
+#define CLI_INSIGHT_CUTS_H
+
+#include "cli/analysis/view.h"
+#include "cli/insight/phrase.h"
+
+/* At least `value` units of a pool have failed in a mode, or a variable equals `value`. */
+struct cut_term {
+    bool is_variable;
+    size_t index, mode;
+    int64_t value;
+};
+
+struct cut {
+    struct cut_term *terms; /* [term_count]; none for an imported chain, where a cut is one state */
+    size_t term_count;
+    uint32_t state; /* the state that it was read from */
+    double weight;  /* the occupancy of the states that it explains */
+};
+
+struct cuts {
+    struct cut *items; /* [count] */
+    size_t count;
+};
+
+/* Looks at the likeliest states whose `down` is not 0. Free the cuts even after a failure. */
+bool cuts_find(const struct view *view, const double *down, const double *occupancy, struct cuts *cuts);
+void cuts_free(struct cuts *cuts);
+
+bool cut_holds(const struct view *view, const struct cut *cut, uint32_t state);
+
+/* Such as "2 × cpu[3] and link[0] (hard) failed". A `family` leaves out indices and modes. */
+struct phrase cut_describe(const struct view *view, const struct cut *cut, bool family);
+
+#endif

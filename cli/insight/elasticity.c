@@ -1,0 +1,175 @@
+/* An elasticity is the slope of log |measure| against log input. Measures of fault-tolerant systems are close
+ * to powers of their inputs, so that graph is nearly straight, and a parabola through three points of it
+ * gives the slope well. The error figure adds up how far the two chords disagree, the solver's intervals, and
+ * an allowance for states left out. */
+#include "cli/insight/elasticity.h"
+
+#include "cli/insight/trial.h"
+#include "cli/output/progress.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { RUNS_FOR_EACH_INPUT = 2 };
+
+struct chord {
+    double step; /* in log input */
+    double slope, noise;
+};
+
+static double relative_width(struct estimate x) {
+    return (x.upper - x.lower) / fabs(x.value);
+}
+
+/* Stops at two chords: one to each side or, where one side is impossible, two to the other. */
+static enum status draw_chords(const struct trial *trial, struct elasticity *result, struct chord *chords,
+                               size_t *count, struct failure *failure) {
+    static const double steps[] = {1, -1, 2, -2};
+    double unit = cbrt(trial->settings.relative) / 2;
+    for (size_t i = 0; i < sizeof steps / sizeof *steps && *count < RUNS_FOR_EACH_INPUT; i++) {
+        double step = steps[i] * unit;
+        struct outcome outcome;
+        enum status status = trial_run(trial, &result->input, exp(step), &outcome, failure);
+        if (status != STATUS_OK)
+            return status;
+        double rise = log(outcome.value.value / trial->value.value);
+        if (outcome.impossible || !isfinite(rise))
+            continue;
+        if (outcome.stretched)
+            result->note = "the time stretches with this period, to keep the number of periods";
+        double noise = (relative_width(outcome.value) + relative_width(trial->value)) / fabs(step);
+        chords[(*count)++] = (struct chord){step, rise / step, noise};
+    }
+    return STATUS_OK;
+}
+
+static enum status differentiate(const struct trial *trial, struct elasticity *result,
+                                 struct failure *failure) {
+    struct chord chords[RUNS_FOR_EACH_INPUT];
+    size_t count = 0;
+    enum status status = draw_chords(trial, result, chords, &count, failure);
+    if (count < RUNS_FOR_EACH_INPUT) {
+        result->value = result->error = NAN;
+        result->note = "the least change to it makes another system, or none";
+        return status;
+    }
+    struct chord a = chords[0], b = chords[1];
+    double weight = b.step / (b.step - a.step); /* of the first chord */
+    result->value = weight * a.slope + (1 - weight) * b.slope;
+    result->error = fabs(result->value - a.slope) + fabs(weight) * a.noise + fabs(1 - weight) * b.noise;
+    /* States left out hold a failure or two more than the rest, so their elasticity differs by about that. */
+    result->error += trial->gap * (2 + fabs(result->value));
+    return STATUS_OK;
+}
+
+static enum status differentiate_all(const struct trial *trial, int threads, struct elasticities *found,
+                                     struct failure *failure) {
+    enum status status = STATUS_OK;
+    progress_begin_batch("sensitivities", found->count);
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#else
+    (void)threads;
+#endif
+    for (size_t i = 0; i < found->count; i++) {
+        struct failure own;
+        enum status own_status = differentiate(trial, &found->items[i], &own);
+        progress_job_done();
+        if (own_status == STATUS_OK)
+            continue;
+#ifdef _OPENMP
+#pragma omp critical(elasticity_failure)
+#endif
+        {
+            status = own_status;
+            *failure = own;
+        }
+    }
+    progress_clear();
+    return status;
+}
+
+static int largest_first(const void *left, const void *right) {
+    const struct elasticity *a = left, *b = right;
+    double a_size = isnan(a->value) ? -1 : fabs(a->value), b_size = isnan(b->value) ? -1 : fabs(b->value);
+    if (a_size != b_size)
+        return a_size > b_size ? -1 : 1;
+    if (a->input.kind != b->input.kind)
+        return a->input.kind < b->input.kind ? -1 : 1;
+    return a->input.index < b->input.index ? -1 : 1;
+}
+
+static bool list_inputs(const struct lang_model *model, struct elasticities *found) {
+    size_t count = 0;
+    struct input *inputs = inputs_list(model, &count);
+    found->items = inputs ? calloc(count + 1, sizeof *found->items) : NULL;
+    for (; found->items && found->count < count; found->count++)
+        found->items[found->count].input = inputs[found->count];
+    free(inputs);
+    return found->items != NULL;
+}
+
+static const char *why_undefined(struct estimate x) {
+    if (isinf(x.upper))
+        return "the result is infinite or has no upper bound";
+    if (x.lower == 0 && x.upper == 0)
+        return "the result is 0, so it has no change in percent";
+    return x.lower <= 0 && x.upper >= 0 ? "the bounds of the result include 0" : NULL;
+}
+
+static bool is_complement(struct measure measure) {
+    return measure.quantity == MEASURE_AVAILABILITY || measure.quantity == MEASURE_RELIABILITY;
+}
+
+/* Availability and reliability near 1 move too little to difference, so their complements are used. */
+static bool works_by_complement(struct measure measure, const struct answer *answer) {
+    return is_complement(measure) && measure.kind != UPK_TOTAL &&
+           (measure.quantity == MEASURE_RELIABILITY || answer->complement.value < answer->estimate.value);
+}
+
+enum status elasticities_find(struct analysis *analysis, size_t point, struct measure measure, double time,
+                              const struct answer *answer, struct elasticities *found,
+                              struct failure *failure) {
+    *found = (struct elasticities){0};
+    bool flip = works_by_complement(measure, answer);
+    struct estimate reference = flip ? answer->complement : answer->estimate;
+    if (flip)
+        measure.quantity =
+            measure.quantity == MEASURE_AVAILABILITY ? MEASURE_UNAVAILABILITY : MEASURE_UNRELIABILITY;
+    found->why_none =
+        !analysis->model ? "an imported chain has no components or parameters" : why_undefined(reference);
+    if (found->why_none)
+        return STATUS_OK;
+    if (!list_inputs(analysis->model, found))
+        return FAIL_NO_MEMORY(failure);
+    if (found->count == 0) {
+        found->why_none = "the model has no component and no continuous parameter";
+        return STATUS_OK;
+    }
+    struct trial trial = {.subject = analysis->subject,
+                          .point = point,
+                          .settings = analysis->settings,
+                          .measure = measure,
+                          .time = time};
+    double asked = analysis->settings.relative > 0 ? analysis->settings.relative : 1e-6;
+    trial.settings.relative = fmin(fmax(asked / 1000, 1e-11), 1e-6);
+    enum status status = trial_open(&trial, analysis, reference, RUNS_FOR_EACH_INPUT * found->count, failure);
+    if (status == STATUS_OK) {
+        found->states = gen_states(trial.base->space);
+        found->is_truncated = trial.gap > 0;
+        status = differentiate_all(&trial, analysis->settings.threads, found, failure);
+    }
+    trial_close(&trial);
+    double ratio = flip ? -answer->complement.value / answer->estimate.value : 1;
+    for (size_t i = 0; i < found->count; i++) {
+        found->items[i].value *= ratio;
+        found->items[i].error *= fabs(ratio);
+    }
+    qsort(found->items, found->count, sizeof *found->items, largest_first);
+    return status;
+}
+
+void elasticities_free(struct elasticities *found) {
+    free(found->items);
+    *found = (struct elasticities){0};
+}

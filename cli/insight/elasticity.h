@@ -1,0 +1,30 @@
+/* What to improve: by how many percent a measure moves when an input rises by one percent. */
+#ifndef CLI_INSIGHT_ELASTICITY_H
+#define CLI_INSIGHT_ELASTICITY_H
+
+#include "cli/analysis/analysis.h"
+#include "cli/insight/inputs.h"
+
+struct elasticity {
+    struct input input;
+    double value;     /* NaN if there is none */
+    double error;     /* an estimate, not a bound */
+    const char *note; /* a constant text: why there is none, or how to read it; or NULL */
+};
+
+struct elasticities {
+    struct elasticity *items; /* [count], the largest first */
+    size_t count;
+    const char *why_none; /* a constant text, if `count` is 0 */
+    size_t states;        /* that they were computed on */
+    bool is_truncated;    /* those are not all the model's states */
+};
+
+/* Of a measure at one time, whose `answer` the analysis, opened at sweep point `point`, has given. The result
+ * borrows the analysis's model. Free it even after a failure. */
+enum status elasticities_find(struct analysis *analysis, size_t point, struct measure measure, double time,
+                              const struct answer *answer, struct elasticities *found,
+                              struct failure *failure);
+void elasticities_free(struct elasticities *found);
+
+#endif

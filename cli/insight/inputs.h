@@ -1,0 +1,25 @@
+/* The inputs of a model that can be changed by a small proportion. */
+#ifndef CLI_INSIGHT_INPUTS_H
+#define CLI_INSIGHT_INPUTS_H
+
+#include "lang/lang.h"
+
+enum input_kind {
+    INPUT_FAILURE_RATE,
+    INPUT_REPAIR_TIME,
+    INPUT_UNCOVERED, /* 1 - coverage */
+    INPUT_PARAMETER,
+    INPUT_PARAMETER_COMPLEMENT /* 1 - a parameter that is just below 1, where 1% more would be impossible */
+};
+
+struct input {
+    enum input_kind kind;
+    size_t index; /* of the pool or parameter */
+    const struct lang_name *name;
+    double near_one; /* the coverage or parameter that it is the complement of; 0 if that is no one number */
+};
+
+/* The caller frees the list, which borrows the model. NULL if memory ran out. */
+struct input *inputs_list(const struct lang_model *model, size_t *count);
+
+#endif

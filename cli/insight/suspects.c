@@ -1,0 +1,249 @@
+#include "cli/insight/suspects.h"
+
+#include "cli/insight/occupancy.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Members are listed one by one only if those that fit explain this much. */
+static const double ENOUGH_EXPLAINED = 0.85;
+
+/* A combination, or a source of crashes: a pool's uncovered faults or an event. */
+struct member {
+    const struct cut *cut; /* NULL for a source */
+    size_t source;         /* pools first, then events */
+    size_t order;          /* breaks ties */
+    double weight;
+    struct phrase group;
+    size_t suspect;
+};
+
+struct search {
+    struct view *view;
+    uint32_t states, crash;
+    const double *down;
+    double *occupancy;
+    struct cuts cuts;
+    size_t source_count;
+    double *crash_rates;    /* [source_count], of one state */
+    struct member *members; /* [member_count] */
+    size_t member_count;
+};
+
+double suspects_crash_stay(double restore_rate, double hours) {
+    return restore_rate > 0 ? -expm1(-restore_rate * hours) / restore_rate : hours;
+}
+
+double suspects_restore_rate(const upk_chain *chain, uint32_t crash) {
+    const uint32_t *target;
+    const double *rate;
+    return upk_chain_row(chain, crash, &target, &rate) > 0 ? rate[0] : 0;
+}
+
+static bool may_crash(const struct search *search, uint32_t state) {
+    const uint32_t *target;
+    const double *rate;
+    size_t count = upk_chain_row(view_chain(search->view), state, &target, &rate);
+    for (size_t i = 0; i < count; i++)
+        if (target[i] == search->crash)
+            return true;
+    return false;
+}
+
+static enum status read_crash_rates(struct search *search, uint32_t state, struct failure *failure) {
+    gen_error error;
+    double *by_event = search->crash_rates + search->view->model->pool_count;
+    return view_status(gen_crash_rates(search->view->space, state, search->crash_rates, by_event, &error),
+                       &error, failure);
+}
+
+/* The first members are the sources, in order. */
+static enum status weigh_sources(struct search *search, double horizon, struct failure *failure) {
+    double stay =
+        suspects_crash_stay(suspects_restore_rate(view_chain(search->view), search->crash), horizon);
+    for (uint32_t state = 0; state < search->states; state++) {
+        if (!may_crash(search, state))
+            continue;
+        enum status status = read_crash_rates(search, state, failure);
+        if (status != STATUS_OK)
+            return status;
+        for (size_t source = 0; source < search->source_count; source++)
+            search->members[source].weight += search->occupancy[state] * search->crash_rates[source] * stay;
+    }
+    return STATUS_OK;
+}
+
+static struct phrase describe(const struct view *view, const struct member *member, bool family) {
+    if (member->cut)
+        return cut_describe(view, member->cut, family);
+    const struct lang_model *model = view->model;
+    bool is_pool = member->source < model->pool_count;
+    const struct lang_name *name = is_pool ? &model->pools[member->source].name
+                                           : &model->events[member->source - model->pool_count].name;
+    struct phrase words = {0};
+    phrase_add(&words, "%s %s", is_pool ? "uncovered fault of" : "crash by event",
+               family ? name->base : name->text);
+    return words;
+}
+
+static int heaviest_first(const void *left, const void *right) {
+    const struct member *a = left, *b = right;
+    if (a->weight != b->weight)
+        return a->weight > b->weight ? -1 : 1;
+    return a->order < b->order ? -1 : 1;
+}
+
+static bool needs_families(const struct search *search) {
+    double listed = 0, all = 0;
+    for (size_t i = 0; i < search->member_count; i++) {
+        all += search->members[i].weight;
+        listed += i < MAX_SUSPECTS ? search->members[i].weight : 0;
+    }
+    return listed < ENOUGH_EXPLAINED * all;
+}
+
+static bool same_group(const struct member *a, const struct member *b) {
+    return !a->cut == !b->cut && strcmp(a->group.text, b->group.text) == 0;
+}
+
+/* The first member of the heaviest group that is no suspect yet, or NULL. */
+static const struct member *heaviest_group(const struct search *search, const size_t *leader,
+                                           double *weight) {
+    const struct member *best = NULL;
+    double best_weight = 0;
+    memset(weight, 0, search->member_count * sizeof *weight);
+    for (size_t i = 0; i < search->member_count; i++) {
+        const struct member *member = &search->members[i];
+        if (member->suspect != SIZE_MAX)
+            continue;
+        weight[leader[i]] += member->weight;
+        /* A combination of no weight may still be reached by a scheduled action. */
+        if (weight[leader[i]] > best_weight || (!best && member->cut)) {
+            best = &search->members[leader[i]];
+            best_weight = weight[leader[i]];
+        }
+    }
+    return best;
+}
+
+static void add_suspect(struct search *search, const struct member *first, struct suspects *suspects) {
+    struct suspect *suspect = &suspects->items[suspects->count];
+    for (size_t i = 0; i < search->member_count; i++) {
+        if (same_group(&search->members[i], first)) {
+            search->members[i].suspect = suspects->count;
+            suspect->members++;
+        }
+    }
+    suspect->is_crash = !first->cut;
+    suspect->example = describe(search->view, first, false);
+    suspect->name = suspect->members > 1 ? first->group : suspect->example;
+    suspects->count++;
+}
+
+static bool choose_suspects(struct search *search, struct suspects *suspects) {
+    struct member *members = search->members;
+    size_t *leader = calloc(search->member_count + 1, sizeof *leader);
+    double *weight = calloc(search->member_count + 1, sizeof *weight);
+    bool ok = leader && weight;
+    qsort(members, search->member_count, sizeof *members, heaviest_first);
+    bool family = needs_families(search);
+    for (size_t i = 0; ok && i < search->member_count; i++) {
+        members[i].group = describe(search->view, &members[i], family);
+        members[i].suspect = SIZE_MAX;
+        while (!same_group(&members[leader[i]], &members[i]))
+            leader[i]++;
+    }
+    while (ok && suspects->count < MAX_SUSPECTS) {
+        const struct member *first = heaviest_group(search, leader, weight);
+        if (!first)
+            break;
+        add_suspect(search, first, suspects);
+    }
+    suspects->items[suspects->count + 1].is_crash = true;
+    free(leader);
+    free(weight);
+    return ok;
+}
+
+static size_t blame(const struct search *search, uint32_t state, size_t nobody) {
+    for (size_t i = 0; i < search->member_count; i++) {
+        const struct member *member = &search->members[i];
+        if (member->suspect != SIZE_MAX && member->cut && cut_holds(search->view, member->cut, state))
+            return member->suspect;
+    }
+    return nobody;
+}
+
+static enum status fill_rewards(struct search *search, struct suspects *suspects, struct failure *failure) {
+    for (size_t i = 0; i < suspects->count + 2; i++)
+        if (!(suspects->items[i].reward = calloc(search->states, sizeof(double))))
+            return FAIL_NO_MEMORY(failure);
+    for (uint32_t state = 0; state < search->states; state++) {
+        if (search->down[state] != 0 && state != search->crash)
+            suspects->items[blame(search, state, suspects->count)].reward[state] = 1;
+        if (!may_crash(search, state))
+            continue;
+        enum status status = read_crash_rates(search, state, failure);
+        if (status != STATUS_OK)
+            return status;
+        for (size_t i = 0; i < search->member_count; i++) {
+            const struct member *member = &search->members[i];
+            size_t suspect = member->suspect == SIZE_MAX ? suspects->count + 1 : member->suspect;
+            if (!member->cut)
+                suspects->items[suspect].reward[state] += search->crash_rates[member->source];
+        }
+    }
+    return STATUS_OK;
+}
+
+static bool list_members(struct search *search, double horizon) {
+    const struct lang_model *model = search->view->model;
+    search->occupancy = occupancy_guess(view_chain(search->view), horizon);
+    if (!search->occupancy || !cuts_find(search->view, search->down, search->occupancy, &search->cuts))
+        return false;
+    search->source_count = search->crash == UPK_NO_STATE ? 0 : model->pool_count + model->event_count;
+    search->member_count = search->source_count + search->cuts.count;
+    search->crash_rates = calloc(search->source_count + 1, sizeof *search->crash_rates);
+    search->members = calloc(search->member_count + 1, sizeof *search->members);
+    if (!search->crash_rates || !search->members)
+        return false;
+    for (size_t i = 0; i < search->member_count; i++) {
+        const struct cut *cut =
+            i < search->source_count ? NULL : &search->cuts.items[i - search->source_count];
+        search->members[i] =
+            (struct member){.cut = cut, .source = i, .order = i, .weight = cut ? cut->weight : 0};
+    }
+    return true;
+}
+
+enum status suspects_find(struct view *view, double horizon, uint32_t crash, struct suspects *suspects,
+                          struct failure *failure) {
+    *suspects = (struct suspects){0};
+    gen_reward down;
+    enum status status =
+        view_reward(view, (struct measure){.quantity = MEASURE_UNAVAILABILITY}, &down, failure);
+    if (status != STATUS_OK)
+        return status;
+    struct search search = {
+        .view = view, .states = upk_chain_states(view_chain(view)), .crash = crash, .down = down.lower};
+    if (!list_members(&search, horizon))
+        status = FAIL_NO_MEMORY(failure);
+    if (status == STATUS_OK && crash != UPK_NO_STATE)
+        status = weigh_sources(&search, horizon, failure);
+    if (status == STATUS_OK && !choose_suspects(&search, suspects))
+        status = FAIL_NO_MEMORY(failure);
+    if (status == STATUS_OK)
+        status = fill_rewards(&search, suspects, failure);
+    cuts_free(&search.cuts);
+    free(search.occupancy);
+    free(search.crash_rates);
+    free(search.members);
+    return status;
+}
+
+void suspects_free(struct suspects *suspects) {
+    for (size_t i = 0; i < MAX_SUSPECTS + 2; i++)
+        free(suspects->items[i].reward);
+    *suspects = (struct suspects){0};
+}

@@ -1,0 +1,208 @@
+#include "cli/insight/trial.h"
+
+#include "cli/insight/probe.h"
+#include "cli/output/progress.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double CHEAP = 3e6;       /* transitions x runs that need no smaller base */
+static const double CLOSE_GAP = 0.002; /* always close enough */
+static const double FAIR_GAP = 0.02;   /* close enough once the runs are no longer cheap */
+static const double GROWTH = 4;
+
+static uint32_t likeliest_start(const upk_chain *chain) {
+    uint32_t best = 0;
+    for (uint32_t state = 1; state < upk_chain_states(chain); state++)
+        if (upk_chain_initial(chain, state) > upk_chain_initial(chain, best))
+            best = state;
+    return best;
+}
+
+/* The chain with what enters the sink sent back to the start. A sink would drain a small chain over a long
+ * time; this is no bound, but for a system that is repaired it is far closer. */
+static upk_status copy_without_sink(upk_context *context, const upk_chain *chain, upk_chain **copy) {
+    uint32_t states = upk_chain_states(chain), start = likeliest_start(chain);
+    size_t count = 0, room = upk_chain_transitions(chain) + 1;
+    uint32_t *source = calloc(room, sizeof *source), *target = calloc(room, sizeof *target);
+    double *rate = calloc(room, sizeof *rate), *initial = calloc(states, sizeof *initial);
+    upk_status status = source && target && rate && initial ? UPK_OK : UPK_NO_MEMORY;
+    for (uint32_t state = 0; status == UPK_OK && state < states; state++) {
+        const uint32_t *targets;
+        const double *rates;
+        size_t length = upk_chain_row(chain, state, &targets, &rates);
+        for (size_t i = 0; i < length; i++, count++) {
+            source[count] = state;
+            target[count] = targets[i] == upk_chain_sink(chain) ? start : targets[i];
+            rate[count] = rates[i];
+        }
+        initial[state] = upk_chain_initial(chain, state);
+    }
+    if (status == UPK_OK)
+        status = upk_chain_create(context, states, count, source, target, rate, initial, copy);
+    free(source);
+    free(target);
+    free(rate);
+    free(initial);
+    return status;
+}
+
+static enum status solve(const struct trial *trial, struct view *view, double time, struct estimate *value,
+                         struct failure *failure) {
+    gen_reward reward;
+    enum status status = view_reward(view, trial->measure, &reward, failure);
+    if (status != STATUS_OK)
+        return status;
+    upk_chain *copy = NULL;
+    if (reward.upper && view->model->schedule_count == 0) {
+        upk_context *context = upk_context_create();
+        if (!context || copy_without_sink(context, view_chain(view), &copy) != UPK_OK)
+            status = FAIL_NO_MEMORY(failure);
+        upk_context_destroy(context);
+    }
+    struct probe probe = {.kind = trial->measure.kind,
+                          .rewards = &reward.lower,
+                          .reward_count = 1,
+                          .times = &time,
+                          .time_count = 1,
+                          .relative = trial->settings.relative};
+    if (status == STATUS_OK)
+        status = probe_solve(copy ? copy : view_chain(view), &trial->settings, &probe, value, failure);
+    upk_chain_destroy(copy);
+    return status;
+}
+
+static enum status measure_base(struct trial *trial, struct estimate reference, struct failure *failure) {
+    enum status status = solve(trial, trial->base, trial->time, &trial->value, failure);
+    if (status != STATUS_OK)
+        return status;
+    double value = trial->value.value;
+    double distance = fmax(fabs(value - reference.lower), fabs(value - reference.upper));
+    trial->gap = value != 0 && isfinite(value) ? distance / fabs(value) : INFINITY;
+    if (upk_chain_sink(view_chain(trial->base)) == UPK_NO_STATE)
+        trial->gap = 0;
+    return STATUS_OK;
+}
+
+/* Every run looks at each pool and event in each state, whether or not that leads out of the base. */
+static double cost(const struct view *view, size_t runs) {
+    double rules = (double)(view->model->pool_count + view->model->event_count);
+    return (double)runs *
+           fmax((double)upk_chain_transitions(view_chain(view)), rules * gen_states(view->space));
+}
+
+static bool is_close(const struct trial *trial, struct estimate reference, size_t runs) {
+    double own_width = (reference.upper - reference.lower) / fabs(reference.value);
+    return trial->gap <= own_width + (cost(trial->base, runs) > CHEAP ? FAIR_GAP : CLOSE_GAP);
+}
+
+/* Leaves the base at `whole` if nothing much smaller will do. */
+static enum status find_small_base(struct trial *trial, struct view *whole, struct estimate reference,
+                                   size_t runs, struct failure *failure) {
+    double horizon = trial->measure.kind == UPK_MEAN_TIME ? INFINITY : trial->time;
+    gen_options options = {.threads = trial->settings.threads,
+                           .max_memory = trial->settings.max_memory,
+                           .progress = progress_report,
+                           .until_down = measure_stops_when_down(trial->measure),
+                           .truncation = GEN_TRUNCATE_ALWAYS,
+                           .horizon = horizon};
+    struct view *own = &trial->own;
+    *own = (struct view){.subject = whole->subject, .model = whole->model};
+    trial->base = own;
+    gen_error error;
+    enum status status = view_status(gen_explore(own->model, &options, &own->space, &error), &error, failure);
+    while (status == STATUS_OK && gen_states(own->space) < gen_states(whole->space) / 2) {
+        status = measure_base(trial, reference, failure);
+        if (status != STATUS_OK || is_close(trial, reference, runs))
+            return status;
+        if (gen_get_extent(own->space) != GEN_GROWABLE)
+            break;
+        status = view_status(gen_grow(own->space, horizon, GROWTH, &error), &error, failure);
+    }
+    trial->base = whole;
+    return status;
+}
+
+enum status trial_open(struct trial *trial, struct analysis *analysis, struct estimate reference, size_t runs,
+                       struct failure *failure) {
+    struct view *whole = NULL;
+    enum status status =
+        analysis_view(analysis, measure_stops_when_down(trial->measure), trial->time, &whole, failure);
+    trial->base = whole;
+    if (status == STATUS_OK && trial->settings.reduce && cost(whole, runs) > CHEAP)
+        status = find_small_base(trial, whole, reference, runs, failure);
+    if (status == STATUS_OK && trial->base == whole)
+        status = measure_base(trial, reference, failure);
+    trial->settings.threads = 1; /* the runs go in parallel */
+    return status;
+}
+
+void trial_close(struct trial *trial) {
+    view_free(&trial->own);
+}
+
+/* Where the time ends on a scheduled action, the measure has a corner or a jump in that action's period.
+ * Keeping the number of periods gives the slope that one who changes the period cares about. */
+static double stretched_time(const struct trial *trial, const struct lang_model *changed) {
+    const struct lang_model *model = trial->base->model;
+    if (trial->measure.kind == UPK_TOTAL || measure_stops_when_down(trial->measure) ||
+        changed->schedule_count != model->schedule_count)
+        return trial->time;
+    for (size_t i = 0; i < model->schedule_count; i++) {
+        double period = model->schedules[i].period, periods = round(trial->time / period);
+        if (changed->schedules[i].period != period &&
+            fabs(periods * period - trial->time) <= 1e-9 * trial->time)
+            return periods * changed->schedules[i].period;
+    }
+    return trial->time;
+}
+
+static enum status run_changed(const struct trial *trial, const struct lang_model *model,
+                               const gen_scale *scales, struct outcome *outcome, struct failure *failure) {
+    struct view view = {.subject = trial->subject, .model = model};
+    gen_error error;
+    gen_status perturbed = gen_perturb(trial->base->space, model, scales, &view.space, &error);
+    outcome->impossible = perturbed == GEN_LIMIT || perturbed == GEN_MODEL_ERROR;
+    if (outcome->impossible)
+        return STATUS_OK;
+    double time = stretched_time(trial, model);
+    outcome->stretched = time != trial->time;
+    enum status status = view_status(perturbed, &error, failure);
+    if (status == STATUS_OK)
+        status = solve(trial, &view, time, &outcome->value, failure);
+    view_free(&view);
+    return status;
+}
+
+static enum status run_parameter(const struct trial *trial, const struct input *input, double factor,
+                                 struct outcome *outcome, struct failure *failure) {
+    const struct lang_param *param = &trial->base->model->params[input->index];
+    struct lang_override change = {.name = param->name.text, .time_power = param->time_power};
+    change.value = input->kind == INPUT_PARAMETER ? param->value * factor : 1 - (1 - param->value) * factor;
+    struct lang_model *model = NULL;
+    enum status status = subject_model_at(trial->subject, trial->point, &change, &model, failure);
+    outcome->impossible = status == STATUS_FILE || status == STATUS_USAGE;
+    if (status == STATUS_OK)
+        status = run_changed(trial, model, NULL, outcome, failure);
+    lang_model_free(model);
+    return outcome->impossible ? STATUS_OK : status;
+}
+
+enum status trial_run(const struct trial *trial, const struct input *input, double factor,
+                      struct outcome *outcome, struct failure *failure) {
+    *outcome = (struct outcome){0};
+    if (input->kind == INPUT_PARAMETER || input->kind == INPUT_PARAMETER_COMPLEMENT)
+        return run_parameter(trial, input, factor, outcome, failure);
+    const struct lang_model *model = trial->base->model;
+    gen_scale *scales = calloc(model->pool_count, sizeof *scales);
+    if (!scales)
+        return FAIL_NO_MEMORY(failure);
+    for (size_t pool = 0; pool < model->pool_count; pool++)
+        scales[pool] = (gen_scale){1, 1, 1};
+    scales[input->index] = (gen_scale){.failure_rate = input->kind == INPUT_FAILURE_RATE ? factor : 1,
+                                       .repair_time = input->kind == INPUT_REPAIR_TIME ? factor : 1,
+                                       .uncovered = input->kind == INPUT_UNCOVERED ? factor : 1};
+    enum status status = run_changed(trial, model, scales, outcome, failure);
+    free(scales);
+    return status;
+}

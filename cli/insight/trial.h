@@ -1,0 +1,37 @@
+/* One measure on a fixed set of states, solved again and again with one input changed. */
+#ifndef CLI_INSIGHT_TRIAL_H
+#define CLI_INSIGHT_TRIAL_H
+
+#include "cli/analysis/analysis.h"
+#include "cli/insight/inputs.h"
+
+struct trial {
+    const struct subject *subject;
+    size_t point; /* of the sweep */
+    struct settings settings;
+    struct measure measure; /* neither availability nor reliability: their complements keep more digits */
+    double time;
+    struct view *base;
+    struct view own;       /* the base, if it is smaller than the analysis's */
+    struct estimate value; /* with nothing changed */
+    double gap;            /* how far that may be from the whole model's value, as a share of it */
+};
+
+/* Chooses the base, given the fields above it: the analysis's own chain if `runs` solutions of it are cheap,
+ * and otherwise the likeliest states, as many as bring the value close to `reference`. Close the trial even
+ * after a failure. */
+enum status trial_open(struct trial *trial, struct analysis *analysis, struct estimate reference, size_t runs,
+                       struct failure *failure);
+void trial_close(struct trial *trial);
+
+struct outcome {
+    struct estimate value;
+    bool impossible; /* the model does not allow the change, or the change alters which states exist */
+    bool stretched;  /* a period changed, and the time with it */
+};
+
+/* The measure with an input multiplied by `factor`. Several threads may run one trial at once. */
+enum status trial_run(const struct trial *trial, const struct input *input, double factor,
+                      struct outcome *outcome, struct failure *failure);
+
+#endif

@@ -1,0 +1,50 @@
+#include "cli/report/callouts.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char DECLARATION[] = "\nreward callouts = flow(callout);\n";
+
+static bool needs_reward(const struct lang_model *model) {
+    for (size_t i = 0; i < model->reward_count; i++)
+        if (model->rewards[i].value->op == LANG_FLOW_CALLOUT)
+            return false;
+    return model->policy_count > 0;
+}
+
+static enum lang_status parse_extended(const struct lang_source *source, struct lang_syntax **syntax) {
+    char *text = malloc(source->length + sizeof DECLARATION);
+    if (!text)
+        return LANG_NO_MEMORY;
+    memcpy(text, source->text, source->length);
+    memcpy(text + source->length, DECLARATION, sizeof DECLARATION);
+    struct lang_diagnostics ignored = {0};
+    enum lang_status status = lang_parse(source->name, text, strlen(text), syntax, &ignored);
+    lang_diagnostics_free(&ignored);
+    free(text);
+    return status;
+}
+
+enum status callouts_add(const struct subject *subject, struct subject *counted, struct failure *failure) {
+    *counted = *subject;
+    if (!subject->model || !needs_reward(subject->model))
+        return STATUS_OK;
+    counted->syntax = NULL;
+    counted->model = NULL;
+    enum lang_status parsed = parse_extended(subject->model->source, &counted->syntax);
+    enum status status = parsed == LANG_NO_MEMORY ? FAIL_NO_MEMORY(failure) : STATUS_FILE;
+    if (parsed == LANG_OK)
+        status = subject_model_at(counted, 0, NULL, &counted->model, failure);
+    if (status != STATUS_OK)
+        callouts_release(subject, counted);
+    /* A model that has another use for the name goes without. */
+    return status == STATUS_LIMIT ? status : STATUS_OK;
+}
+
+void callouts_release(const struct subject *subject, struct subject *counted) {
+    if (counted->syntax != subject->syntax) {
+        lang_model_free(counted->model);
+        lang_syntax_free(counted->syntax);
+    }
+    *counted = *subject;
+}

@@ -1,0 +1,95 @@
+/* The answer: is it good enough? */
+#include "cli/insight/phrase.h"
+#include "cli/report/draw/html.h"
+#include "cli/report/sections/sections.h"
+
+#include <math.h>
+
+static void write_card(FILE *out, const char *title, const char *figure, const char *remark) {
+    html(out, "<div><dt>%s</dt><dd><b>%s</b><small>%s</small></dd></div>\n", title, figure, remark);
+}
+
+static bool write_refusal(FILE *out, const char *title, const struct answer *answer) {
+    if (answer->refused)
+        write_card(out, title, "not given", answer->note);
+    return answer->refused;
+}
+
+static void write_verdict(const struct report *report) {
+    struct lang_quantity target = report->subject->options->target;
+    enum verdict verdict = summary_verdict(report->summary.mean_availability, target);
+    const char *name = section_verdict_name(verdict);
+    html(report->out,
+         "<p class=\"verdict %s\"><b>The target of %s is %s.</b> It allows %s of downtime a year, and the "
+         "model gives %s.%s</p>\n",
+         name, number_percent(estimate_exact(target.value), estimate_exact(target.complement), 9).text, name,
+         number_duration(estimate_exact(target.complement * HOURS_A_YEAR), REPORT_DIGITS).text,
+         number_duration(report->summary.downtime, REPORT_DIGITS).text,
+         verdict == TARGET_UNDECIDED ? " The target lies within the bounds of that figure." : "");
+}
+
+static void write_availability(FILE *out, const struct summary *summary) {
+    const struct answer *mean = summary->mean_availability;
+    if (write_refusal(out, "Availability", mean))
+        return;
+    write_card(out, "Availability", number_percent(mean->estimate, mean->complement, REPORT_DIGITS).text,
+               number_nines(mean->complement).text);
+    struct phrase remark = {0};
+    phrase_add(&remark, "unavailability %s", number_supported(mean->complement, REPORT_DIGITS).text);
+    write_card(out, "Downtime a year", number_duration(summary->downtime, REPORT_DIGITS).text, remark.text);
+}
+
+static void write_outages(FILE *out, const struct summary *summary) {
+    if (write_refusal(out, "Outages a year", summary->mean_failures))
+        return;
+    struct phrase remark = {0};
+    if (summary->has_mean_outage)
+        phrase_add(&remark, "each %s on average", number_duration(summary->mean_outage, REPORT_DIGITS).text);
+    write_card(out, "Outages a year", number_supported(summary->outages, REPORT_DIGITS).text, remark.text);
+}
+
+static void write_reliability(FILE *out, const struct summary *summary) {
+    const struct answer *reliability = summary->reliability, *mttf = summary->mttf;
+    struct phrase title = {0};
+    phrase_add(&title, "Reliability at %s", number_time(summary->time).text);
+    if (!write_refusal(out, title.text, reliability))
+        write_card(out, title.text,
+                   number_percent(reliability->estimate, reliability->complement, REPORT_DIGITS).text,
+                   "the chance of no outage at all");
+    if (!write_refusal(out, "MTTF", mttf))
+        write_card(out, "MTTF", number_duration(mttf->estimate, REPORT_DIGITS).text,
+                   isinf(mttf->estimate.upper) && mttf->note ? mttf->note : "mean time to the first outage");
+}
+
+static void write_reward(const struct report *report, struct shown_reward reward) {
+    const struct answer *mean = answers_at(&report->answers, reward.measure, 0);
+    if (write_refusal(report->out, reward.name, mean))
+        return;
+    write_card(report->out, reward.name, section_reward_text(reward, mean).text,
+               reward.is_yearly ? "a year" : "on average");
+}
+
+enum status section_answer(struct report *report, struct failure *failure) {
+    (void)failure;
+    FILE *out = report->out;
+    if (report->subject->options->has_target && !report->summary.mean_availability->refused)
+        write_verdict(report);
+    html(out, "<dl class=\"cards\">\n");
+    if (subject_has_down(report->subject)) {
+        write_availability(out, &report->summary);
+        write_outages(out, &report->summary);
+        write_reliability(out, &report->summary);
+    }
+    struct shown_reward reward;
+    for (size_t i = 0; section_reward(report, i, &reward); i++)
+        write_reward(report, reward);
+    html(out,
+         "</dl>\n<p class=\"note\">Means are over the first %s. Each figure is right to within one in its "
+         "last "
+         "digit; <a href=\"#accuracy\">the bounds</a> are at the end.</p>\n",
+         number_time(report->summary.time).text);
+    if (!subject_has_down(report->subject))
+        html(out, "<p class=\"note\">Availability and reliability are left out: %s.</p>\n",
+             section_why_no_downtime(report));
+    return STATUS_OK;
+}

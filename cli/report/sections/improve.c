@@ -1,0 +1,161 @@
+/* What to improve. */
+#include "cli/insight/elasticity.h"
+#include "cli/report/draw/chart.h"
+#include "cli/report/draw/html.h"
+#include "cli/report/sections/sections.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MAX_ROWS = 14 };
+
+static const double LEAST_SHOWN = 0.0005;
+
+struct row {
+    const struct elasticity *item;
+    size_t alike; /* components of the same name with the same elasticity, this one included */
+};
+
+struct ranking {
+    struct row rows[MAX_ROWS];
+    size_t count;
+    size_t smaller, undefined; /* inputs with no row */
+    double low, high;          /* the ends of the bars' scale */
+};
+
+static bool are_alike(const struct elasticity *a, const struct elasticity *b) {
+    return a->input.kind == b->input.kind && strcmp(a->input.name->base, b->input.name->base) == 0 &&
+           fabs(a->value - b->value) <= fmin(a->error + b->error, 0.02 * fabs(a->value));
+}
+
+static struct ranking rank(const struct elasticities *found) {
+    struct ranking ranking = {0};
+    for (const struct elasticity *item = found->items; item < found->items + found->count; item++) {
+        size_t row = 0;
+        while (row < ranking.count && !are_alike(ranking.rows[row].item, item))
+            row++;
+        if (isnan(item->value)) {
+            ranking.undefined++;
+        } else if (row < ranking.count) {
+            ranking.rows[row].alike++;
+        } else if (row == MAX_ROWS || fabs(item->value) <= LEAST_SHOWN * fmin(fabs(found->items->value), 1)) {
+            ranking.smaller++;
+        } else {
+            ranking.rows[ranking.count++] = (struct row){item, 1};
+            ranking.low = fmin(ranking.low, item->value);
+            ranking.high = fmax(ranking.high, item->value);
+        }
+    }
+    return ranking;
+}
+
+static void write_input(FILE *out, const struct lang_model *model, struct row row) {
+    const struct input *input = &row.item->input;
+    const char *name = input->name->text;
+    if (input->kind == INPUT_PARAMETER) {
+        const struct lang_param *param = &model->params[input->index];
+        html(out, "<code>%s</code>, now %s", name, number_parameter(param->value, param->time_power).text);
+    } else if (input->kind == INPUT_PARAMETER_COMPLEMENT) {
+        html(out, "1 &minus; <code>%s</code>, now %s", name, number_parameter(1 - input->near_one, 0).text);
+    } else {
+        html(out, "%s of %s",
+             input->kind == INPUT_FAILURE_RATE  ? "failure rate"
+             : input->kind == INPUT_REPAIR_TIME ? "repair time"
+                                                : "uncovered share",
+             name);
+    }
+    if (row.alike > 1)
+        html(out, "<small>the same for %zu more like it</small>", row.alike - 1);
+    if (row.item->note)
+        html(out, "<small>%s</small>", row.item->note);
+}
+
+/* Every row has the decimals that suit the largest, unless its own error supports fewer. */
+static void write_elasticity(FILE *out, const struct elasticity *item, double largest) {
+    int wanted = (int)fmax(2 - floor(log10(largest)), 0);
+    int supported = item->error > 0 ? (int)fmax(floor(-log10(2 * item->error)), 0) : wanted;
+    struct phrase text = {0};
+    phrase_add(&text, "%s", item->value < 0 ? "−" : "+");
+    if (wanted > 5)
+        phrase_add(&text, "%.1e", fabs(item->value));
+    else
+        phrase_add(&text, "%.*f", wanted <= supported + 1 ? wanted : supported + 1, fabs(item->value));
+    if (wanted > supported && wanted <= 5)
+        phrase_add(&text, " ± %.*f", supported + 1, fmax(item->error, pow(10, -supported - 1)));
+    html(out, "%s", text.text);
+}
+
+static void write_ranking(const struct report *report, const struct ranking *ranking) {
+    FILE *out = report->out;
+    double span = ranking->high - ranking->low;
+    html(out,
+         "<table class=\"ranked\">\n<thead><tr><th>Input</th><th></th><th class=\"number\">Elasticity</th>"
+         "</tr></thead>\n<tbody>\n");
+    for (const struct row *row = ranking->rows; row < ranking->rows + ranking->count; row++) {
+        double value = row->item->value;
+        html(out, "<tr><td>");
+        write_input(out, report->analysis.model, *row);
+        html(out, "</td><td>");
+        chart_write_bar(out, -ranking->low / span, (value - ranking->low) / span,
+                        value < 0 ? "other" : "main");
+        html(out, "</td><td class=\"number\">");
+        write_elasticity(out, row->item, fabs(ranking->rows[0].item->value));
+        html(out, "</td></tr>\n");
+    }
+    html(out, "</tbody></table>\n");
+}
+
+static void write_notes(FILE *out, const struct elasticities *found, const struct ranking *ranking) {
+    html(out, "<p class=\"note\">");
+    for (size_t i = 0; i < ranking->count; i++) {
+        if (ranking->rows[i].item->input.kind == INPUT_UNCOVERED) {
+            html(out, "The uncovered share is 1 &minus; coverage. ");
+            break;
+        }
+    }
+    if (ranking->smaller > 0)
+        html(out, "%zu more %s less. ", ranking->smaller,
+             ranking->smaller > 1 ? "inputs matter" : "input matters");
+    for (size_t i = found->count - ranking->undefined; i < found->count; i++)
+        html(out, "<code>%s</code> has no elasticity: %s. ", found->items[i].input.name->text,
+             found->items[i].note);
+    html(out, "Elasticities are estimates, not bounded like the other figures");
+    if (found->is_truncated)
+        html(out, ", and come from the %s likeliest states", number_count(found->states).text);
+    html(out, ".</p>\n");
+}
+
+static void write_improvements(const struct report *report, const struct elasticities *found,
+                               const char *result) {
+    struct ranking ranking = rank(found);
+    if (ranking.count == 0) {
+        section_leave_out(report,
+                          found->count ? "no small change to an input moves the result" : found->why_none);
+        return;
+    }
+    html(report->out,
+         "<p>The change in %s, in percent, when one input rises by 1%%. The longest bars are where effort "
+         "pays "
+         "most.</p>\n",
+         result);
+    write_ranking(report, &ranking);
+    write_notes(report->out, found, &ranking);
+}
+
+enum status section_improvements(struct report *report, struct failure *failure) {
+    /* The result is downtime or, where there is none, the first reward. */
+    struct shown_reward result = {.name = "downtime", .measure = SUMMARY_MEAN_UNAVAILABILITY};
+    if (section_why_no_downtime(report) && !section_reward(report, 0, &result))
+        return section_leave_out(report, section_why_no_downtime(report));
+    const struct answer *answer = answers_at(&report->answers, result.measure, 0);
+    if (answer->refused)
+        return section_leave_out(report, answer->note);
+    struct elasticities found;
+    enum status status =
+        elasticities_find(&report->analysis, NO_SWEEP_POINT, report->question.measures[result.measure],
+                          report->summary.time, answer, &found, failure);
+    if (status == STATUS_OK)
+        write_improvements(report, &found, result.name);
+    elasticities_free(&found);
+    return status;
+}

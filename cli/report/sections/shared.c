@@ -1,0 +1,37 @@
+#include "cli/report/draw/html.h"
+#include "cli/report/sections/sections.h"
+
+enum status section_leave_out(const struct report *report, const char *why) {
+    html(report->out, "<p class=\"note\">Left out: %s.</p>\n", why);
+    return STATUS_OK;
+}
+
+const char *section_why_no_downtime(const struct report *report) {
+    const struct answer *down = answers_at(&report->answers, SUMMARY_MEAN_UNAVAILABILITY, 0);
+    if (!subject_has_down(report->subject))
+        return "the chain has no label \"down\"";
+    if (down->refused)
+        return down->note;
+    return down->estimate.upper == 0 ? "the system is never down" : NULL;
+}
+
+bool section_reward(const struct report *report, size_t index, struct shown_reward *reward) {
+    size_t measure = SUMMARY_FIRST_REWARD + 2 * index + 1;
+    if (measure >= report->question.measure_count)
+        return false;
+    const struct lang_model *model = report->subject->model;
+    bool is_yearly = model && model->rewards[index].time_power == -1;
+    *reward = (struct shown_reward){report->question.measures[measure].reward, measure,
+                                    is_yearly ? HOURS_A_YEAR : 1, is_yearly};
+    return true;
+}
+
+/* A level, such as a capacity, often differs from its best only in late digits. */
+struct number section_reward_text(struct shown_reward reward, const struct answer *mean) {
+    return number_supported(estimate_scale(mean->estimate, reward.factor),
+                            reward.is_yearly ? REPORT_DIGITS : 2 * REPORT_DIGITS);
+}
+
+const char *section_verdict_name(enum verdict verdict) {
+    return verdict == TARGET_MET ? "met" : verdict == TARGET_MISSED ? "missed" : "undecided";
+}

@@ -1,0 +1,211 @@
+/* The trade-off that a sweep shows: a chart for each result, and a table. */
+#include "cli/report/draw/chart.h"
+#include "cli/report/draw/html.h"
+#include "cli/report/sections/sections.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MAX_CHARTED_REWARDS = 5, MAX_DOTS = 30 };
+
+/* The swept parameter with the most values runs across the charts; each setting of the others is a line. */
+struct layout {
+    const struct report *report;
+    const struct options *options;
+    size_t across;
+    size_t length, stride; /* of that axis, in sweep points */
+    size_t line_count;
+    struct chart_point *points; /* [CHART_MAX_SERIES x length] */
+};
+
+static const struct lang_param *swept_param(const struct report *report, size_t axis) {
+    const struct lang_param *param = report->analysis.model->params;
+    const struct lang_param *last = param + report->analysis.model->param_count - 1;
+    while (param < last && !measure_names_equal(param->name.text, report->subject->options->axes[axis].name))
+        param++;
+    return param;
+}
+
+static struct number swept_text(const struct report *report, size_t point, size_t axis) {
+    return number_parameter(options_sweep_value(report->subject->options, point, axis),
+                            swept_param(report, axis)->time_power);
+}
+
+static struct layout lay_out(const struct report *report) {
+    const struct options *options = report->subject->options;
+    struct layout layout = {.report = report, .options = options, .stride = 1};
+    for (size_t axis = 1; axis < options->axis_count; axis++)
+        if (options->axes[axis].list.count > options->axes[layout.across].list.count)
+            layout.across = axis;
+    for (size_t axis = layout.across + 1; axis < options->axis_count; axis++)
+        layout.stride *= options->axes[axis].list.count;
+    layout.length = options->axes[layout.across].list.count;
+    layout.line_count = options->point_count / layout.length;
+    return layout;
+}
+
+static int leftmost_first(const void *left, const void *right) {
+    const struct chart_point *a = left, *b = right;
+    return (a->x > b->x) - (a->x < b->x);
+}
+
+static struct chart_series trace_line(const struct layout *layout, size_t line, size_t measure,
+                                      double factor) {
+    size_t first = line / layout->stride * layout->stride * layout->length + line % layout->stride;
+    struct chart_point *points = layout->points + line * layout->length;
+    struct chart_series series = {.points = points};
+    for (size_t axis = 0; axis < layout->options->axis_count; axis++) {
+        if (axis == layout->across)
+            continue;
+        phrase_separate(&series.name, ", ");
+        phrase_add(&series.name, "%s = %s", layout->options->axes[axis].name,
+                   swept_text(layout->report, first, axis).text);
+    }
+    for (size_t i = 0; i < layout->length; i++) {
+        size_t point = first + i * layout->stride;
+        const struct answer *answer = answers_at(&layout->report->sweep.points[point], measure, 0);
+        struct estimate y = estimate_scale(answer->estimate, factor);
+        if (!answer->refused)
+            points[series.count++] = (struct chart_point){
+                options_sweep_value(layout->options, point, layout->across), y.value, y.lower, y.upper};
+    }
+    qsort(points, series.count, sizeof *points, leftmost_first);
+    return series;
+}
+
+/* Logarithmic for values such as 1, 10, 100, whose median is far below their middle. */
+static bool is_geometric(const struct chart_series *series) {
+    if (series->count < 3)
+        return false;
+    double low = series->points[0].x, high = series->points[series->count - 1].x;
+    return low > 0 && high > 20 * low && series->points[series->count / 2].x < high / 3;
+}
+
+static void write_chart(const struct layout *layout, size_t measure, double factor, struct chart plot) {
+    const struct lang_param *param = swept_param(layout->report, layout->across);
+    struct phrase x_title = {0};
+    phrase_add(&x_title, "%s%s", param->name.text, param->time_power == -1 ? ", per hour" : "");
+    for (; plot.series_count < layout->line_count && plot.series_count < CHART_MAX_SERIES;
+         plot.series_count++)
+        plot.series[plot.series_count] = trace_line(layout, plot.series_count, measure, factor);
+    bool is_whole = true;
+    for (size_t i = 0; i < plot.series[0].count; i++)
+        is_whole &= plot.series[0].points[i].x == floor(plot.series[0].points[i].x);
+    plot.x_title = x_title.text;
+    plot.x_unit = param->time_power == 1 ? AXIS_HOURS : is_whole ? AXIS_WHOLE : AXIS_NUMBER;
+    plot.x_logarithmic = is_geometric(&plot.series[0]);
+    plot.y_may_be_logarithmic = true;
+    plot.dots = layout->length <= MAX_DOTS;
+    chart_write(layout->report->out, &plot);
+}
+
+static void write_charts(const struct layout *layout, bool goes_down) {
+    const struct options *options = layout->options;
+    FILE *out = layout->report->out;
+    html(out, "<div class=\"charts\">\n");
+    if (goes_down)
+        write_chart(
+            layout, SUMMARY_MEAN_UNAVAILABILITY, HOURS_A_YEAR,
+            (struct chart){.title = "Downtime a year",
+                           .y_unit = AXIS_HOURS,
+                           .target = options->has_target ? options->target.complement * HOURS_A_YEAR : 0});
+    struct shown_reward reward;
+    for (size_t i = 0; i < MAX_CHARTED_REWARDS && section_reward(layout->report, i, &reward); i++) {
+        struct phrase title = {0};
+        phrase_add(&title, "%s%s", reward.name, reward.is_yearly ? " a year" : "");
+        write_chart(layout, reward.measure, reward.factor, (struct chart){.title = title.text});
+    }
+    html(out, "</div>\n");
+    if (layout->line_count > CHART_MAX_SERIES)
+        html(out,
+             "<p class=\"note\">The charts draw the first %d of %zu lines; the table has them all.</p>\n",
+             CHART_MAX_SERIES, layout->line_count);
+}
+
+static void write_cell(FILE *out, const struct answer *answer, struct number text) {
+    html(out, "<td class=\"number\">%s</td>", answer->refused ? "not given" : text.text);
+}
+
+static void write_downtime_cells(const struct report *report, const struct answers *answers) {
+    struct summary summary = summary_at(answers, 0);
+    const struct answer *reliability = summary.reliability;
+    write_cell(report->out, summary.mean_availability, number_duration(summary.downtime, REPORT_DIGITS));
+    if (report->subject->options->has_target) {
+        const char *verdict = section_verdict_name(
+            summary.mean_availability->refused
+                ? TARGET_UNDECIDED
+                : summary_verdict(summary.mean_availability, report->subject->options->target));
+        html(report->out, "<td class=\"number %s\"><b>%s</b></td>", verdict, verdict);
+    }
+    write_cell(report->out, summary.mean_failures, number_supported(summary.outages, REPORT_DIGITS));
+    write_cell(report->out, reliability,
+               number_percent(reliability->estimate, reliability->complement, REPORT_DIGITS));
+}
+
+/* Returns whether the row is the design that the rest of the report describes. */
+static bool write_row(const struct report *report, size_t point, bool goes_down) {
+    const struct options *options = report->subject->options;
+    const struct answers *answers = &report->sweep.points[point];
+    bool is_chosen = true;
+    for (size_t axis = 0; axis < options->axis_count; axis++) {
+        double value = swept_param(report, axis)->value;
+        is_chosen &= fabs(options_sweep_value(options, point, axis) - value) <= 1e-12 * fabs(value);
+    }
+    html(report->out, is_chosen ? "<tr class=\"chosen\">" : "<tr>");
+    for (size_t axis = 0; axis < options->axis_count; axis++)
+        html(report->out, "<th>%s</th>", swept_text(report, point, axis).text);
+    if (goes_down)
+        write_downtime_cells(report, answers);
+    struct shown_reward reward;
+    for (size_t i = 0; section_reward(report, i, &reward); i++) {
+        const struct answer *mean = answers_at(answers, reward.measure, 0);
+        write_cell(report->out, mean, section_reward_text(reward, mean));
+    }
+    html(report->out, "</tr>\n");
+    return is_chosen;
+}
+
+static void write_table(const struct report *report, bool goes_down) {
+    const struct options *options = report->subject->options;
+    FILE *out = report->out;
+    html(out, "<div class=\"scroll\"><table>\n<thead><tr>");
+    for (size_t axis = 0; axis < options->axis_count; axis++)
+        html(out, "<th>%s</th>", options->axes[axis].name);
+    if (goes_down) {
+        html(out, "<th class=\"number\">Downtime a&nbsp;year</th>");
+        if (options->has_target)
+            html(out, "<th class=\"number\">Target</th>");
+        html(out, "<th class=\"number\">Outages a&nbsp;year</th><th class=\"number\">Reliability</th>");
+    }
+    struct shown_reward reward;
+    for (size_t i = 0; section_reward(report, i, &reward); i++)
+        html(out,
+             reward.is_yearly ? "<th class=\"number\">%s a&nbsp;year</th>" : "<th class=\"number\">%s</th>",
+             reward.name);
+    html(out, "</tr></thead>\n<tbody>\n");
+    bool any_chosen = false;
+    for (size_t point = 0; point < report->sweep.point_count; point++)
+        any_chosen |= write_row(report, point, goes_down);
+    html(out, "</tbody></table></div>\n");
+    if (any_chosen)
+        html(out,
+             "<p class=\"note\">The shaded row is the design that the rest of this report describes.</p>\n");
+}
+
+enum status section_trade_off(struct report *report, struct failure *failure) {
+    if (report->sweep.point_count == 0)
+        return section_leave_out(report, report->source ? "no parameter was varied with --sweep"
+                                                        : "an imported chain has no parameters");
+    bool goes_down = false;
+    for (size_t point = 0; point < report->sweep.point_count; point++)
+        goes_down |=
+            answers_at(&report->sweep.points[point], SUMMARY_MEAN_UNAVAILABILITY, 0)->estimate.upper > 0;
+    struct layout layout = lay_out(report);
+    layout.points = calloc(CHART_MAX_SERIES * layout.length, sizeof *layout.points);
+    if (!layout.points)
+        return FAIL_NO_MEMORY(failure);
+    write_charts(&layout, goes_down);
+    write_table(report, goes_down);
+    free(layout.points);
+    return STATUS_OK;
+}
