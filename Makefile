@@ -8,6 +8,10 @@ PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 FUZZ_SECONDS ?= 600
 
+ifneq ($(filter -ffast-math -Ofast -funsafe-math-optimizations -ffinite-math-only,$(CFLAGS) $(LDFLAGS)),)
+$(error the error bounds need IEEE arithmetic; remove -ffast-math and its kin from the flags)
+endif
+
 VERSION := $(shell sed -n 's/.*define UPK_VERSION "\(.*\)"/\1/p' solver/upkeep.h)
 SONAME := libupkeep.so.0
 

@@ -52,10 +52,12 @@ static void check_model_type(struct scanner *scanner) {
 }
 
 static void read_sizes(struct prism_reader *reader, struct scanner *scanner, uint64_t *transitions) {
+    static const char form[] = "the first line gives the numbers of states and of transitions";
+    if (!scanner_next_data(scanner))
+        scanner_fail(scanner, form, "the file holds no chain");
     uint64_t states = scanner_count(scanner, "the number of states");
     if (states == 0 || states >= UPK_NO_STATE)
-        scanner_fail(scanner, "the first line gives the numbers of states and of transitions",
-                     "a chain has from 1 to %u states", UPK_NO_STATE - 1);
+        scanner_fail(scanner, form, "a chain has from 1 to %u states", UPK_NO_STATE - 1);
     *transitions = scanner_count(scanner, "the number of transitions");
     scanner_end_line(scanner, "the first line gives two numbers, of states and of transitions; "
                               "three are the mark of an MDP, which Upkeep does not solve");

@@ -1,0 +1,144 @@
+"""A clone, the tarball, an installed tree and the Debian package each work away from the checkout."""
+
+import os
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.support.program import BUILD, EXAMPLES, ROOT, run, solve
+
+VERSION = re.search(r'UPK_VERSION "(.*)"', (ROOT / "solver/upkeep.h").read_text())[1]
+# The make that runs the tests must not pass its own variables on.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not re.match("MAKE|MFLAGS|BUILD$", name)}
+
+
+def make(*words, cwd=ROOT, path=None, status=0):
+    environment = ENVIRONMENT | ({"PATH": path} if path else {})
+    build = [f"BUILD={os.path.relpath(BUILD, ROOT)}"] if cwd == ROOT else []
+    return run("-s", *build, *words, program="make", cwd=cwd, env=environment, status=status, timeout=900)
+
+
+def check_solves(program, folder):
+    model = "component unit { fail rate 1/h; repair rate 3/h; } up when unit;"
+    (result,) = solve("-", "-m", "unavailability", "-t", "100", stdin=model, program=program, cwd=folder)
+    assert result["lower"] <= 0.25 <= result["upper"] < result["lower"] + 1e-6
+
+
+def files_under(folder):
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if not path.is_dir()}
+
+
+def path_without(folder, *programs):
+    """A PATH on which those programs are missing."""
+    folder.mkdir()
+    for program in os.scandir("/usr/bin"):
+        if program.name not in programs:
+            (folder / program.name).symlink_to(program.path)
+    return str(folder)
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Staged and then moved, as a packager would, and with a space in its name."""
+    folder = tmp_path_factory.mktemp("installed")
+    prefix = folder / "my tools"
+    make("install", f"DESTDIR={folder / 'stage'}", f"PREFIX={prefix}")
+    (folder / "stage" / prefix.relative_to("/")).rename(prefix)
+    return prefix
+
+
+def test_installed_program_solves(prefix, tmp_path):
+    check_solves(prefix / "bin/upkeep", tmp_path)
+    assert files_under(prefix) >= {
+        "share/man/man1/upkeep.1",
+        "share/bash-completion/completions/upkeep",
+        *(f"share/upkeep/examples/{model.name}" for model in EXAMPLES.glob("*.upk")),
+    }
+
+
+@pytest.mark.parametrize(
+    ("library", "table"), [("libupkeep.a", "--extern-only"), ("libupkeep.so", "--dynamic")]
+)
+def test_library_exports_exactly_the_headers_functions(prefix, library, table):
+    header = re.sub(
+        r"/\*.*?\*/|typedef[^;]*;", "", (prefix / "include/upkeep.h").read_text(), flags=re.DOTALL
+    )
+    symbols = run(table, "--defined-only", prefix / "lib" / library, program="nm").stdout
+    assert set(re.findall(r"^\w+ \w (\S+)$", symbols, re.MULTILINE)) == set(
+        re.findall(r"(upk_\w+)\(", header)
+    )
+
+
+@pytest.mark.parametrize("static", [False, True], ids=["shared", "static"])
+def test_c_examples_run_on_the_installed_library(prefix, static, tmp_path):
+    environment = ENVIRONMENT | {"PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig")}
+    query = ["--cflags", "--libs", *(["--static"] if static else []), "upkeep"]
+    flags = shlex.split(run(*query, program="pkg-config", env=environment).stdout)
+    if static:
+        flags[flags.index("-lupkeep")] = "-l:libupkeep.a"
+    else:
+        environment["LD_LIBRARY_PATH"] = str(prefix / "lib")
+    sources = sorted(prefix.glob("share/upkeep/examples/*.c"))
+    assert sources
+    for source in sources:
+        program = tmp_path / source.stem
+        run("-std=c11", "-Wall", "-Wextra", "-Werror", source, "-o", program, *flags, "-lm", program="cc")
+        assert re.search(r"\d", run(program=program, env=environment).stdout)
+
+
+def test_uninstall_removes_our_files_only(tmp_path):
+    theirs = tmp_path / "opt/share/upkeep/examples/mine.upk"
+    make("install", f"DESTDIR={tmp_path}", "PREFIX=/opt")
+    theirs.touch()
+    make("uninstall", f"DESTDIR={tmp_path}", "PREFIX=/opt")
+    assert files_under(tmp_path) == {str(theirs.relative_to(tmp_path))}
+
+
+def test_package_solves(tmp_path):
+    make("deb")
+    (package,) = BUILD.glob(f"upkeep_{VERSION}_*.deb")
+    assert "libc6" in run("--field", package, "Depends", program="dpkg-deb").stdout
+    run("--extract", package, tmp_path, program="dpkg-deb")
+    check_solves(tmp_path / "usr/bin/upkeep", tmp_path)
+
+
+def test_tarball_builds_without_flex_or_bison(tmp_path):
+    make("dist")
+    run("-xzf", BUILD / f"upkeep-{VERSION}.tar.gz", program="tar", cwd=tmp_path)
+    source = tmp_path / f"upkeep-{VERSION}"
+    path = path_without(tmp_path / "path", "flex", "bison")
+    make("-j2", "CFLAGS=-O0", "install", f"DESTDIR={tmp_path}", "PREFIX=/opt", cwd=source, path=path)
+    shutil.rmtree(source)
+    check_solves(tmp_path / "opt/bin/upkeep", tmp_path)
+
+
+@pytest.fixture
+def clone(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    run("clone", "--quiet", ROOT, tmp_path / "clone", program="git")
+    return tmp_path / "clone"
+
+
+def test_clone_builds_without_openmp_and_stays_clean(clone, tmp_path):
+    make("-j2", "CFLAGS=-O0", "OPENMP=", cwd=clone)
+    assert "GOMP_" not in run(clone / "build/upkeep", program="nm").stdout
+    assert run("status", "--porcelain", "--ignored", program="git", cwd=clone).stdout == "!! build/\n"
+    shutil.move(clone / "build/upkeep", tmp_path)
+    shutil.rmtree(clone)
+    check_solves(tmp_path / "upkeep", tmp_path)
+
+
+def test_only_demo_installs_what_is_missing(clone, tmp_path):
+    path = path_without(tmp_path / "path", "flex", "bison", "apt-get", "sudo")
+    log = tmp_path / "apt.log"
+    for name, script in {"apt-get": f'echo "$@" >>"{log}"', "sudo": 'exec "$@"'}.items():
+        (tmp_path / "path" / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "path" / name).chmod(0o755)
+
+    assert "apt-get install flex bison" in make(cwd=clone, path=path, status=2).stderr
+    assert not log.exists()
+    assert "Installing missing packages" in make("demo", cwd=clone, path=path, status=2).stderr
+    assert re.search(r"install .* flex bison$", log.read_text())
