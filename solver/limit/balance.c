@@ -67,6 +67,7 @@ void balance_narrow(balance_problem *problem, const long double *weight, const l
         *value = (interval){fmax(value->lower, found.lower), fmin(value->upper, found.upper)};
 
         double allowed = fmax(tolerance_allowed(problem->asked, value->lower), SMALLEST_SHARE * above.most);
+        allowed = fmax(allowed, 2 * DBL_EPSILON * value->lower);
         bool out_of_range = value->lower * SMALLEST_SHARE > above.most;
         if (value->upper > value->lower && !out_of_range)
             problem->shortfall = fmax(problem->shortfall, (value->upper - value->lower) / (2 * allowed));

@@ -3,103 +3,91 @@
  * Hold the weight of one state, the pin, fixed. The others solve w A = b, where A is the negated generator
  * without the pin, and its inverse has no negative entry. Let e be the excess of inflow over outflow that the
  * computed weights leave. If some vector z, the witness, has z A > 0 and |e| <= c z A in every state, then
- * each weight is within c z of the truth. Both sides are worked out in long double, with room for rounding.
- * The witness is found by solving z A = flow roughly, so the error of each weight is relative to itself. */
+ * each weight is within c z of the truth. Both sides are worked out in pairs of doubles, with room for
+ * rounding. The witness roughly solves z A = flow, so the error of each weight is relative to itself. */
+#include "solver/limit/excess.h"
 #include "solver/limit/krylov.h"
 
 #include <stdlib.h>
 
-#define LEAST_FLOW 1e-280
-#define FIRST_STEPS 25
-#define MOST_STEPS 6400
-#define MOST_SETBACKS 10
-#define ROUND_GAIN 1e-10 /* the most that one solve in doubles is asked for */
-#define FINEST_GOAL (64 * LDBL_EPSILON)
+#define LEAST_FLOW 1e-265
+#define SETTLED_EXCESS 1e-3 /* of its flow, for a state's weight to serve as its scale */
+#define ROUND_GAIN 1e-10    /* the most that one solve in doubles is asked for */
+#define FINEST_GOAL 1e-28
 #define WITNESS_GOAL 0.25
+#define FIRST_SWEEPS 5
+#define FIRST_PATIENCE 50
+#define MOST_SETBACKS 6
 
 typedef struct {
     balance_problem *problem;
     krylov_solver krylov;
-    long double *weight;  /* states, as are the rest */
-    long double *witness; /* z; 0 at the pin */
-    long double *inflow;
-    double *terms;  /* in the state's balance equation */
+    excess_finder finder;
+    double_pair *weight;  /* states, as are the rest */
+    double_pair *witness; /* z; 0 at the pin */
+    long double *rounded; /* the weight */
+    long double *error;
     double *excess; /* what is left to solve for */
     double *doubt;  /* at least |e| */
-    double *scale;  /* the state's flow, or a floor for those too rare to matter */
+    double *scale;  /* the state's flow, plus the floor */
+    double floor;   /* smaller flows are too rare to matter, or not yet known */
     bool floor_is_final;
-    int steps, setbacks;
+    int setbacks;
 } refinement;
 
-/* Sets `excess` to inflow minus outflow, and `inflow` to a bound on the error of that. */
-static void find_excess(refinement *self, const long double *weight) {
-    const balance_graph *graph = &self->problem->graph;
-    long double *net = self->inflow;
-    for (uint32_t state = 0; state < graph->states; state++)
-        net[state] = 0;
-    for (uint32_t state = 0; state < graph->states; state++) {
-        long double own = weight[state];
-        long double outflow = 0;
-        for (size_t i = graph->row_start[state]; own != 0 && i < graph->row_start[state + 1]; i++) {
-            long double flow = own * graph->rate[i];
-            net[graph->target[i]] += flow;
-            outflow += flow;
-        }
-        net[state] -= outflow;
-    }
-    for (uint32_t state = 0; state < graph->states; state++) {
-        /* The terms' sizes add up to inflow plus outflow; the factor 2.01 covers the error of that too. */
-        long double size = 2.01L * weight[state] * self->krylov.exit_rate[state] + 1.01L * fabsl(net[state]);
-        self->excess[state] = (double)net[state];
-        net[state] = self->terms[state] * LONG_ROUNDOFF * size + DBL_EPSILON * fabsl(net[state]) + DBL_MIN;
-    }
-}
-
-/* Gives the worst excess relative to the new scale. The floor follows the states that are roughly right down
- * to where the values need it. */
-static double rescale(refinement *self) {
+/* Gives the worst excess in units of the new scale. The floor follows the states that have settled, down to
+ * where the values need it. */
+static double measure_weights(refinement *self) {
     uint32_t states = self->problem->graph.states;
+    excess_find(&self->finder, self->weight, self->excess);
     double unsettled = 0;
     for (uint32_t state = 0; state < states; state++) {
-        self->scale[state] = (double)self->weight[state] * self->krylov.exit_rate[state];
-        self->doubt[state] = (double)((fabs(self->excess[state]) + self->inflow[state]) * (1 + DBL_EPSILON));
-        if (self->doubt[state] > 0.5 * self->scale[state] && self->doubt[state] > unsettled)
-            unsettled = self->doubt[state];
+        double_pair weight = self->weight[state];
+        double flow = self->scale[state] = weight.head * self->krylov.exit_rate[state];
+        double doubt =
+            fabs(self->excess[state]) + excess_error(&self->finder, state, weight, self->excess[state]);
+        self->doubt[state] = doubt;
+        self->rounded[state] = (long double)weight.head + weight.tail;
+        if (doubt > SETTLED_EXCESS * flow && flow + doubt > unsettled)
+            unsettled = flow + doubt;
     }
-    double needed = fmax(LEAST_FLOW, balance_least_share(self->problem, self->weight) / states);
-    double floor = fmax(needed, unsettled);
+    double needed = fmax(LEAST_FLOW, balance_least_share(self->problem, self->rounded) / states);
+    self->floor = fmax(needed, unsettled);
     self->floor_is_final = unsettled <= needed;
     double worst = 0;
     for (uint32_t state = 0; state < states; state++) {
-        /* A state with very many predecessors cannot be checked as finely as the rest. */
-        self->scale[state] = (self->scale[state] + floor) * (1 + self->terms[state] / 64);
-        worst = fmax(worst, fabs(self->excess[state]) / self->scale[state]);
+        self->scale[state] += self->floor;
+        double relative = fabs(self->excess[state]) / self->scale[state];
+        worst = relative <= worst ? worst : relative;
     }
     return worst;
 }
 
 /* Solves for `excess` and adds the outcome to `vector`, which stays finite and never negative. */
-static upk_status correct(refinement *self, long double *vector, uint32_t pin, double goal) {
-    TRY(krylov_solve(&self->krylov, pin, self->scale, goal, self->steps, self->excess));
-    for (uint32_t state = 0; state < self->problem->graph.states; state++)
-        if (isfinite(self->excess[state]))
-            vector[state] = fabsl(vector[state] + self->excess[state]);
+static upk_status correct(refinement *self, double_pair *vector, uint32_t pin, double goal) {
+    krylov_aim aim = {pin, self->scale, goal, FIRST_PATIENCE << self->setbacks};
+    TRY(krylov_solve(&self->krylov, aim, self->excess));
+    for (uint32_t state = 0; state < self->problem->graph.states; state++) {
+        double_pair sum = pair_sum(vector[state].head, self->excess[state]);
+        sum = pair_sum(sum.head, sum.tail + vector[state].tail);
+        if (isfinite(sum.head) && isfinite(sum.tail))
+            vector[state] = sum.head < 0 ? (double_pair){-sum.head, -sum.tail} : sum;
+    }
     return UPK_OK;
 }
 
-/* After a round that gained little the solver gets more steps, and in the end gives up. */
+/* After a round that gained little the solver gets more patience, and in the end gives up. */
 static upk_status note_setback(refinement *self) {
-    self->steps = self->steps < MOST_STEPS ? 2 * self->steps : MOST_STEPS;
     return ++self->setbacks > MOST_SETBACKS ? UPK_LIMIT : UPK_OK;
 }
 
 static upk_status smooth(refinement *self, int sweeps) {
     uint32_t states = self->problem->graph.states;
     for (uint32_t state = 0; state < states; state++)
-        self->excess[state] = (double)self->weight[state];
+        self->excess[state] = self->weight[state].head;
     TRY(krylov_smooth(&self->krylov, self->excess, sweeps));
     for (uint32_t state = 0; state < states; state++)
-        self->weight[state] = self->excess[state];
+        self->weight[state] = (double_pair){self->excess[state], 0};
     return UPK_OK;
 }
 
@@ -107,21 +95,15 @@ static upk_status smooth(refinement *self, int sweeps) {
 static upk_status refine_weights(refinement *self, double goal, double *reached) {
     double before = INFINITY;
     for (;;) {
-        find_excess(self, self->weight);
-        *reached = rescale(self);
+        *reached = measure_weights(self);
         if (*reached <= goal && self->floor_is_final)
             return UPK_OK;
-        double progress = *reached;
-        if (!self->floor_is_final) {
-            progress = INFINITY;
-            for (uint32_t state = 0; state < self->problem->graph.states; state++)
-                progress = fmin(progress, self->scale[state]);
-            progress /= LEAST_FLOW;
-        }
-        if (!(progress < 1e-3 * before))
+        double remaining = self->floor_is_final ? *reached : self->floor / LEAST_FLOW;
+        if (!(remaining < 1e-3 * before))
             TRY(note_setback(self));
-        before = fmin(before, progress);
-        TRY(correct(self, self->weight, UPK_NO_STATE, fmax(goal / 4, *reached * ROUND_GAIN)));
+        before = fmin(before, remaining);
+        double enough = self->floor_is_final ? goal / 4 : 0;
+        TRY(correct(self, self->weight, UPK_NO_STATE, fmax(enough, *reached * ROUND_GAIN)));
         if (!self->floor_is_final)
             TRY(smooth(self, 1));
     }
@@ -130,60 +112,51 @@ static upk_status refine_weights(refinement *self, double goal, double *reached)
 /* The busiest state is the one that the others reach in the fewest steps. */
 static uint32_t choose_pin(const refinement *self) {
     uint32_t pin = 0;
-    const double *exit_rate = self->krylov.exit_rate;
     for (uint32_t state = 1; state < self->problem->graph.states; state++)
-        if (self->weight[state] * exit_rate[state] > self->weight[pin] * exit_rate[pin])
+        if (self->scale[state] > self->scale[pin])
             pin = state;
     return pin;
 }
 
 /* Gives the least c with |e| <= c z A, or infinity while z A is not yet near the scale. Leaves in `excess`
  * what z A lacks. */
-static long double check_witness(refinement *self, uint32_t pin) {
-    find_excess(self, self->witness);
-    long double factor = 0;
+static double check_witness(refinement *self, uint32_t pin) {
+    excess_find(&self->finder, self->witness, self->excess);
+    double factor = 0;
     for (uint32_t state = 0; state < self->problem->graph.states; state++) {
-        long double margin = -self->excess[state] - self->inflow[state];
+        double excess = self->excess[state];
+        double margin = -excess - excess_error(&self->finder, state, self->witness[state], excess);
+        double needed = self->doubt[state] / margin;
         self->excess[state] += self->scale[state];
-        if (state == pin)
-            continue;
-        long double needed =
-            margin > WITNESS_GOAL * self->scale[state] ? self->doubt[state] / margin : INFINITY;
-        factor = needed <= factor ? factor : needed;
-        if (isnan(needed))
-            return INFINITY;
+        if (!(margin > WITNESS_GOAL * self->scale[state] && needed >= 0))
+            needed = INFINITY;
+        if (state != pin && needed > factor)
+            factor = needed;
     }
-    return factor * (1 + DBL_EPSILON);
+    return factor * (1 + 4 * DBL_EPSILON) + DBL_MIN;
 }
 
 static upk_status prove(refinement *self, uint32_t pin) {
-    long double factor = check_witness(self, pin);
+    double factor = check_witness(self, pin);
     for (int round = 0; !isfinite(factor); round++) {
-        if (round > 0)
+        if (round > 1)
             TRY(note_setback(self));
-        TRY(correct(self, self->witness, pin, WITNESS_GOAL / (1 << (round < 8 ? round : 8))));
+        TRY(correct(self, self->witness, pin, WITNESS_GOAL / (1 << round)));
         factor = check_witness(self, pin);
     }
-    long double *error = self->inflow;
     for (uint32_t state = 0; state < self->problem->graph.states; state++)
-        error[state] = state == pin ? 0 : factor * self->witness[state];
-    balance_narrow(self->problem, self->weight, error);
+        self->error[state] =
+            (long double)factor * self->witness[state].head + LDBL_EPSILON * self->rounded[state];
+    balance_narrow(self->problem, self->rounded, self->error);
     return UPK_OK;
 }
 
 static upk_status refine_and_prove(refinement *self) {
     balance_problem *problem = self->problem;
-    const balance_graph *graph = &problem->graph;
-    for (uint32_t state = 0; state < graph->states; state++)
-        self->terms[state] = 4 + (double)(graph->row_start[state + 1] - graph->row_start[state]);
-    for (size_t i = 0; i < graph->row_start[graph->states]; i++)
-        self->terms[graph->target[i]]++;
-    self->weight[0] = 1 / self->krylov.exit_rate[0];
-    TRY(smooth(self, 4));
-
     double relative = problem->asked.relative > 0 ? problem->asked.relative : 1e-8;
     double goal = fmax(FINEST_GOAL, fmin(relative, 1e-3) * 1e-3);
     uint32_t pin = UPK_NO_STATE;
+    TRY(smooth(self, FIRST_SWEEPS));
     for (;;) {
         double reached = 0;
         TRY(refine_weights(self, goal, &reached));
@@ -191,31 +164,33 @@ static upk_status refine_and_prove(refinement *self) {
         TRY(prove(self, pin));
         if (problem->shortfall <= 1)
             return UPK_OK;
-        /* Rounding alone stops a well conditioned chain near the limit of a double. */
         if (goal <= FINEST_GOAL)
-            return problem->shortfall * relative < 1e-11 ? UPK_OK : UPK_LIMIT;
-        goal = fmax(FINEST_GOAL, reached / (8 * problem->shortfall));
+            return UPK_LIMIT;
+        goal = fmax(FINEST_GOAL, reached / fmin(8 * problem->shortfall, 1 / ROUND_GAIN));
     }
 }
 
 upk_status balance_iterate(balance_problem *problem, double budget) {
     size_t states = problem->graph.states;
-    refinement self = {.problem = problem, .steps = FIRST_STEPS};
+    refinement self = {.problem = problem};
     upk_status status = krylov_begin(problem, budget, &self.krylov);
-    self.weight = calloc(states, 3 * sizeof *self.weight);
-    self.terms = calloc(states, 4 * sizeof *self.terms);
-    if (status == UPK_OK && !(self.weight && self.terms))
+    bool allocated = excess_begin(&problem->graph, self.krylov.exit_rate, &self.finder);
+    self.weight = calloc(states, 2 * sizeof *self.weight);
+    self.rounded = calloc(states, 2 * sizeof *self.rounded);
+    self.excess = calloc(states, 3 * sizeof *self.excess);
+    if (status == UPK_OK && !(allocated && self.weight && self.rounded && self.excess))
         status = context_no_memory(problem->work->context);
     if (status == UPK_OK) {
         self.witness = self.weight + states;
-        self.inflow = self.witness + states;
-        self.excess = self.terms + states;
+        self.error = self.rounded + states;
         self.doubt = self.excess + states;
         self.scale = self.doubt + states;
         status = refine_and_prove(&self);
     }
     krylov_end(&self.krylov);
+    excess_end(&self.finder);
     free(self.weight);
-    free(self.terms);
+    free(self.rounded);
+    free(self.excess);
     return status;
 }

@@ -10,7 +10,7 @@
 #define ON_PATH (UPK_NO_STATE - 2)
 
 #define FAST_SHARE 0.95 /* of the greatest rate in its row, for a transition that should lead down */
-#define BYTES_PER_STATE 200.0
+#define BYTES_PER_STATE 220.0
 #define BYTES_PER_TRANSITION 12.0
 
 /* Costs. Iteration is expected to take some tens of sweeps, and never to be worth starting on a tiny chain.
@@ -167,8 +167,7 @@ static upk_status balance(balance_problem *problem) {
     upk_status status = UPK_LIMIT;
     if (elimination_cost > TRIFLING_COST + ITERATION_COST_PER_ENTRY * entries)
         status = balance_iterate(problem, elimination_cost < LAST_RESORT_COST ? elimination_cost : INFINITY);
-    bool is_cheap_to_improve = problem->shortfall > 1 && elimination_cost < 500 * TRIFLING_COST;
-    if (status == UPK_LIMIT || (status == UPK_OK && is_cheap_to_improve))
+    if (status == UPK_LIMIT)
         status = balance_eliminate(problem, LAST_RESORT_COST);
     if (status == UPK_LIMIT && elimination_cost < LAST_RESORT_COST)
         status = balance_iterate(problem, INFINITY);

@@ -1,0 +1,37 @@
+/* The excess of inflow over outflow that given weights leave in each state, in twice the precision of a
+ * double and with a bound on its error. */
+#ifndef SOLVER_LIMIT_EXCESS_H
+#define SOLVER_LIMIT_EXCESS_H
+
+#include "solver/limit/balance.h"
+
+/* head + tail, where the tail is within a rounding of the head. */
+typedef struct {
+    double head, tail;
+} double_pair;
+
+/* Exact (Knuth's two-sum). */
+static inline double_pair pair_sum(double a, double b) {
+    double head = a + b;
+    double from_b = head - a;
+    return (double_pair){head, (a - (head - from_b)) + (b - from_b)};
+}
+
+typedef struct {
+    const balance_graph *graph;
+    const double *exit_rate; /* states, as are the rest; roughly */
+    double *terms;           /* in the state's balance equation */
+    double_pair *sum;
+} excess_finder;
+
+/* False without memory; excess_end is due either way. */
+bool excess_begin(const balance_graph *graph, const double *exit_rate, excess_finder *finder);
+void excess_end(excess_finder *finder);
+
+/* The weights are never negative. */
+void excess_find(excess_finder *finder, const double_pair *weight, double *excess);
+
+/* Bounds the error of the excess found for a state with this weight. */
+double excess_error(const excess_finder *finder, uint32_t state, double_pair weight, double excess);
+
+#endif
