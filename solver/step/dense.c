@@ -1,4 +1,3 @@
-/* The loops over LANES are written for the compiler to vectorize, once for each instruction set. */
 #include "solver/step/dense.h"
 
 #include "solver/core/interval.h"
@@ -6,12 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LANES 16
+#define LANES 16 /* a stride is a multiple of this */
 #define ALIGNMENT 64
 /* Entries times terms, below which waking a thread on a busy machine costs more than it saves. */
 #define PARALLEL_WORK 2e6
-
-#define KERNEL static inline __attribute__((always_inline))
 
 size_t dense_stride(size_t size) {
     return (size + LANES - 1) / LANES * LANES;
@@ -29,60 +26,29 @@ typedef struct {
     wide factor[DENSE_PANEL];
 } term_list;
 
-KERNEL void add_term(double *restrict high, double *restrict low, const double *restrict term_high,
-                     const double *restrict term_low, wide factor) {
-#pragma GCC unroll 16
-    for (size_t lane = 0; lane < LANES; lane++) {
-        double product = term_high[lane] * factor.high;
-        double rest = fma(term_high[lane], factor.high, -product);
-        rest = fma(term_low[lane], factor.high, fma(term_high[lane], factor.low, rest));
-        wide sum = wide_sum(high[lane], product);
-        high[lane] = sum.high;
-        low[lane] += sum.low + rest;
-    }
-}
+#define PATH(name) name##_portable
+#define TARGET
+#define VECTOR double
+#define SPREAD(number) (number)
+#define FUSED fma
+#include "solver/step/dense_path.h"
 
-KERNEL void combine(const term_list *terms, double *restrict sum_high, double *restrict sum_low,
-                    size_t stride) {
-    for (size_t row = 0; row < stride; row += LANES) {
-        double high[LANES];
-        double low[LANES];
-        memcpy(high, sum_high + row, sizeof high);
-        memcpy(low, sum_low + row, sizeof low);
-        for (size_t i = 0; i < terms->count; i++)
-            add_term(high, low, terms->high[i] + row, terms->low[i] + row, terms->factor[i]);
-        for (size_t lane = 0; lane < LANES; lane++) {
-            double total = high[lane] + low[lane];
-            sum_low[row + lane] = low[lane] - (total - high[lane]);
-            sum_high[row + lane] = total;
-        }
-    }
-}
-
-KERNEL double dot(const double *first, const double *second, size_t stride) {
-    double sums[LANES] = {0};
-    for (size_t row = 0; row < stride; row += LANES)
-#pragma GCC unroll 16
-        for (size_t lane = 0; lane < LANES; lane++)
-            sums[lane] = fma(first[row + lane], second[row + lane], sums[lane]);
-    double quarters[LANES / 4];
-    for (size_t lane = 0; lane < LANES / 4; lane++)
-        quarters[lane] = (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]);
-    return (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]);
-}
-
-#define DEFINE_PATH(name, target)                                                                            \
-    target static void combine_##name(const term_list *terms, dense_column sum, size_t stride) {             \
-        combine(terms, sum.high, sum.low, stride);                                                           \
-    }                                                                                                        \
-    target static double dot_##name(const double *first, const double *second, size_t stride) {              \
-        return dot(first, second, stride);                                                                   \
-    }
-
-DEFINE_PATH(portable, )
 #ifdef __x86_64__
-DEFINE_PATH(avx2, CPU_TARGET_AVX2)
-DEFINE_PATH(avx512, CPU_TARGET_AVX512)
+#include <immintrin.h>
+
+#define PATH(name) name##_avx2
+#define TARGET CPU_TARGET_AVX2
+#define VECTOR __m256d
+#define SPREAD _mm256_set1_pd
+#define FUSED _mm256_fmadd_pd
+#include "solver/step/dense_path.h"
+
+#define PATH(name) name##_avx512
+#define TARGET CPU_TARGET_AVX512
+#define VECTOR __m512d
+#define SPREAD _mm512_set1_pd
+#define FUSED _mm512_fmadd_pd
+#include "solver/step/dense_path.h"
 #endif
 
 static const struct {

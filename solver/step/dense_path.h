@@ -1,0 +1,62 @@
+/* The dense kernels for one instruction set. dense.c includes this once for each, with PATH, TARGET, VECTOR,
+ * SPREAD and FUSED defined. All columns are aligned. */
+#ifdef PATH
+
+#define WIDTH (sizeof(VECTOR) / sizeof(double))
+#define VECTOR_AT(numbers, row) (*(VECTOR *)((numbers) + (row)))
+
+/* Two vectors at a time, so that one's sums overlap the other's. */
+TARGET static void PATH(combine)(const term_list *terms, dense_column sum, size_t stride) {
+    for (size_t row = 0; row < stride; row += 2 * WIDTH) {
+        VECTOR high[2] = {VECTOR_AT(sum.high, row), VECTOR_AT(sum.high, row + WIDTH)};
+        VECTOR low[2] = {VECTOR_AT(sum.low, row), VECTOR_AT(sum.low, row + WIDTH)};
+        for (size_t i = 0; i < terms->count; i++) {
+            VECTOR factor_high = SPREAD(terms->factor[i].high);
+            VECTOR factor_low = SPREAD(terms->factor[i].low);
+#pragma GCC unroll 2
+            for (size_t half = 0; half < 2; half++) {
+                VECTOR term = VECTOR_AT(terms->high[i], row + half * WIDTH);
+                VECTOR product = term * factor_high;
+                VECTOR rest = FUSED(term, factor_low, FUSED(term, factor_high, -product));
+                rest = FUSED(VECTOR_AT(terms->low[i], row + half * WIDTH), factor_high, rest);
+                VECTOR total = high[half] + product;
+                VECTOR taken = total - high[half];
+                low[half] += ((high[half] - (total - taken)) + (product - taken)) + rest;
+                high[half] = total;
+            }
+        }
+#pragma GCC unroll 2
+        for (size_t half = 0; half < 2; half++) {
+            VECTOR total = high[half] + low[half];
+            VECTOR_AT(sum.low, row + half * WIDTH) = low[half] - (total - high[half]);
+            VECTOR_AT(sum.high, row + half * WIDTH) = total;
+        }
+    }
+}
+
+/* Every path keeps LANES partial sums and adds them in the same order. */
+TARGET static double PATH(dot)(const double *first, const double *second, size_t stride) {
+    union {
+        VECTOR vectors[LANES / WIDTH];
+        double lanes[LANES];
+    } total;
+    VECTOR sums[LANES / WIDTH] = {0};
+    for (size_t row = 0; row < stride; row += LANES)
+#pragma GCC unroll 16
+        for (size_t i = 0; i < LANES / WIDTH; i++)
+            sums[i] = FUSED(VECTOR_AT(first, row + i * WIDTH), VECTOR_AT(second, row + i * WIDTH), sums[i]);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < LANES / WIDTH / 2; i++)
+        total.vectors[i] = sums[i] + sums[i + LANES / WIDTH / 2];
+    const double *lanes = total.lanes;
+    return ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+}
+
+#undef VECTOR_AT
+#undef WIDTH
+#undef PATH
+#undef TARGET
+#undef VECTOR
+#undef SPREAD
+#undef FUSED
+#endif

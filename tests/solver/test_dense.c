@@ -1,0 +1,75 @@
+#include "solver/step/dense.h"
+#include "tests/support/random_chain.h"
+
+#include <mpfr.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include <cmocka.h>
+
+enum { SIZE = 500, COLUMNS = 256 };
+
+static double *random_block(size_t stride, size_t columns, uint64_t seed) {
+    random_source random = {seed};
+    double *block = dense_allocate(2 * stride * columns);
+    assert_non_null(block);
+    for (size_t i = 0; i < columns * SIZE; i++) {
+        double high = random_scale(&random, 1e-3, 1);
+        dense_set(dense_column_at(block, stride, i / SIZE), i % SIZE,
+                  wide_sum(high, high * 1e-16 * random_unit(&random)));
+    }
+    return block;
+}
+
+static void set_exactly(mpfr_t number, wide value) {
+    mpfr_set_d(number, value.high, MPFR_RNDN);
+    mpfr_add_d(number, number, value.low, MPFR_RNDN);
+}
+
+static void check_against_mpfr(const dense_panel *panel, dense_column factors, dense_column product) {
+    mpfr_t sum, term, factor;
+    mpfr_inits2(300, sum, term, factor, (mpfr_ptr)NULL);
+    for (size_t row = 0; row < SIZE; row++) {
+        mpfr_set_zero(sum, 1);
+        for (size_t i = 0; i < panel->count; i++) {
+            set_exactly(term, dense_get(panel->columns[i], row));
+            set_exactly(factor, dense_get(factors, panel->first + i));
+            mpfr_fma(sum, term, factor, sum, MPFR_RNDN);
+        }
+        set_exactly(term, dense_get(product, row));
+        mpfr_reldiff(term, sum, term, MPFR_RNDN);
+        assert_true(mpfr_get_d(term, MPFR_RNDN) < DENSE_TERM_ERROR);
+    }
+    mpfr_clears(sum, term, factor, (mpfr_ptr)NULL);
+}
+
+static void every_path_and_thread_count_gives_the_same_product(void **state) {
+    (void)state;
+    size_t stride = dense_stride(SIZE);
+    double *matrix = random_block(stride, DENSE_PANEL, 1);
+    double *factors = random_block(stride, COLUMNS, 2);
+    dense_panel panel = {.first = 7, .count = DENSE_PANEL, .stride = stride};
+    for (size_t i = 0; i < DENSE_PANEL; i++)
+        panel.columns[i] = dense_column_at(matrix, stride, i);
+    double *expected = dense_allocate(2 * stride * COLUMNS);
+    dense_multiply(CPU_PORTABLE, 1, &panel, COLUMNS, factors, expected);
+    check_against_mpfr(&panel, dense_column_at(factors, stride, 3), dense_column_at(expected, stride, 3));
+
+    for (cpu_path path = CPU_PORTABLE; path <= cpu_best_path(); path++) {
+        double *products = dense_allocate(2 * stride * COLUMNS);
+        dense_multiply(path, 3, &panel, COLUMNS, factors, products);
+        assert_memory_equal(products, expected, 2 * stride * COLUMNS * sizeof(double));
+        assert_true(dense_dot(path, matrix, factors, stride) ==
+                    dense_dot(CPU_PORTABLE, matrix, factors, stride));
+        free(products);
+    }
+    free(matrix);
+    free(factors);
+    free(expected);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(every_path_and_thread_count_gives_the_same_product)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
