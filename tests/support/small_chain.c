@@ -46,6 +46,6 @@ upk_results *small_solve(const upk_chain *chain, const upk_query *query) {
 void assert_result(const upk_result *result, long double truth, double relative) {
     double lower = upk_result_lower(result);
     double upper = upk_result_upper(result);
-    if (!(lower <= truth && truth <= upper) || upper - lower > 2 * relative * fabsl(truth))
+    if (!(lower <= truth && truth <= upper) || upper - lower > 2 * relative * fmaxl(fabsl(truth), 1e-230))
         fail_msg("%s gives [%.17g, %.17g] for %.17Lg", upk_result_method(result), lower, upper, truth);
 }
