@@ -56,10 +56,11 @@ static double log_excess(reward_series *series) {
         mixture_state state = series->states[curve];
         interval rest = series->rest[curve] = step_range(series->walk, series->reward_of[curve]);
         double error = (rest.upper - rest.lower) / 2 * state.open + state.lost;
-        double least = state.head + rest.lower * state.open;
         double share = step_rounding(series->walk, series->steps) + state.rounding + 8 * DBL_EPSILON;
         double rounding = fmin(share, 1) * (state.known + rest.upper * state.open);
-        double allowed = fmax(problem_allowed_error(problem, curve, least) - rounding, rounding / 16);
+        double by_paper = problem_allowed_error(problem, curve, state.head + rest.lower * state.open);
+        double room = problem_allowed_error(problem, curve, state.known + rest.lower * state.open) - rounding;
+        double allowed = fmax(fmin(by_paper, room), rounding / 16);
         excess = fmax(excess, error / fmax(allowed, 8 * DBL_TRUE_MIN));
     }
     return log(excess);
