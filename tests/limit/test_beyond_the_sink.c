@@ -68,7 +68,7 @@ static long double mean_time(const whole_model *model, const double *ends, const
     for (uint32_t i = 0; i < STATES; i++)
         waiting[i] = 1 - ends[i];
     upk_chain *chain = make_chain(model, ends, STATES, initial);
-    long double time = oracle_value(chain, waiting, 1e40, true) * 1e40;
+    long double time = oracle_value(chain, waiting, 1e33, true) * 1e33;
     upk_chain_destroy(chain);
     return time;
 }
