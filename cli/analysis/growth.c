@@ -7,6 +7,8 @@
 /* While the truncated states leave not even the first digit sure, solving finely would be wasted. */
 #define ROUGH_TOLERANCE 0.01
 #define ROUGH_WIDTH 0.2
+/* Below this, tightening unasked would begin to cost more than a few steps. */
+#define FINE_TOLERANCE 1e-9
 
 /* How far the truncated states keep some answers from the tolerance. */
 struct shortfall {
@@ -109,13 +111,15 @@ static enum status annotate(const struct view *view, gen_extent extent, const st
     return status;
 }
 
-/* The solver gets half of the tolerance, and the truncated states the other half. */
+/* Under automatic truncation the solver gets half of the tolerance. The model's own `truncate` may take
+ * nearly all of it, so there the solver gets a sliver, which costs few steps and leaves the bracket sharp. */
 static struct settings solver_share(const struct view *view, struct settings settings, bool rough) {
-    if (view_extent(view) == GEN_COMPLETE)
-        return settings;
-    settings.relative = rough ? fmax(ROUGH_TOLERANCE, settings.relative / 2)
-                              : fmax(settings.relative / 2, fmin(settings.relative, 1e-15));
-    settings.absolute /= 2;
+    if (view_extent(view) != GEN_COMPLETE) {
+        settings.relative = rough ? ROUGH_TOLERANCE : settings.relative / 2;
+        settings.absolute /= 2;
+    } else if (view->model && view->model->truncate && !settings.method) {
+        settings.relative = fmin(settings.relative, fmax(settings.relative / 100, FINE_TOLERANCE));
+    }
     return settings;
 }
 

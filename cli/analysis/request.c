@@ -41,6 +41,16 @@ static enum status only_state(const struct view *view, const bool *holds, uint32
     return STATUS_OK;
 }
 
+/* E never holds an absorbing state, and nobody who writes "not repairing" means the crash state too. */
+static void drop_absorbing(const upk_chain *chain, bool *holds) {
+    for (uint32_t state = 0; state < upk_chain_states(chain); state++) {
+        const uint32_t *target;
+        const double *rate;
+        if (upk_chain_row(chain, state, &target, &rate) == 0)
+            holds[state] = false;
+    }
+}
+
 static enum status override_structure(struct request *request, struct failure *failure) {
     struct view *view = request->view;
     const struct options *options = view->subject->options;
@@ -59,6 +69,7 @@ static enum status override_structure(struct request *request, struct failure *f
     }
     if (options->subset) {
         status = view_test(view, options->regenerative_state ? 1 : 0, options->subset, holds, failure);
+        drop_absorbing(view_chain(view), holds);
         upk_query_set_subset(request->query, holds);
     }
     return status;
