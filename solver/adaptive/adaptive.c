@@ -35,13 +35,21 @@ static upk_status too_many_jumps(upk_context *context, upk_status status) {
                         MOST_JUMPS);
 }
 
+/* Whether to try stopping before the converged rate. It costs little and may save nearly everything. */
+static bool may_stop_early(const birth_process *birth, double time, double likely_tail) {
+    return birth->epochs > 0 &&
+           birth_tail_bound(birth, time, (double)birth->epochs - 1) <= fmin(0.5, GUESS_MARGIN * likely_tail);
+}
+
 /* The cost of weighing the series at one time. */
 static double weighing_cost(const transient_problem *problem, const adaptive_plan *plan, double time,
                             double *steps) {
     double tail = adaptive_likely_tail(problem, plan, time);
     *steps = birth_jumps_needed(&plan->birth, time, tail, MOST_JUMPS);
+    if (may_stop_early(&plan->birth, time, tail))
+        *steps = fmin(*steps, (double)plan->birth.epochs - 1);
     jump_request request = adaptive_request(plan, time, (size_t)*steps, tail);
-    return 2000 + jumps_cost(&request) + TERM_COST * (double)problem->curve_count * *steps;
+    return 4000 + jumps_cost(&request) + TERM_COST * (double)problem->curve_count * *steps;
 }
 
 /* The horizon and the middle time stand for the others. */
@@ -179,14 +187,13 @@ static upk_status solve_time(adaptive_run *run, size_t time, interval *values) {
     double at = run->problem->times[time];
     double guess = adaptive_likely_tail(run->problem, run->plan, at);
     double tail = guess * run->optimism;
-    double last_slow = (double)birth->epochs - 1;
-    bool may_stay_slow =
-        last_slow >= 0 && birth_tail_bound(birth, at, last_slow) <= fmin(0.5, GUESS_MARGIN * guess);
+    double last_early = (double)birth->epochs - 1;
+    bool try_early = may_stop_early(birth, at, guess);
     for (bool is_met = false;;) {
         double last = birth_jumps_needed(birth, at, tail, MOST_JUMPS);
-        if (may_stay_slow && last > last_slow) {
-            may_stay_slow = false;
-            TRY(try_jumps(run, time, last_slow, tail, values, &is_met));
+        if (try_early && last > last_early) {
+            try_early = false;
+            TRY(try_jumps(run, time, last_early, tail, values, &is_met));
         }
         if (!is_met)
             TRY(try_jumps(run, time, last, tail, values, &is_met));

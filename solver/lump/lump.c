@@ -50,12 +50,17 @@ static bool settle_row(const upk_chain *chain, const uint32_t *block_of, uint32_
     return settled;
 }
 
-/* Compares each state with the one before it in its block, so every row is read at most twice. */
-static bool is_lumping(const upk_chain *chain, const uint32_t *block_of, uint32_t *latest,
+static size_t row_length(const upk_chain *chain, uint32_t state) {
+    return chain->row_start[state + 1] - chain->row_start[state];
+}
+
+/* Compares each state with the shortest row so far in its block, which keeps the work linear. */
+static bool is_lumping(const upk_chain *chain, const uint32_t *block_of, uint32_t *shortest,
                        exact_sum *balance) {
     for (uint32_t state = 0; state < chain->states; state++) {
-        uint32_t peer = latest[block_of[state]];
-        latest[block_of[state]] = state;
+        uint32_t peer = shortest[block_of[state]];
+        if (peer == UPK_NO_STATE || row_length(chain, state) < row_length(chain, peer))
+            shortest[block_of[state]] = state;
         if (peer != UPK_NO_STATE &&
             !(add_row(chain, block_of, state, 1, balance) && add_row(chain, block_of, peer, -1, balance) &&
               settle_row(chain, block_of, state, balance) && settle_row(chain, block_of, peer, balance)))

@@ -19,7 +19,7 @@ upk_status lump_by_splitters(const upk_chain *chain, work_meter *work, state_par
 
 /* The predicted cost of one sweep. */
 static inline double lump_sweep_cost(const upk_chain *chain) {
-    return 15.0 * chain->states + 3.0 * (double)chain_transitions(chain);
+    return 20.0 * chain->states + 4.0 * (double)chain_transitions(chain);
 }
 
 /* What the splitters cost, in sweeps. */

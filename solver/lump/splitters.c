@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#define TRANSITION_COST 10.0
+#define TRANSITION_COST 20.0
 
 typedef struct {
     uint32_t begin, end; /* in `members` */
@@ -173,7 +173,7 @@ static upk_status refine_until_stable(refiner *refine, work_meter *work) {
     state_partition *partition = refine->partition;
     double sweep = lump_sweep_cost(refine->chain);
     double cost_left = SPLITTER_SWEEPS * sweep;
-    TRY(work_spend(work, sweep, cost_left));
+    TRY(work_spend(work, 3 * sweep, cost_left));
     transpose(refine);
     list_members(refine);
     while (refine->pending_count > 0 && partition->count <= partition->most_useful) {

@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+#define LARGE_BLOCK 256
+#define SLOW_SWEEPS 5
+
 typedef struct {
     const upk_chain *chain;
     state_partition *partition;
@@ -87,22 +90,22 @@ static void sign_states(sweeper *sweep) {
     }
 }
 
-/* Goes on while the blocks double or the gain halves, each of which can last O(log n) sweeps. */
+/* Goes on while the blocks double, which can last O(log n) sweeps. A few slow ones are risked while the
+ * blocks are very large, as that suggests a shallow chain with much symmetry. */
 static upk_status sweep_while_quick(sweeper *sweep, work_meter *work, bool *is_stable) {
     state_partition *partition = sweep->partition;
     double cost = lump_sweep_cost(sweep->chain);
-    uint32_t least_gain = UINT32_MAX;
+    int slow_sweeps = 0;
     while (partition->count <= partition->most_useful) {
         TRY(work_spend(work, cost, cost));
         uint32_t before = partition->count;
         sign_states(sweep);
         split_by_signature(sweep);
-        uint32_t gain = partition->count - before;
-        *is_stable = gain == 0;
-        if (*is_stable || (gain < before && gain > least_gain / 2))
+        *is_stable = partition->count == before;
+        slow_sweeps += partition->count / 2 < before;
+        int patience = partition->count < sweep->chain->states / LARGE_BLOCK ? SLOW_SWEEPS : 0;
+        if (*is_stable || slow_sweeps > patience)
             break;
-        if (gain < before)
-            least_gain = gain;
     }
     return UPK_OK;
 }
