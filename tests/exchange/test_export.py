@@ -79,9 +79,9 @@ def test_scipy_reads_matrix_market(tmp_path):
 STORM_SCRIPT = """
 import json, sys, stormpy
 model = stormpy.build_model_from_drn(sys.argv[1])
-values = [stormpy.model_checking(model, stormpy.parse_properties(text)[0])[0]
+values = [stormpy.model_checking(model, stormpy.parse_properties(text)[0]).get_value(0)
           for text in sys.argv[2:]]
-print(json.dumps([model.nr_states, *values]))
+print(json.dumps([model.nr_states, *map(float, values)]))
 """
 
 
@@ -96,9 +96,9 @@ def test_storm_reads_drn(extra, tmp_path):
         reward spare = working(unit);
         for i in 0..1 {{ reward lost[i] = i * failed(unit); }}""")
     export(model, "drn", tmp_path / "x")
-    formulas = ['P=? [F[5,5] "down"]', 'P=? [F<=5 "down"]', 'R{"spare"}=? [C<=5]', 'R{"lost_1_"}=? [I=5]']
+    formulas = ['P=? [F[5,5] "down"]', 'P=? [F<=5 "down"]', 'R{"spare"}=? [C<=5]', 'R{"lost_1_"}=? [C<=5]']
     output = run("-c", STORM_SCRIPT, tmp_path / "x.drn", *formulas, program=STORM_PYTHON).stdout
-    measures = ["unavailability", "unreliability", "total:spare", "lost[1]"]
+    measures = ["unavailability", "unreliability", "total:spare", "total:lost[1]"]
     results = solve(model, *(f"--measure={name}" for name in measures), "-t", 5, "--no-reduce")
     expected = [results[0]["states"], *(result["value"] for result in results)]
     assert json.loads(output.splitlines()[-1]) == pytest.approx(expected, rel=1e-5)
