@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-/* Their subsets number NO_CLASS. */
-#define MAX_WATCHED 6
-
 uint32_t actions_add(compiler *c, action step) {
     program *out = c->out;
     action *actions = compiler_reserve(c, out->actions, &c->action_room, out->action_count, sizeof step);
@@ -13,7 +10,6 @@ uint32_t actions_add(compiler *c, action step) {
         return 0;
     out->actions = actions;
     out->most_changes += step.kind == ACT_REPAIR ? step.stages : 2;
-    step.truncation_class = NO_CLASS;
     actions[out->action_count] = step;
     return (uint32_t)out->action_count++;
 }
@@ -103,52 +99,5 @@ void actions_block(compiler *c, struct lang_block block) {
         case LANG_START_REPAIR: add_starts(c, source->policies); break;
         case LANG_CRASH: actions_add(c, (action){.kind = ACT_CRASH}); break;
         }
-    }
-}
-
-/* ---- Classes of failures ---- */
-
-typedef struct {
-    uint32_t counters[MAX_WATCHED];
-    size_t count;
-} watch_list;
-
-static uint32_t watch_bit(const watch_list *watched, uint32_t counter) {
-    for (size_t i = 0; i < watched->count; i++)
-        if (watched->counters[i] == counter)
-            return (uint32_t)1 << i;
-    return 0;
-}
-
-/* Lists the counters that `expr` reads. False if they are too many, or a failure can change it otherwise. */
-static bool watch(compiler *c, const struct lang_expr *expr, watch_list *watched) {
-    if (expr->op == LANG_UP || expr->op == LANG_REPAIRING || expr->op == LANG_LARGEST ||
-        expr->op == LANG_CONNECTED)
-        return false;
-    uint32_t counter = c->notes[expr->id].cell;
-    if ((expr->op == LANG_WORKING || expr->op == LANG_FAILED) && !watch_bit(watched, counter)) {
-        if (watched->count == MAX_WATCHED)
-            return false;
-        watched->counters[watched->count++] = counter;
-    }
-    for (size_t i = 0; i < expr->operand_count; i++)
-        if (!watch(c, expr->operands[i], watched))
-            return false;
-    return true;
-}
-
-/* Most transitions of a truncated model are lone failures into the sink. A class is the set of watched
- * counters that the failure moves. */
-void actions_classify_failures(compiler *c) {
-    program *out = c->out;
-    watch_list watched = {0};
-    if (!c->model->truncate || !watch(c, c->model->truncate, &watched))
-        return;
-    for (action *step = out->actions; step < out->actions + out->action_count; step++) {
-        if (step->kind != ACT_FAIL || step->most != 1 || step[1].kind != ACT_END)
-            continue;
-        step->truncation_class = 0;
-        for (uint32_t i = out->slots[step->slot].first_feed; i < out->slots[step->slot].end_feed; i++)
-            step->truncation_class |= watch_bit(&watched, out->feeds[i].counter);
     }
 }

@@ -75,10 +75,15 @@ void actions_fail(compiler *c, struct lang_parts parts, double most);
 void actions_block(compiler *c, struct lang_block block);
 /* The actions added next are the rule's. */
 void actions_begin_rule(compiler *c, rule head);
-void actions_classify_failures(compiler *c);
 
 /* ---- components.c ---- */
 
-void components_lower(compiler *c);
+void components_lower_failures(compiler *c, size_t index);
+void components_lower_repairs(compiler *c);
+
+/* ---- banks.c ---- */
+
+/* Of every pool, as the first rules. */
+void banks_lower_failures(compiler *c);
 
 #endif

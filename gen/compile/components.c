@@ -111,7 +111,7 @@ static uint32_t emit_in_service(compiler *c, size_t index) {
     return units;
 }
 
-static void lower_failures(compiler *c, size_t index) {
+void components_lower_failures(compiler *c, size_t index) {
     const struct lang_pool *pool = &c->model->pools[index];
     bool has_shocks = !is_exactly(pool->common_cause.value, 0);
     if (pool->fail_rate && has_shocks) {
@@ -205,7 +205,7 @@ static crew_level add_level(compiler *c, const repair_job *jobs, size_t count, s
     return level;
 }
 
-static void lower_repairs(compiler *c) {
+void components_lower_repairs(compiler *c) {
     const struct lang_model *model = c->model;
     repair_job *jobs = compiler_calloc(c, c->out->first_mode[model->pool_count], sizeof *jobs);
     if (!jobs)
@@ -226,10 +226,4 @@ static void lower_repairs(compiler *c) {
         lower_repair(c, jobs[i], level);
     }
     free(jobs);
-}
-
-void components_lower(compiler *c) {
-    for (size_t i = 0; i < c->model->pool_count; i++)
-        lower_failures(c, i);
-    lower_repairs(c);
 }

@@ -95,7 +95,8 @@ static void lower_block(compiler *c, rule head, const struct lang_expr *guard, c
 static void lower_rules(compiler *c) {
     const struct lang_model *model = c->model;
     program *out = c->out;
-    components_lower(c);
+    banks_lower_failures(c);
+    components_lower_repairs(c);
     for (size_t i = 0; i < model->policy_count; i++)
         lower_policy(c, i);
     for (size_t i = 0; i < model->event_count; i++)
@@ -140,10 +141,8 @@ static void compile_model(compiler *c) {
         out->rewards[i] = formula_of(c, model->rewards[i].value);
     for (size_t i = 0; i < model->condition_count; i++)
         out->conditions[i] = formula_of_test(c, model->conditions[i]);
-    if (c->status != GEN_OK)
-        return;
-    layout_finish(c);
-    actions_classify_failures(c);
+    if (c->status == GEN_OK)
+        layout_finish(c);
 }
 
 gen_status program_compile(const struct lang_model *model, program **compiled) {
@@ -187,6 +186,7 @@ void program_destroy(program *compiled) {
     free(compiled->shared);
     free(compiled->actions);
     free(compiled->rules);
+    free(compiled->banks);
     free(compiled->first_mode);
     free(compiled->modes);
     free(compiled->policies);

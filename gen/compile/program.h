@@ -11,7 +11,8 @@
 /* Holds a gen_state_kind in the lowest bits of the key. Only plain and crash states are ever unpacked. */
 #define KIND_SLOT 0
 #define KIND_MASK 3
-#define NO_CLASS 64
+
+#define MAX_RATE 1e100
 
 typedef struct {
     uint64_t mask; /* before the shift */
@@ -65,8 +66,6 @@ typedef struct {
     uint32_t jump, slot, stages;
     uint32_t working; /* a cell */
     uint32_t tally;   /* the cell that counts the units moved */
-    /* Lone failures of one class change `truncate` alike, so that it is tested once for them all. */
-    uint32_t truncation_class;
     double most;
     const struct lang_location *where;
 } action;
@@ -93,6 +92,15 @@ typedef struct {
     size_t index;
     const struct lang_location *where; /* of the rate */
 } rule;
+
+/* A run of rules, each the failure of a pool at the same constant rate for each working unit. Banks take up
+ * the first rules, and every failure in a bank of one class changes `truncate` alike. */
+typedef struct {
+    size_t end_rule;
+    uint32_t working;          /* a counter, for plain states only */
+    uint32_t class;            /* below 64 */
+    double covered, uncovered; /* rates */
+} bank;
 
 typedef struct {
     uint32_t first_slot; /* failed units in each stage of repair */
@@ -126,8 +134,9 @@ typedef struct {
     instruction *code;     /* [code_count] */
     formula *shared;       /* [shared_count] */
     action *actions;       /* [action_count] */
-    rule *rules;           /* [rule_count], in the order of their kinds' groups below */
-    size_t slot_count, feed_count, cell_count, code_count, shared_count, action_count, rule_count;
+    rule *rules;           /* [rule_count] */
+    bank *banks;           /* [bank_count] */
+    size_t slot_count, feed_count, cell_count, code_count, shared_count, action_count, rule_count, bank_count;
     size_t restore_rule, first_schedule_rule, first_initial_rule; /* the timed rules come before these */
     size_t most_changes;                                          /* no transition changes slots more often */
 

@@ -6,7 +6,6 @@
 #include "gen/compile/program.h"
 #include "gen/sum.h"
 
-#define MAX_RATE 1e100
 #define MAX_OUTCOMES ((size_t)1 << 20) /* of one rule in one state */
 
 typedef enum {
@@ -31,11 +30,11 @@ typedef struct {
 } fault;
 
 typedef struct {
-    double rate;         /* or a probability */
-    double failed;       /* units; INFINITY unless the state is plain */
-    uint32_t state;      /* left for the caller */
-    unsigned rule : 31;  /* one that leads there */
-    bool is_waiting : 1; /* some policy is idle though a unit that it covers is failed */
+    double rate;     /* or a probability */
+    float failed;    /* units; INFINITY unless the state is plain */
+    uint32_t state;  /* left for the caller */
+    uint32_t rule;   /* one that leads there */
+    bool is_waiting; /* some policy is idle though a unit that it covers is failed */
     uint64_t key[];
 } successor;
 
@@ -85,16 +84,15 @@ typedef struct {
 
     /* The transition being tried. */
     const uint64_t *loaded_key;
-    const rule *rule;
+    uint32_t rule;
     successor_list *out;
     change *changes; /* [most_changes] */
     open_branch *branches;
     size_t change_count, branch_count;
     bool has_strayed; /* some variable has been out of its range */
     bool is_tallying;
-    uint64_t sunk_classes;                /* of failures known to be truncated */
     careful_sum into_kind[KIND_MASK + 1]; /* rates to the states that are not plain */
-    const rule *rule_into_kind[KIND_MASK + 1];
+    uint32_t rule_into_kind[KIND_MASK + 1];
 } machine;
 
 /* ---- machine.c ---- */

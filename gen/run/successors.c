@@ -11,9 +11,10 @@
 #define SUM_SLACK 1e-9
 /* Between two actions a variable may leave its range, while sums on it stay exact. */
 #define MAX_STRAY 1e15
+#define MAX_EXACT_FLOAT 16777216
 #define MAX_LIST_BYTES ((size_t)1 << 28)
 
-static void change_slot(machine *m, const action *cause, uint32_t index, double amount) {
+static inline void change_slot(machine *m, const action *cause, uint32_t index, double amount) {
     if (amount == 0)
         return;
     machine_shift(m, index, amount);
@@ -21,7 +22,7 @@ static void change_slot(machine *m, const action *cause, uint32_t index, double 
     m->version = ++m->clock;
 }
 
-static void undo(machine *m, size_t kept) {
+static inline void undo(machine *m, size_t kept) {
     if (m->change_count == kept)
         return;
     while (m->change_count > kept) {
@@ -42,23 +43,28 @@ static double at_most(double units, double most) {
 
 /* ---- Outcomes ---- */
 
-static successor *append(machine *m, const uint64_t *key, double rate, const rule *cause) {
+static bool lengthen_list(machine *m) {
     successor_list *out = m->out;
-    size_t words = m->program->words;
-    if (out->count == out->capacity) {
-        out->stride = sizeof(successor) + words * sizeof *key;
-        bool is_full = out->count > MAX_LIST_BYTES / out->stride;
-        char *bytes = is_full ? NULL : array_reserve(out->bytes, &out->capacity, out->count + 1, out->stride);
-        if (!bytes) {
-            machine_fail(m, (fault){.kind = is_full ? FAULT_TOO_WIDE : FAULT_NO_MEMORY});
-            return NULL;
-        }
+    out->stride = sizeof(successor) + m->program->words * sizeof(uint64_t);
+    bool is_full = out->count > MAX_LIST_BYTES / out->stride;
+    char *bytes = is_full ? NULL : array_reserve(out->bytes, &out->capacity, out->count + 1, out->stride);
+    if (bytes)
         out->bytes = bytes;
-    }
-    successor *added = successor_at(out, out->count++);
+    else
+        machine_fail(m, (fault){.kind = is_full ? FAULT_TOO_WIDE : FAULT_NO_MEMORY});
+    return bytes != NULL;
+}
+
+static inline successor *append(machine *m, const uint64_t *key, double rate, double failed,
+                                bool is_waiting) {
+    if (m->out->count == m->out->capacity && !lengthen_list(m))
+        return NULL;
+    successor *added = successor_at(m->out, m->out->count++);
     added->rate = rate;
-    added->rule = (uint32_t)(cause - m->program->rules) & INT32_MAX;
-    for (size_t word = 0; word < words; word++)
+    added->failed = failed <= MAX_EXACT_FLOAT ? (float)failed : INFINITY;
+    added->is_waiting = is_waiting;
+    added->rule = m->rule;
+    for (size_t word = 0, words = m->program->words; word < words; word++)
         added->key[word] = key[word];
     return added;
 }
@@ -70,15 +76,13 @@ static void reach_kind(machine *m, gen_state_kind kind, double rate) {
 
 static void crash(machine *m, double rate) {
     reach_kind(m, m->until_down ? GEN_STATE_DOWN : GEN_STATE_CRASH, rate);
-    if (m->is_tallying) {
-        bool is_event = m->rule->kind == RULE_EVENT;
-        tally(m, (is_event ? m->program->event_crash_tally : m->program->pool_crash_tally) + m->rule->index,
-              rate);
-    }
+    const rule *cause = &m->program->rules[m->rule];
+    size_t first = cause->kind == RULE_EVENT ? m->program->event_crash_tally : m->program->pool_crash_tally;
+    tally(m, first + cause->index, rate);
 }
 
 /* Returns whether the policy is left idle with work to do. */
-static bool settle_policy(machine *m, size_t index, double rate) {
+static inline bool settle_policy(machine *m, size_t index, double rate) {
     const policy_layout *policy = &m->program->policies[index];
     double phase = m->frame[policy->slot];
     double settled = phase;
@@ -110,29 +114,20 @@ static void check_ranges(machine *m) {
             fail_variable(m, m->changes[i].cause, m->frame[m->changes[i].slot]);
 }
 
-/* Ends a branch in the state that the frame holds, and returns what that state is taken for. */
-static gen_state_kind arrive(machine *m, double rate) {
+/* Ends a branch in the state that the frame holds. */
+static inline void arrive(machine *m, double rate) {
     const program *compiled = m->program;
     if (m->has_strayed)
         check_ranges(m);
     bool is_waiting = false;
     for (size_t i = 0; i < compiled->model->policy_count; i++)
         is_waiting |= settle_policy(m, i, rate);
-    gen_state_kind kind = GEN_STATE_PLAIN;
     if (machine_value(m, compiled->truncate) != 0)
-        kind = GEN_STATE_SINK;
+        reach_kind(m, GEN_STATE_SINK, rate);
     else if (m->until_down && machine_value(m, compiled->up) == 0)
-        kind = GEN_STATE_DOWN;
-    if (kind != GEN_STATE_PLAIN) {
-        reach_kind(m, kind, rate);
-        return kind;
-    }
-    successor *added = append(m, m->key, rate, m->rule);
-    if (added) {
-        added->failed = m->frame[compiled->all_failed];
-        added->is_waiting = is_waiting;
-    }
-    return kind;
+        reach_kind(m, GEN_STATE_DOWN, rate);
+    else
+        append(m, m->key, rate, m->frame[compiled->all_failed], is_waiting);
 }
 
 /* ---- Actions: each returns the next, or NULL where its branch ends ---- */
@@ -177,19 +172,9 @@ static const action *set(machine *m, const action *step) {
 
 static const action *fail_units(machine *m, const action *step, double weight) {
     double units = at_most(m->frame[step->working], step->most);
-    bool has_class =
-        step->truncation_class != NO_CLASS && m->change_count == 0 && units > 0 && !m->is_tallying;
-    if (has_class && (m->sunk_classes >> step->truncation_class & 1)) {
-        reach_kind(m, GEN_STATE_SINK, weight);
-        return NULL;
-    }
     change_slot(m, step, step->slot, units);
     tally(m, step->tally, weight * units);
-    if (!has_class)
-        return step + 1;
-    if (arrive(m, weight) == GEN_STATE_SINK)
-        m->sunk_classes |= (uint64_t)1 << step->truncation_class;
-    return NULL;
+    return step + 1;
 }
 
 static const action *repair_units(machine *m, const action *step, double weight) {
@@ -231,7 +216,6 @@ static const action *perform(machine *m, const action *step, double *weight) {
 
 static void fire(machine *m, const rule *fired, double weight) {
     const action *step = &m->program->actions[fired->first_action];
-    m->rule = fired;
     if (m->is_tallying && fired->kind == RULE_EVENT)
         tally(m, m->program->event_tally + fired->index, weight);
     for (size_t outcomes = 1;; outcomes++) {
@@ -249,46 +233,84 @@ static void fire(machine *m, const rule *fired, double weight) {
     undo(m, 0);
 }
 
-static void append_kinds(machine *m) {
-    for (size_t kind = GEN_STATE_CRASH; kind <= GEN_STATE_DOWN; kind++) {
-        if (m->into_kind[kind].rounded == 0)
-            continue;
-        successor *added =
-            append(m, m->program->fresh, sum_value(m->into_kind[kind]), m->rule_into_kind[kind]);
-        if (added) {
-            added->key[0] |= kind;
-            added->failed = INFINITY;
-            added->is_waiting = false;
-        }
-        m->into_kind[kind] = (careful_sum){0};
-    }
-}
-
-static bool fire_rules(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out) {
-    machine_load(m, key);
-    m->out = out;
-    m->sunk_classes = 0;
-    m->has_strayed = false;
+static void fire_rules(machine *m, size_t first, size_t end) {
     const double *frame = m->frame;
-    const rule *last = m->program->rules + end;
-    for (const rule *tried = m->program->rules + first; tried < last; tried++) {
-        if (frame[tried->gate] == 0)
+    const rule *rules = m->program->rules;
+    for (size_t index = first; index < end; index++) {
+        const rule *tried = &rules[index];
+        if (!(frame[tried->gate] > 0))
             continue;
         double units = machine_value(m, tried->units);
-        if (units == 0)
+        if (!(units > 0))
             continue;
         double rate = machine_value(m, tried->rate);
+        m->rule = (uint32_t)index;
         if (rate > 0 && rate <= MAX_RATE)
             fire(m, tried, units * rate * tried->factor);
         else if (rate != 0)
             machine_fail(m, (fault){FAULT_RATE, tried->where, rate, 0});
     }
-    append_kinds(m);
+}
+
+static bool failure_is_truncated(machine *m, size_t pool) {
+    change_slot(m, NULL, program_mode(m->program, pool, 0)->first_slot, 1);
+    bool is_truncated = machine_value(m, m->program->truncate) != 0;
+    undo(m, 0);
+    return is_truncated;
+}
+
+/* Returns the first rule that is in no bank. */
+static size_t fire_banks(machine *m) {
+    const program *compiled = m->program;
+    uint64_t tested = 0; /* a bit for each class */
+    uint64_t truncated = 0;
+    size_t first = 0;
+    for (const bank *next = compiled->banks; next < compiled->banks + compiled->bank_count;
+         first = next++->end_rule) {
+        double units = m->frame[next->working];
+        uint64_t class = (uint64_t)1 << next->class;
+        if (units == 0)
+            continue;
+        while (m->frame[compiled->rules[first].gate] == 0)
+            first++;
+        if (!(tested & class) && failure_is_truncated(m, compiled->rules[first].index))
+            truncated |= class;
+        tested |= class;
+        if (!(truncated & class)) {
+            fire_rules(m, first, next->end_rule);
+            continue;
+        }
+        m->rule = (uint32_t)first;
+        reach_kind(m, GEN_STATE_SINK, units * next->covered);
+        if (next->uncovered > 0)
+            crash(m, units * next->uncovered);
+    }
+    return first;
+}
+
+static void begin_state(machine *m, const uint64_t *key, successor_list *out) {
+    machine_load(m, key);
+    m->out = out;
+    m->has_strayed = false;
+}
+
+static bool end_state(machine *m) {
+    for (size_t kind = GEN_STATE_CRASH; kind <= GEN_STATE_DOWN; kind++) {
+        if (!(m->into_kind[kind].rounded > 0))
+            continue;
+        m->rule = m->rule_into_kind[kind];
+        successor *added = append(m, m->program->fresh, sum_value(m->into_kind[kind]), INFINITY, false);
+        if (added)
+            added->key[0] |= kind;
+        m->into_kind[kind] = (careful_sum){0};
+    }
     return m->fault.kind == FAULT_NONE;
 }
 
 bool machine_start(machine *m, successor_list *out) {
-    return fire_rules(m, m->program->fresh, m->program->first_initial_rule, m->program->rule_count, out);
+    begin_state(m, m->program->fresh, out);
+    fire_rules(m, m->program->first_initial_rule, m->program->rule_count);
+    return end_state(m);
 }
 
 bool machine_expand(machine *m, const uint64_t *key, successor_list *out) {
@@ -296,16 +318,22 @@ bool machine_expand(machine *m, const uint64_t *key, successor_list *out) {
     gen_state_kind kind = key_kind(key);
     if (kind != GEN_STATE_PLAIN && kind != GEN_STATE_CRASH)
         return true;
-    return kind == GEN_STATE_PLAIN
-               ? fire_rules(m, key, 0, compiled->restore_rule, out)
-               : fire_rules(m, key, compiled->restore_rule, compiled->first_schedule_rule, out);
+    begin_state(m, key, out);
+    if (kind == GEN_STATE_CRASH)
+        fire_rules(m, compiled->restore_rule, compiled->first_schedule_rule);
+    else /* tallies need every failure on its own */
+        fire_rules(m, m->is_tallying ? 0 : fire_banks(m), compiled->restore_rule);
+    return end_state(m);
 }
 
 bool machine_jump(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out) {
     size_t base = m->program->first_schedule_rule;
-    for (size_t i = first; i < end && key_kind(key) == GEN_STATE_PLAIN; i++)
-        if (!fire_rules(m, key, base + i, base + i + 1, out))
+    for (size_t i = first; i < end && key_kind(key) == GEN_STATE_PLAIN; i++) {
+        begin_state(m, key, out);
+        fire_rules(m, base + i, base + i + 1);
+        if (!end_state(m))
             return false;
+    }
     return true;
 }
 

@@ -1,0 +1,106 @@
+/* Orders the pools' failures into banks. Most transitions of a model with `truncate` are lone failures into
+ * the sink, and a bank's are all dealt with by one test and one product. */
+#include "gen/compile/compiler.h"
+
+#include <stdlib.h>
+
+/* A class is the subset of these counters that a failure moves, and there are 64 bits to note classes in. */
+#define MAX_WATCHED 6
+
+typedef struct {
+    const struct lang_expr *counts[MAX_WATCHED];
+    size_t count;
+} watch_list;
+
+typedef struct {
+    size_t pool;
+    bool is_banked;
+    bank traits;
+} candidate;
+
+/* Lists the counts that `expr` reads. False if they are too many, or a failure can change it otherwise. */
+static bool watch(const struct lang_expr *expr, watch_list *watched) {
+    if (expr->op == LANG_UP || expr->op == LANG_REPAIRING || expr->op == LANG_LARGEST ||
+        expr->op == LANG_CONNECTED)
+        return false;
+    if (expr->op == LANG_WORKING || expr->op == LANG_FAILED) {
+        if (watched->count == MAX_WATCHED)
+            return false;
+        watched->counts[watched->count++] = expr;
+    }
+    for (size_t i = 0; i < expr->operand_count; i++)
+        if (!watch(expr->operands[i], watched))
+            return false;
+    return true;
+}
+
+/* Whether its failures are one rule, whose rate is a constant times its working units. */
+static bool fails_plainly(const struct lang_model *model, const struct lang_pool *pool) {
+    const struct lang_expr *shocks = pool->common_cause.value;
+    return pool->fail_rate && lang_is_constant(pool->fail_rate) && pool->fail_rate->value <= MAX_RATE &&
+           !pool->standby_rate && !pool->dormant && !model->dormant && pool->active == pool->count &&
+           lang_is_constant(shocks) && shocks->value == 0 && pool->mode_count == 1 &&
+           pool->modes->propagation_count == 0 && lang_is_constant(pool->modes->coverage.value) &&
+           lang_is_constant(pool->modes->coverage.complement);
+}
+
+static void assess(const struct lang_model *model, candidate *pools) {
+    watch_list watched = {0};
+    bool has_banks = model->truncate && watch(model->truncate, &watched);
+    for (size_t i = 0; i < model->pool_count; i++) {
+        const struct lang_pool *pool = &model->pools[i];
+        pools[i] = (candidate){.pool = i, .is_banked = has_banks && fails_plainly(model, pool)};
+        if (!pools[i].is_banked)
+            continue;
+        pools[i].traits.covered = pool->fail_rate->value * pool->modes->coverage.value->value;
+        pools[i].traits.uncovered = pool->fail_rate->value * pool->modes->coverage.complement->value;
+    }
+    for (size_t bit = 0; bit < watched.count; bit++)
+        for (size_t i = 0; i < watched.counts[bit]->parts.count; i++)
+            pools[watched.counts[bit]->parts.items[i].pool].traits.class |= 1U << bit;
+}
+
+static int by_traits(const candidate *a, const candidate *b) {
+    if (!a->is_banked || !b->is_banked)
+        return b->is_banked - a->is_banked;
+    if (a->traits.class != b->traits.class)
+        return a->traits.class < b->traits.class ? -1 : 1;
+    if (a->traits.covered != b->traits.covered)
+        return a->traits.covered > b->traits.covered ? -1 : 1;
+    return (a->traits.uncovered > b->traits.uncovered) - (a->traits.uncovered < b->traits.uncovered);
+}
+
+static int by_bank(const void *left, const void *right) {
+    const candidate *a = left;
+    const candidate *b = right;
+    int order = by_traits(a, b);
+    return order != 0 ? order : (a->pool > b->pool) - (a->pool < b->pool);
+}
+
+static void lower_in_order(compiler *c, const candidate *pools) {
+    program *out = c->out;
+    for (size_t i = 0; i < c->model->pool_count; i++) {
+        if (pools[i].is_banked && (i == 0 || by_traits(&pools[i - 1], &pools[i]) != 0)) {
+            out->banks[out->bank_count] = pools[i].traits;
+            out->banks[out->bank_count++].working = compiler_cell(c, 0);
+        }
+        components_lower_failures(c, pools[i].pool);
+        if (!pools[i].is_banked || c->status != GEN_OK)
+            continue;
+        bank *last = &out->banks[out->bank_count - 1];
+        last->end_rule = out->rule_count;
+        out->cells[last->working] += c->model->pools[pools[i].pool].count;
+        layout_feed_mode(c, program_mode(out, pools[i].pool, 0), last->working, -1);
+    }
+}
+
+void banks_lower_failures(compiler *c) {
+    candidate *pools = compiler_calloc(c, c->model->pool_count, sizeof *pools);
+    c->out->banks = compiler_calloc(c, c->model->pool_count, sizeof *c->out->banks);
+    if (pools && c->out->banks) {
+        assess(c->model, pools);
+        qsort(pools, c->model->pool_count, sizeof *pools, by_bank);
+        lower_in_order(c, pools);
+    }
+    free(pools);
+}
