@@ -364,8 +364,8 @@ atom
 /* Values that have no name, but may be lists and so take an index. */
 literal
   : '(' expr ')'                       { $$ = build_group(@$, $2); }
-  | '[' exprs ']'                      { $$ = build_term(parser, TERM_LIST, @$, NULL, $2); }
-  | '[' exprs ',' ']'                  { $$ = build_term(parser, TERM_LIST, @$, NULL, $2); }
+  | '[' exprs ']'                      { $$ = build_list(parser, @$, $2); }
+  | '[' exprs ',' ']'                  { $$ = build_list(parser, @$, $2); }
   | reference '(' arguments ')'        { $$ = build_term(parser, TERM_CALL, @$, $1, $3); }
   | ALL '(' arguments ')'              { $$ = build_term(parser, TERM_CALL, @$, build_name(parser, @1), $3); }
   | reference '(' expr FOR binder ')'  { $$ = build_over(parser, @$, $1, $3, $5); }

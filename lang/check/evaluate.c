@@ -71,9 +71,9 @@ static struct value evaluate_operator(struct checker *checker, const struct term
     enum lang_op op = term->op;
     if (term->operands.count == 0)
         return value_of_node(node_new(checker, op, term->where, NULL, 0));
-    struct operand few[2];
+    struct operand few[4];
     struct operand *operands =
-        term->operands.count <= 2 ? few : job_alloc(&checker->job, term->operands.count, sizeof *operands);
+        term->operands.count <= 4 ? few : job_alloc(&checker->job, term->operands.count, sizeof *operands);
     bool is_logical = op == LANG_AND || op == LANG_OR || op == LANG_NOT;
     size_t count = 0;
     for (const struct term *operand = term->operands.first; operand; operand = operand->next) {

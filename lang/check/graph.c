@@ -31,8 +31,7 @@ size_t graph_find_vertex(struct checker *checker, const struct lang_graph *graph
 static struct value check_weight(struct checker *checker, struct placement clause) {
     if (!clause.statement->value)
         return value_constant(1);
-    struct operand weight = expect_plain(checker, clause.statement->value, clause.scope, "a weight");
-    return weight.value;
+    return expect_plain(checker, clause.statement->value, clause.scope, "a weight").value;
 }
 
 /* Returns what the weights vary with. */
@@ -77,7 +76,8 @@ static void check_edges(struct checker *checker, struct placements clauses, stru
 }
 
 struct value graph_check(struct checker *checker, struct symbol *symbol) {
-    struct placements clauses[STATEMENT_KIND_COUNT] = {0};
+    /* Not on the stack, as one graph may lead to another. */
+    struct placements *clauses = job_alloc(&checker->job, STATEMENT_KIND_COUNT, sizeof *clauses);
     scope_place(checker, symbol->statement->body, symbol->scope, clauses);
     struct lang_graph *graph = job_alloc(&checker->job, 1, sizeof *graph);
     graph->name = symbols_name(symbol);

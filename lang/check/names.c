@@ -47,7 +47,9 @@ struct value names_value(struct checker *checker, struct symbol *symbol, struct 
         return INVALID_VALUE;
     if (symbol->progress == NOT_STARTED) {
         symbol->progress = UNDER_WAY;
+        check_enter(checker, where);
         symbol->value = define(checker, symbol);
+        check_leave(checker);
         symbol->progress = DONE;
     }
     return symbol->value;
@@ -196,7 +198,9 @@ static struct value apply_formula(struct checker *checker, struct symbol *formul
         return memo->result;
     memo = job_alloc(&checker->job, 1, sizeof *memo);
     formula->progress = UNDER_WAY;
+    check_enter(checker, where);
     memo->result = evaluate(checker, formula->statement->value, &arguments[count - 1]);
+    check_leave(checker);
     formula->progress = NOT_STARTED;
     HASH_ADD_KEYPTR(hh, checker->memos, key, (unsigned)size, memo);
     return memo->result;

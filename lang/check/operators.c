@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+enum { SLOW_FUNCTION_STEPS = 5 };
+
 struct value operator_scalar(struct checker *checker, struct operand operand) {
     if (operand.value.kind != VALUE_LIST)
         return operand.value;
@@ -135,8 +137,9 @@ static struct value combine(struct checker *checker, enum lang_op op, struct lan
             kept[kept_count++] = is_constant ? constant : operands[i];
         has_constant = has_constant && !is_constant;
     }
-    return value_of_node(kept_count == 1 ? kept[0].value.node
-                                         : node_new(checker, op, where, kept, kept_count));
+    if (kept_count == 1)
+        return value_of_node(kept[0].value.node);
+    return value_of_node(node_flatten_if_deep(checker, node_new(checker, op, where, kept, kept_count)));
 }
 
 static struct value build(struct checker *checker, enum lang_op op, struct lang_location where,
@@ -147,6 +150,8 @@ static struct value build(struct checker *checker, enum lang_op op, struct lang_
     if (divides_by_zero(checker, op, operands))
         return INVALID_VALUE;
     if (first.kind == VALUE_CONSTANT && last.kind == VALUE_CONSTANT) {
+        if (op == LANG_POWER || op == LANG_EXP || op == LANG_LOG)
+            check_spend(checker, SLOW_FUNCTION_STEPS, where);
         quad number = fold(op, first.number, last.number);
         return is_representable(checker, op, number, where) ? value_constant(number) : INVALID_VALUE;
     }

@@ -49,6 +49,31 @@ struct node *node_new(struct checker *checker, enum lang_op op, struct lang_loca
     return node;
 }
 
+/* Writes the operands of `expr`, with those of the same operator opened up, unless `flat` is NULL. */
+static size_t flatten_into(const struct lang_expr *expr, struct operand *flat) {
+    size_t count = 0;
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        const struct lang_expr *operand = expr->operands[i];
+        if (operand->op == expr->op)
+            count += flatten_into(operand, flat ? flat + count : NULL);
+        else if (flat)
+            flat[count++] = (struct operand){value_of_node(node_of(operand)), operand->where};
+        else
+            count++;
+    }
+    return count;
+}
+
+const struct node *node_flatten_if_deep(struct checker *checker, const struct node *node) {
+    if (node->depth < LANG_MAX_DEPTH / 2)
+        return node;
+    size_t count = flatten_into(&node->expr, NULL);
+    check_spend(checker, count, node->expr.where);
+    struct operand *flat = job_alloc(&checker->job, count, sizeof *flat);
+    flatten_into(&node->expr, flat);
+    return node_new(checker, node->expr.op, node->expr.where, flat, count);
+}
+
 struct value value_of_node(const struct node *node) {
     struct value value = {.kind = VALUE_STATE, .node = node};
     if (lang_is_constant(&node->expr))

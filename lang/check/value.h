@@ -72,6 +72,8 @@ struct node *node_new(struct checker *checker, enum lang_op op, struct lang_loca
                       const struct operand *operands, size_t count);
 /* Makes `node` stand above `part` in depth, size and what it reads. */
 void node_include(struct checker *checker, struct node *node, const struct lang_expr *part);
+/* For an associative operator: keeps a long chain such as `let s2 = s1 + x2;` within the limit on depth. */
+const struct node *node_flatten_if_deep(struct checker *checker, const struct node *node);
 const struct lang_expr *node_complement(struct checker *checker, const struct lang_expr *probability);
 struct value value_of_node(const struct node *node);
 /* An invalid value gives a constant 0, so that a model with errors is whole enough to go on with. */

@@ -123,6 +123,11 @@ struct term *build_range(struct parser *parser, struct lang_location name, struc
     return term;
 }
 
+struct term *build_list(struct parser *parser, struct lang_location where, struct terms items) {
+    parser_suspect_decimal_commas(parser, items);
+    return build_term(parser, TERM_LIST, where, NULL, items);
+}
+
 struct term *build_group(struct lang_location where, struct term *inner) {
     inner->where = where;
     return inner;

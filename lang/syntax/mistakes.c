@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { MOST_LISTED = 4, LONGEST_QUOTE = 40 };
+enum { MOST_LISTED = 8, LONGEST_QUOTE = 40 };
 
 struct mistake {
     struct parser *parser;
@@ -25,6 +25,8 @@ int parser_reject_character(struct parser *parser) {
     struct lang_location where = parser->token.where;
     const char *text = where.source->text + where.offset;
     uint32_t c = 0;
+    if (parser->previous.kind == TOKEN_LANG_YYerror)
+        return TOKEN_LANG_YYerror;
     text_read_utf8((const unsigned char *)text, where.length, &c);
     if (c < ' ' || (c >= 0x7F && c < 0xA0))
         job_error(parser->job, where, "the control character U+%04X has no place in a model", c);
@@ -42,6 +44,26 @@ int parser_reject_character(struct parser *parser) {
     else if (c >= 0xFF01 && c <= 0xFF5E)
         job_hint(parser->job, "this is the full-width form of '%c'", (char)(c - 0xFEE0));
     return TOKEN_LANG_YYerror;
+}
+
+void parser_suspect_decimal_commas(struct parser *parser, struct terms items) {
+    const struct term *first_pair = NULL;
+    bool follows_pair = false, has_spaced_comma = false;
+    for (const struct term *item = items.first; item->next; item = item->next) {
+        const char *comma = item->where.source->text + item->where.offset + item->where.length;
+        bool is_pair = comma[0] == ',' && text_is_digit(comma[-1]) && text_is_digit(comma[1]);
+        if (is_pair && follows_pair)
+            return;
+        if (is_pair && !first_pair)
+            first_pair = item;
+        has_spaced_comma |= comma[0] == ',' && comma[1] == ' ';
+        follows_pair = is_pair;
+    }
+    if (first_pair && has_spaced_comma) {
+        job_warn(parser->job, parser_span(first_pair->where, first_pair->next->where),
+                 "this looks like a decimal comma, but is read as two items");
+        job_hint(parser->job, "write a decimal point, or put a space after every comma");
+    }
 }
 
 static bool expects(const struct mistake *mistake, const char *name) {
@@ -155,6 +177,10 @@ static const char *hint_for(const struct mistake *mistake) {
         return "the number of units follows '*', as in 'component pump * 4'";
     if (found == '-' && previous == TOKEN_NAME)
         return "a name cannot hold '-'; use '_'";
+    if (found == TOKEN_WHEN && expects(mistake, "'until'") && !expects(mistake, "a name"))
+        return "write 'defer repair until COND;'";
+    if (found == TOKEN_THEN && expects(mistake, "'{'"))
+        return "an 'if' among actions takes a block: if C { ... } else { ... }";
     if (expects(mistake, "a title in quotes"))
         return "write it as in: model \"Pump station\";";
     if (expects(mistake, "'else'") && expects(mistake, "'+'"))

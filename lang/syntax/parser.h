@@ -34,6 +34,8 @@ int parser_word(struct parser *parser);
 /* For the scanner: reports the token just scanned and returns the error token. */
 int parser_reject(struct parser *parser, const char *message, const char *hint);
 int parser_reject_character(struct parser *parser);
+/* Warns of a list such as [0,5, 1,5], whose spacing suggests two numbers rather than four. */
+void parser_suspect_decimal_commas(struct parser *parser, struct terms items);
 /* `expected` holds the grammar's names of the tokens that could have come. */
 void parser_report_unexpected(struct parser *parser, const char *const *expected, size_t count);
 /* Skips what is left of a bad statement. True if the current token is still to be parsed. */
@@ -52,6 +54,7 @@ struct term *build_over(struct parser *parser, struct lang_location where, const
                         struct term *operand, const struct binder *binder);
 struct term *build_range(struct parser *parser, struct lang_location name, struct term *low,
                          struct term *high);
+struct term *build_list(struct parser *parser, struct lang_location where, struct terms items);
 struct term *build_group(struct lang_location where, struct term *inner);
 struct term *build_state(struct parser *parser, enum lang_op op, struct lang_location where);
 struct term *build_unary(struct parser *parser, enum lang_op op, struct lang_location where,

@@ -1,0 +1,86 @@
+/* Files as editors and word processors save them. */
+#include "tests/support/reading.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+#define BYTES(literal) literal, sizeof(literal) - 1
+
+static void assert_decodes(const char *bytes, size_t size, const char *expected) {
+    char *text = NULL;
+    size_t length = 0;
+    assert_int_equal(lang_decode(bytes, size, &text, &length), LANG_OK);
+    assert_string_equal(text, expected);
+    assert_int_equal(length, strlen(expected));
+    free(text);
+}
+
+static void every_encoding_gives_the_same_text(void **state) {
+    (void)state;
+    assert_decodes(BYTES("\xEF\xBB\xBFx≥é"), "x≥é");
+    assert_decodes(BYTES("\xFF\xFEx\0\x65\x22\xE9\0"), "x≥é");
+    assert_decodes(BYTES("\xFE\xFF\0x\x22\x65\0\xE9"), "x≥é");
+    assert_decodes(BYTES("x\0\x65\x22\xE9\0"), "x≥é");
+    assert_decodes(BYTES("\0x\x22\x65\0\xE9"), "x≥é");
+    assert_decodes(BYTES("\xFF\xFE\0\0x\0\0\0\x65\x22\0\0"), "x≥");
+    assert_decodes(BYTES("\0\0\xFE\xFF\0\0\0x\0\0\x22\x65"), "x≥");
+    assert_decodes(BYTES("\xFF\xFE\x35\xD8\x06\xDF"), "𝜆");
+    assert_decodes(BYTES("\x93\xE9\x94 \x96 2\xD7\xA0x"), "“é” – 2× x");
+    assert_decodes(BYTES("λ μ caf\xE9"), "λ μ café");
+    assert_decodes(BYTES(""), "");
+}
+
+static void line_ends_and_spaces_become_plain(void **state) {
+    (void)state;
+    assert_decodes(BYTES("a\r\nb\rc\n\r\nd\u2028e\x1A"), "a\nb\nc\n\nd\ne");
+    assert_decodes(BYTES("a\u00A0b\u202Fc\u200B\u00ADd\tﬂow"), "a b cd\tflow");
+}
+
+static void broken_characters_are_replaced(void **state) {
+    (void)state;
+    assert_decodes(BYTES("\xFF\xFEx\0\x35\xD8y\0z"), "x\uFFFDy\uFFFD");
+}
+
+static void a_binary_file_is_named_as_such(void **state) {
+    (void)state;
+    struct reading reading = reading_of_bytes(BYTES("PK\x03\x04\x14\0\0\0"), NULL);
+    assert_int_equal(reading.status, LANG_INVALID);
+    reading_assert_says(&reading, "test.upk is not a text file");
+    reading_free(&reading);
+}
+
+static void a_model_pasted_from_a_document_means_the_same(void **state) {
+    (void)state;
+    static const char *const titles[] = {"“It's – é”", "„It's – é“", "\"It's – é”", "“It's – é\"",
+                                         "‘It's – é’"};
+    for (size_t i = 0; i < sizeof titles / sizeof *titles; i++) {
+        char text[300];
+        snprintf(text, sizeof text,
+                 "model %s; # “\rvar x in −1..1 = 0;\r\nevent e when x ≥ 0 rate 2\u00A0×\u00A01e–3/h { x −= "
+                 "1; } // end",
+                 titles[i]);
+        struct reading reading = reading_of_valid(text);
+        assert_string_equal(reading.model->title, "It's – é");
+        assert_int_equal(reading.model->variables[0].low, -1);
+        reading_assert_shape(reading.model->events[0].guard, "ge(var(0), 0)");
+        reading_assert_shape(reading.model->events[0].rate, "0.002");
+        reading_assert_shape(reading.model->events[0].body.actions[0].value, "sum(var(0), -1)");
+        reading_free(&reading);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_encoding_gives_the_same_text),
+        cmocka_unit_test(line_ends_and_spaces_become_plain),
+        cmocka_unit_test(broken_characters_are_replaced),
+        cmocka_unit_test(a_binary_file_is_named_as_such),
+        cmocka_unit_test(a_model_pasted_from_a_document_means_the_same),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
