@@ -117,14 +117,10 @@ static const char *why_undefined(struct estimate x) {
     return x.lower <= 0 && x.upper >= 0 ? "the bounds of the result include 0" : NULL;
 }
 
-static bool is_complement(struct measure measure) {
-    return measure.quantity == MEASURE_AVAILABILITY || measure.quantity == MEASURE_RELIABILITY;
-}
-
 /* Availability and reliability near 1 move too little to difference, so their complements are used. */
 static bool works_by_complement(struct measure measure, const struct answer *answer) {
-    return is_complement(measure) && measure.kind != UPK_TOTAL &&
-           (measure.quantity == MEASURE_RELIABILITY || answer->complement.value < answer->estimate.value);
+    return (measure.quantity == MEASURE_AVAILABILITY || measure.quantity == MEASURE_RELIABILITY) &&
+           measure.kind != UPK_TOTAL && answer->complement.value < answer->estimate.value;
 }
 
 enum status elasticities_find(struct analysis *analysis, size_t point, struct measure measure, double time,

@@ -9,7 +9,7 @@ struct trial {
     const struct subject *subject;
     size_t point; /* of the sweep */
     struct settings settings;
-    struct measure measure; /* neither availability nor reliability: their complements keep more digits */
+    struct measure measure;
     double time;
     struct view *base;
     struct view own;       /* the base, if it is smaller than the analysis's */

@@ -10,7 +10,8 @@
 
 #include <cmocka.h>
 
-static const struct options OPTIONS = {.settings = {.relative = 1e-7, .reduce = true, .threads = 1}};
+static const struct options OPTIONS = {
+    .settings = {.relative = 1e-7, .reduce = true, .threads = 1, .max_memory = 1 << 30}};
 
 static struct causes causes_of(const char *text, double horizon) {
     struct lang_diagnostics diagnostics = {0};

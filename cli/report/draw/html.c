@@ -3,6 +3,7 @@
 #include "cli/report/draw/style.h"
 
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const char *entity(char letter) {
@@ -42,7 +43,7 @@ static const char *write_argument(FILE *out, const char *conversion, va_list *ar
         break;
     }
     default: {
-        int digits = conversion[0] == '.' ? conversion[1] - '0' : 6;
+        int digits = conversion[0] == '.' ? (int)strtol(conversion + 1, NULL, 10) : 6;
         fprintf(out, conversion[length - 1] == 'f' ? "%.*f" : "%.*g", digits, va_arg(*arguments, double));
     }
     }

@@ -13,6 +13,7 @@ static const char *const PAGE =
     "h3{margin:1.5rem 0 .4rem;font-size:1rem}\n"
     "p,ul{margin:.5rem 0}\n"
     "ul{padding-left:1.2rem}\n"
+    "a{color:var(--blue)}\n"
     "header p,.note,small{color:var(--soft)}\n"
     ".note,small{font-size:.85rem}\n"
     ".kicker{margin:0;font-size:.8rem;font-weight:600;letter-spacing:.08em;text-transform:uppercase}\n"
@@ -21,11 +22,12 @@ static const char *const PAGE =
     "white-space:pre-wrap;tab-size:4}\n";
 
 static const char *const ANSWER =
-    ".cards{display:grid;grid-template-columns:repeat(3,1fr);gap:.75rem;margin:1rem 0}\n"
+    ".cards{display:grid;grid-template-columns:repeat(auto-fill,minmax(12rem,1fr));"
+    "gap:.75rem;margin:1rem 0}\n"
     ".cards div{padding:.8rem 1rem;border-radius:6px;background:var(--tint)}\n"
     ".cards dt{color:var(--soft);font-size:.85rem}\n"
     ".cards dd{margin:0}\n"
-    ".cards b{display:block;font-size:1.5rem;line-height:1.3}\n"
+    ".cards b{display:block;font-size:1.5rem;line-height:1.95rem}.cards .long{font-size:1.1rem}\n"
     ".met{--verdict:var(--green)}.missed{--verdict:var(--red)}.undecided{--verdict:var(--amber)}\n"
     ".met b,.missed b,.undecided b{color:var(--verdict)}\n"
     ".verdict{margin:1rem 0;padding:.7rem 1rem;border-left:4px solid var(--verdict);"
@@ -44,9 +46,8 @@ static const char *const TABLES =
     ".scroll td,.scroll th{overflow-wrap:normal}\n"
     ".number{text-align:right}td.number{white-space:nowrap}\n"
     ".chosen{background:var(--tint)}\n"
-    ".ranked td{vertical-align:middle}.ranked td:first-child{width:40%}.ranked td:nth-child(2){width:34%}\n"
-    ".ranked small{display:block}\n"
-    ".facts th{width:24%}\n";
+    ".ranked td{vertical-align:middle}.ranked td:first-child{width:40%}.ranked td:last-child{width:1%}\n"
+    ".ranked small{display:block}\n";
 
 static const char *const CHARTS =
     ".charts{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));gap:1.25rem 2rem;margin:1rem 0}\n"
@@ -76,18 +77,17 @@ static const char *const PHONE_AND_PAPER =
     "@media screen and (max-width:40rem){\n"
     "body{padding:1.25rem 1rem}h1{font-size:1.5rem}\n"
     ".cards{grid-template-columns:repeat(2,1fr);gap:.5rem}.cards div{padding:.6rem .7rem}"
-    ".cards b{font-size:1.1rem}\n"
+    ".cards b{font-size:1.1rem}.cards .long{font-size:.8rem}\n"
     ".charts{grid-template-columns:minmax(0,1fr)}\n"
     "table{font-size:.82rem}th,td{padding-right:.5rem}\n"
-    ".ranked td:first-child{width:48%}.ranked td:nth-child(2){width:24%}\n"
-    ".facts th,.facts td{display:block;width:auto}.facts th{padding-bottom:0;border:0}"
-    ".facts td{padding-top:0}\n"
+    ".ranked td:first-child{width:52%}\n"
+
     "pre{padding:.6rem;font-size:.7rem}}\n"
     "@page{margin:16mm}\n"
     "@media print{\n"
     "html{font-size:13px}body{max-width:none;padding:0;font-size:1rem}\n"
     "h2,h3,h2+p{break-after:avoid}\n"
-    "figure,tr,.cards div,.verdict,.together{break-inside:avoid}\n"
+    "figure,tr,.cards div,.verdict{break-inside:avoid}\n"
     ".scroll{overflow:visible}}\n";
 
 void style_write(FILE *out) {

@@ -4,14 +4,18 @@
 #include "cli/report/sections/sections.h"
 
 #include <math.h>
+#include <string.h>
+
+enum { LONG_FIGURE = 11 }; /* characters that fit a card in large type */
 
 static void write_card(FILE *out, const char *title, const char *figure, const char *remark) {
-    html(out, "<div><dt>%s</dt><dd><b>%s</b><small>%s</small></dd></div>\n", title, figure, remark);
+    html(out, "<div><dt>%s</dt><dd><b class=\"%s\">%s</b><small>%s</small></dd></div>\n", title,
+         strlen(figure) > LONG_FIGURE ? "long" : "short", figure, remark);
 }
 
 static bool write_refusal(FILE *out, const char *title, const struct answer *answer) {
     if (answer->refused)
-        write_card(out, title, "not given", answer->note);
+        write_card(out, title, "not given", "see the notes at the end");
     return answer->refused;
 }
 
@@ -20,9 +24,10 @@ static void write_verdict(const struct report *report) {
     enum verdict verdict = summary_verdict(report->summary.mean_availability, target);
     const char *name = section_verdict_name(verdict);
     html(report->out,
-         "<p class=\"verdict %s\"><b>The target of %s is %s.</b> It allows %s of downtime a year, and the "
+         "<p class=\"verdict %s\"><b>The target of %.13g%% is %s.</b> It allows %s of downtime a year, and "
+         "the "
          "model gives %s.%s</p>\n",
-         name, number_percent(estimate_exact(target.value), estimate_exact(target.complement), 9).text, name,
+         name, 100 * target.value, name,
          number_duration(estimate_exact(target.complement * HOURS_A_YEAR), REPORT_DIGITS).text,
          number_duration(report->summary.downtime, REPORT_DIGITS).text,
          verdict == TARGET_UNDECIDED ? " The target lies within the bounds of that figure." : "");
@@ -44,7 +49,8 @@ static void write_outages(FILE *out, const struct summary *summary) {
         return;
     struct phrase remark = {0};
     if (summary->has_mean_outage)
-        phrase_add(&remark, "each %s on average", number_duration(summary->mean_outage, REPORT_DIGITS).text);
+        phrase_add(&remark, "lasting %s on average",
+                   number_duration(summary->mean_outage, REPORT_DIGITS).text);
     write_card(out, "Outages a year", number_supported(summary->outages, REPORT_DIGITS).text, remark.text);
 }
 
@@ -58,7 +64,7 @@ static void write_reliability(FILE *out, const struct summary *summary) {
                    "the chance of no outage at all");
     if (!write_refusal(out, "MTTF", mttf))
         write_card(out, "MTTF", number_duration(mttf->estimate, REPORT_DIGITS).text,
-                   isinf(mttf->estimate.upper) && mttf->note ? mttf->note : "mean time to the first outage");
+                   isinf(mttf->estimate.lower) && mttf->note ? mttf->note : "mean time to the first outage");
 }
 
 static void write_reward(const struct report *report, struct shown_reward reward) {

@@ -101,7 +101,7 @@ static void write_accuracy(const struct report *report) {
 static void write_notes(const struct report *report) {
     const struct answer *answers = report->answers.items;
     for (size_t i = 0; i < report->answers.measure_count; i++) {
-        bool is_new = answers[i].note && !answers[i].refused;
+        bool is_new = answers[i].note != NULL;
         for (size_t earlier = 0; is_new && earlier < i; earlier++)
             is_new = !answers[earlier].note || strcmp(answers[earlier].note, answers[i].note) != 0;
         if (is_new)

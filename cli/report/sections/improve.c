@@ -105,14 +105,20 @@ static void write_ranking(const struct report *report, const struct ranking *ran
     html(out, "</tbody></table>\n");
 }
 
-static void write_notes(FILE *out, const struct elasticities *found, const struct ranking *ranking) {
+static void write_notes(FILE *out, const struct elasticities *found, const struct ranking *ranking,
+                        bool defers_downtime) {
     html(out, "<p class=\"note\">");
+    bool has_coverage = false, failing_helps = false;
     for (size_t i = 0; i < ranking->count; i++) {
-        if (ranking->rows[i].item->input.kind == INPUT_UNCOVERED) {
-            html(out, "The uncovered share is 1 &minus; coverage. ");
-            break;
-        }
+        const struct elasticity *item = ranking->rows[i].item;
+        has_coverage |= item->input.kind == INPUT_UNCOVERED;
+        failing_helps |= item->input.kind == INPUT_FAILURE_RATE && item->value < 0;
     }
+    if (has_coverage)
+        html(out, "The uncovered share is 1 &minus; coverage. ");
+    if (failing_helps && defers_downtime)
+        html(out, "Where repair is deferred, more failures of one kind can lower downtime, by bringing the "
+                  "crew sooner. ");
     if (ranking->smaller > 0)
         html(out, "%zu more %s less. ", ranking->smaller,
              ranking->smaller > 1 ? "inputs matter" : "input matters");
@@ -139,7 +145,8 @@ static void write_improvements(const struct report *report, const struct elastic
          "most.</p>\n",
          result);
     write_ranking(report, &ranking);
-    write_notes(report->out, found, &ranking);
+    write_notes(report->out, found, &ranking,
+                report->analysis.model->policy_count > 0 && !section_why_no_downtime(report));
 }
 
 enum status section_improvements(struct report *report, struct failure *failure) {

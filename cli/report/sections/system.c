@@ -3,6 +3,7 @@
 #include "cli/report/draw/html.h"
 #include "cli/report/sections/sections.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,11 +19,22 @@ static bool is_constant(const struct lang_expr *expr, double value) {
     return lang_is_constant(expr) && expr->value == value;
 }
 
+/* An input is exact, so "3.000 y" is better written "3 y". */
+static void add_duration(struct phrase *words, double hours) {
+    struct number duration = number_duration(estimate_exact(hours), 4);
+    char *unit = NULL;
+    double amount = strtod(duration.text, &unit);
+    if (isinf(hours))
+        phrase_add(words, "for ever");
+    else
+        phrase_add(words, "%s%s", number_parameter(amount, 0).text, unit);
+}
+
 static void add_mean(struct phrase *words, const struct lang_expr *rate) {
     if (!lang_is_constant(rate))
         phrase_add(words, "a time that depends on the state");
     else
-        phrase_add(words, "%s", number_duration(estimate_exact(1 / rate->value), 4).text);
+        add_duration(words, 1 / rate->value);
 }
 
 static void add_percent(struct phrase *words, const struct lang_expr *probability) {
@@ -188,7 +200,7 @@ static void write_rules(FILE *out, const struct lang_model *model) {
         html(out, ".</li>\n");
     }
     for (size_t i = 0; i < model->crew_count && i < MAX_ROWS; i++)
-        html(out, "<li>The crew %s works on %zu %s at a time.</li>\n", model->crews[i].name.text,
+        html(out, "<li>The crew <code>%s</code> works on %zu %s at a time.</li>\n", model->crews[i].name.text,
              (size_t)model->crews[i].size, model->crews[i].size == 1 ? "repair" : "repairs");
     for (size_t i = 0; i < model->policy_count && i < MAX_ROWS; i++)
         write_policy(out, model, &model->policies[i]);

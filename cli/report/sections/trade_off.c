@@ -192,6 +192,52 @@ static void write_table(const struct report *report, bool goes_down) {
              "<p class=\"note\">The shaded row is the design that the rest of this report describes.</p>\n");
 }
 
+/* Among the designs that surely meet the target, the one with the least of a measure; or NO_SWEEP_POINT. */
+static size_t best_point(const struct report *report, size_t measure) {
+    size_t best = NO_SWEEP_POINT;
+    double least = INFINITY;
+    for (size_t point = 0; point < report->sweep.point_count; point++) {
+        const struct answers *answers = &report->sweep.points[point];
+        const struct answer *answer = answers_at(answers, measure, 0);
+        if (!answer->refused && answer->estimate.value < least &&
+            summary_verdict(summary_at(answers, 0).mean_availability, report->subject->options->target) ==
+                TARGET_MET) {
+            best = point;
+            least = answer->estimate.value;
+        }
+    }
+    return best;
+}
+
+static void write_advice(const struct report *report) {
+    const struct options *options = report->subject->options;
+    if (best_point(report, SUMMARY_MEAN_UNAVAILABILITY) == NO_SWEEP_POINT) {
+        html(report->out, " <b>None is shown to meet the target.</b>");
+        return;
+    }
+    struct shown_reward reward;
+    for (size_t i = 0; section_reward(report, i, &reward); i++) {
+        const struct lang_expr *value = report->analysis.model->rewards[i].value;
+        size_t best = best_point(report, reward.measure);
+        char design[256];
+        if (value->op == LANG_FLOW_CALLOUT && best != NO_SWEEP_POINT)
+            html(report->out, " Of those that meet the target, <b>%s</b> needs the fewest %s.",
+                 sweep_describe_point(options, best, design, sizeof design), reward.name);
+    }
+}
+
+static void write_introduction(const struct report *report) {
+    const struct options *options = report->subject->options;
+    html(report->out, "<p>Designs that differ only in ");
+    for (size_t axis = 0; axis < options->axis_count; axis++)
+        html(report->out, "%s<code>%s</code>", phrase_joint(axis, options->axis_count),
+             options->axes[axis].name);
+    html(report->out, ".");
+    if (options->has_target)
+        write_advice(report);
+    html(report->out, "</p>\n");
+}
+
 enum status section_trade_off(struct report *report, struct failure *failure) {
     if (report->sweep.point_count == 0)
         return section_leave_out(report, report->source ? "no parameter was varied with --sweep"
@@ -204,6 +250,7 @@ enum status section_trade_off(struct report *report, struct failure *failure) {
     layout.points = calloc(CHART_MAX_SERIES * layout.length, sizeof *layout.points);
     if (!layout.points)
         return FAIL_NO_MEMORY(failure);
+    write_introduction(report);
     write_charts(&layout, goes_down);
     write_table(report, goes_down);
     free(layout.points);
