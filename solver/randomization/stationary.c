@@ -16,6 +16,9 @@
 #define PATIENCE_SHARE 0.125
 #define PATIENCE_COST 1e9
 
+/* What the interval may still gain on its way to the caller. */
+#define LATER_ROUNDING (32 * DBL_EPSILON)
+
 static double rate_for(const transient_problem *problem) {
     return RATE_MARGIN * problem->chain->max_exit_rate;
 }
@@ -56,7 +59,7 @@ static double log_excess(reward_series *series) {
         mixture_state state = series->states[curve];
         interval rest = series->rest[curve] = step_range(series->walk, series->reward_of[curve]);
         double error = (rest.upper - rest.lower) / 2 * state.open + state.lost;
-        double share = step_rounding(series->walk, series->steps) + state.rounding + 8 * DBL_EPSILON;
+        double share = step_rounding(series->walk, series->steps) + state.rounding + LATER_ROUNDING;
         double rounding = fmin(share, 1) * (state.known + rest.upper * state.open);
         double by_paper = problem_allowed_error(problem, curve, state.head + rest.lower * state.open);
         double room = problem_allowed_error(problem, curve, state.known + rest.lower * state.open) - rounding;
