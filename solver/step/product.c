@@ -7,9 +7,8 @@
 #define UNROLL_SLICE _Pragma("GCC unroll 8")
 
 /* With one vector, the lanes of a register are the rows of a slice. */
-static void single_portable(const sliced_matrix *matrix, size_t stride, const double *in, double *out,
-                            size_t begin, size_t end) {
-    (void)stride;
+static void single_portable(const sliced_matrix *matrix, const double *in, double *out, size_t begin,
+                            size_t end) {
     const slice_pattern *patterns = matrix->patterns;
     for (size_t slice = begin; slice < end; slice++) {
         double sum[SLICE_ROWS] = {0};
@@ -30,41 +29,42 @@ static void single_portable(const sliced_matrix *matrix, size_t stride, const do
 }
 
 /* With several, the lanes of a register are vectors, and each row of the slice has a register. */
-#define DEFINE_BLOCK_KERNEL(name, lanes)                                                                     \
-    static void name(const sliced_matrix *matrix, size_t stride, const double *in, double *out,              \
-                     size_t begin, size_t end) {                                                             \
+#define DEFINE_BLOCK_KERNEL(name, lanes, target)                                                             \
+    target static void name(const sliced_matrix *matrix, const double *in, double *out, size_t begin,        \
+                            size_t end) {                                                                    \
         typedef double pack __attribute__((vector_size((lanes) * sizeof(double)), may_alias));               \
-        const slice_pattern *patterns = matrix->patterns;                                                    \
+        const sliced_matrix own = *matrix;                                                                   \
         for (size_t slice = begin; slice < end; slice++)                                                     \
-            for (size_t lane = 0; lane < stride; lane += (lanes)) {                                          \
+            for (size_t lane = 0; lane < own.stride; lane += (lanes)) {                                      \
+                const double *lanes_in = in + lane;                                                          \
                 pack sum[SLICE_ROWS] = {{0}};                                                                \
-                for (size_t i = matrix->slice_start[slice]; i < matrix->slice_start[slice + 1]; i++) {       \
-                    const slice_octet *octet = &matrix->octets[i];                                           \
+                for (size_t i = own.slice_start[slice]; i < own.slice_start[slice + 1]; i++) {               \
+                    const slice_octet *octet = &own.octets[i];                                               \
+                    const double *value = own.patterns[octet->pattern].value;                                \
                     UNROLL_SLICE                                                                             \
                     for (size_t row = 0; row < SLICE_ROWS; row++)                                            \
-                        sum[row] += patterns[octet->pattern].value[row] *                                    \
-                                    *(const pack *)(in + lane + octet->column[row] * stride);                \
+                        sum[row] += value[row] * *(const pack *)(lanes_in + octet->column[row]);             \
                 }                                                                                            \
-                const slice_pattern *diagonal =                                                              \
-                    matrix->diagonal ? &patterns[matrix->diagonal[slice]] : NULL;                            \
+                const slice_pattern *diagonal = own.diagonal ? &own.patterns[own.diagonal[slice]] : NULL;    \
                 UNROLL_SLICE                                                                                 \
                 for (size_t row = 0; row < SLICE_ROWS; row++) {                                              \
-                    size_t place = (slice * SLICE_ROWS + row) * stride + lane;                               \
+                    size_t place = (slice * SLICE_ROWS + row) * own.stride;                                  \
                     if (diagonal)                                                                            \
-                        sum[row] += diagonal->value[row] * *(const pack *)(in + place);                      \
-                    *(pack *)(out + place) = sum[row];                                                       \
+                        sum[row] += diagonal->value[row] * *(const pack *)(lanes_in + place);                \
+                    *(pack *)(out + lane + place) = sum[row];                                                \
                 }                                                                                            \
             }                                                                                                \
     }
 
-DEFINE_BLOCK_KERNEL(block_portable, 2)
+DEFINE_BLOCK_KERNEL(block_portable, 2, )
 
 #ifdef __x86_64__
-CPU_TARGET_AVX2 DEFINE_BLOCK_KERNEL(block_avx2, 4) CPU_TARGET_AVX512 DEFINE_BLOCK_KERNEL(block_avx512, 8)
+DEFINE_BLOCK_KERNEL(block_avx2, 4, CPU_TARGET_AVX2)
+DEFINE_BLOCK_KERNEL(block_avx512, 8, CPU_TARGET_AVX512)
 
-    /* Separate loads: the gather instructions are two to three times slower under the microcode that most x86
-     * servers now run. For the same reason AVX-512 gains nothing with one vector. */
-    CPU_TARGET_AVX2 static inline __m256d gather(const double *in, const uint32_t *column) {
+/* Separate loads: the gather instructions are two to three times slower under the microcode that most x86
+ * servers now run. For the same reason AVX-512 gains nothing with one vector. */
+CPU_TARGET_AVX2 static inline __m256d gather(const double *in, const uint32_t *column) {
     __m256d low =
         _mm256_blend_pd(_mm256_broadcast_sd(in + column[0]), _mm256_broadcast_sd(in + column[1]), 2);
     __m256d high =
@@ -72,9 +72,8 @@ CPU_TARGET_AVX2 DEFINE_BLOCK_KERNEL(block_avx2, 4) CPU_TARGET_AVX512 DEFINE_BLOC
     return _mm256_blend_pd(low, high, 12);
 }
 
-CPU_TARGET_AVX2 static void single_avx2(const sliced_matrix *matrix, size_t stride, const double *in,
-                                        double *out, size_t begin, size_t end) {
-    (void)stride;
+CPU_TARGET_AVX2 static void single_avx2(const sliced_matrix *matrix, const double *in, double *out,
+                                        size_t begin, size_t end) {
     const sliced_matrix own = *matrix; /* which the stores cannot be taken to change */
     const slice_octet *octet = own.octets + own.slice_start[begin];
     for (size_t slice = begin; slice < end; slice++) {
@@ -143,16 +142,16 @@ static size_t share_start(const sliced_matrix *matrix, int part, int parts) {
     return low;
 }
 
-void product_run(product_kernel *kernel, team_member *member, const sliced_matrix *matrix, size_t stride,
-                 const double *in, double *out) {
+void product_run(product_kernel *kernel, team_member *member, const sliced_matrix *matrix, const double *in,
+                 double *out) {
     int part = member->part;
     int parts = member->parts;
-    kernel(matrix, stride, in, out, part == 0 ? 0 : share_start(matrix, part, parts),
+    kernel(matrix, in, out, part == 0 ? 0 : share_start(matrix, part, parts),
            part + 1 == parts ? matrix->slices : share_start(matrix, part + 1, parts));
     team_wait(member);
     if (matrix->long_count == 0)
         return;
     for (size_t i = (size_t)part; i < matrix->long_count; i += (size_t)parts)
-        add_up_pieces(matrix->long_rows[i], stride, out);
+        add_up_pieces(matrix->long_rows[i], matrix->stride, out);
     team_wait(member);
 }

@@ -11,12 +11,12 @@
 size_t product_stride(size_t width);
 
 /* Fills the slots of slices `begin` to `end` - 1. */
-typedef void product_kernel(const sliced_matrix *matrix, size_t stride, const double *in, double *out,
-                            size_t begin, size_t end);
+typedef void product_kernel(const sliced_matrix *matrix, const double *in, double *out, size_t begin,
+                            size_t end);
 product_kernel *product_choose_kernel(cpu_path path, size_t stride);
 
 /* Does one member's share. The product is whole when any member returns. */
-void product_run(product_kernel *kernel, team_member *member, const sliced_matrix *matrix, size_t stride,
-                 const double *in, double *out);
+void product_run(product_kernel *kernel, team_member *member, const sliced_matrix *matrix, const double *in,
+                 double *out);
 
 #endif

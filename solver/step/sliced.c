@@ -195,9 +195,10 @@ static bool fill_slice(builder *build, size_t slice) {
     for (size_t lane = 0; lane < SLICE_ROWS; lane++) {
         slot_span span = build->spans[slice * SLICE_ROWS + lane];
         for (size_t entry = span.begin, filled = 0; filled < span.length; entry++) {
-            octets[filled].column[lane] = column_slot[source->rows.target[entry]];
+            uint32_t slot = column_slot[source->rows.target[entry]];
+            octets[filled].column[lane] = (uint32_t)(slot * source->stride);
             patterns[filled].value[lane] = source->rows.weight[entry] / source->divisor;
-            filled += octets[filled].column[lane] != NO_SLOT;
+            filled += slot != NO_SLOT;
         }
         if (source->diagonal && span.row != NO_SLOT)
             diagonal.value[lane] = source->diagonal[span.row];
@@ -219,7 +220,7 @@ static upk_status too_large(upk_context *context) {
 static upk_status lay_out(upk_context *context, builder *build) {
     sliced_matrix *matrix = build->matrix;
     size_t slots = measure_rows(build);
-    if (slots > UINT32_MAX - SLICE_ROWS)
+    if (slots + SLICE_ROWS > UINT32_MAX / matrix->stride)
         return too_large(context);
     matrix->slices = (slots + SLICE_ROWS - 1) / SLICE_ROWS;
     build->spans = calloc(sliced_slots(matrix) + 1, sizeof *build->spans);
@@ -253,7 +254,8 @@ static upk_status fill(upk_context *context, builder *build) {
 }
 
 upk_status sliced_build(upk_context *context, const sliced_source *source, sliced_matrix *matrix) {
-    *matrix = (sliced_matrix){.slot_of = calloc((size_t)source->count + 1, sizeof *matrix->slot_of)};
+    *matrix = (sliced_matrix){.stride = source->stride,
+                              .slot_of = calloc((size_t)source->count + 1, sizeof *matrix->slot_of)};
     builder build = {.source = source, .matrix = matrix};
     build.length = calloc((size_t)source->count + 1, sizeof *build.length);
     upk_status status = matrix->slot_of && build.length ? UPK_OK : context_no_memory(context);

@@ -15,7 +15,7 @@ typedef struct {
 } slice_pattern;
 
 typedef struct {
-    uint32_t column[SLICE_ROWS];
+    uint32_t column[SLICE_ROWS]; /* slot x stride */
     unsigned pattern : 31;
     unsigned is_run : 1; /* the columns are consecutive */
 } slice_octet;
@@ -28,6 +28,7 @@ typedef struct {
 
 /* A slot is a row's place in a product: first the rows kept, then the pieces, then padding. */
 typedef struct {
+    size_t stride;     /* of the blocks that it multiplies */
     uint32_t rows;     /* kept */
     uint32_t *slot_of; /* rows of the source; NO_SLOT if left out */
     size_t slices;
@@ -48,7 +49,8 @@ typedef struct {
     const double *diagonal;      /* count, or NULL */
     const uint32_t *column_slot; /* where each column stands in the vector; NULL: in its own row's slot */
     double divisor;              /* of every weight in `rows` */
-    size_t longest_whole_row;    /* at most SLICED_MAX_ROW */
+    size_t stride;
+    size_t longest_whole_row; /* at most SLICED_MAX_ROW */
 } sliced_source;
 
 /* Call sliced_free even after a failure. */

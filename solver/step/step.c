@@ -91,6 +91,7 @@ static upk_status build_transition(upk_context *context, const step_plan *plan, 
                             .keep = plan->inside,
                             .diagonal = diagonal,
                             .divisor = rate,
+                            .stride = walk->stride,
                             .longest_whole_row = SLICED_MAX_ROW};
     if (status == UPK_OK)
         status = sliced_build(context, &source, &walk->transition);
@@ -147,6 +148,7 @@ static upk_status build_probes(upk_context *context, const step_plan *plan, step
                                 .rows = rows,
                                 .column_slot = walk->transition.slot_of,
                                 .divisor = 1,
+                                .stride = walk->stride,
                                 .longest_whole_row = LONGEST_WHOLE_PROBE};
         status = sliced_build(context, &source, &walk->probes);
     }
@@ -154,14 +156,15 @@ static upk_status build_probes(upk_context *context, const step_plan *plan, step
     return status;
 }
 
-static double *new_block(const sliced_matrix *matrix, size_t stride) {
-    size_t bytes = (sliced_slots(matrix) + SLICE_ROWS) * stride * sizeof(double);
+static double *new_block(const sliced_matrix *matrix) {
+    size_t bytes = (sliced_slots(matrix) + SLICE_ROWS) * matrix->stride * sizeof(double);
     double *block = aligned_alloc(64, bytes);
     return block ? memset(block, 0, bytes) : NULL;
 }
 
-static size_t useful_threads(const sliced_matrix *matrix, size_t stride) {
-    return (matrix->slice_start[matrix->slices] + matrix->slices) * (stride + 2) / 3 / OCTETS_PER_THREAD;
+static size_t useful_threads(const sliced_matrix *matrix) {
+    return (matrix->slice_start[matrix->slices] + matrix->slices) * (matrix->stride + 2) / 3 /
+           OCTETS_PER_THREAD;
 }
 
 static void set_lane(step_walk *walk, size_t lane, step_vector vector) {
@@ -178,8 +181,7 @@ static void set_lane(step_walk *walk, size_t lane, step_vector vector) {
 static void run_probes(step_walk *walk, team_member *member, const double *block, double *dots) {
     team_member alone = {.parts = 1};
     if (walk->shares_probes || member->part == 0)
-        product_run(walk->kernel, walk->shares_probes ? member : &alone, &walk->probes, walk->stride, block,
-                    walk->probed);
+        product_run(walk->kernel, walk->shares_probes ? member : &alone, &walk->probes, block, walk->probed);
     for (size_t probe = 0; member->part == 0 && probe < walk->probe_count; probe++)
         for (size_t lane = 0; lane < walk->width; lane++)
             *dots++ = walk->probed[walk->probes.slot_of[probe] * walk->stride + lane];
@@ -210,13 +212,13 @@ static upk_status build_walk(upk_context *context, const step_plan *plan, step_w
         return context_no_memory(context);
     TRY(build_transition(context, plan, walk));
     TRY(build_probes(context, plan, walk));
-    walk->present = new_block(&walk->transition, walk->stride);
-    walk->next = new_block(&walk->transition, walk->stride);
-    walk->probed = new_block(&walk->probes, walk->stride);
+    walk->present = new_block(&walk->transition);
+    walk->next = new_block(&walk->transition);
+    walk->probed = new_block(&walk->probes);
     if (!walk->present || !walk->next || !walk->probed)
         return context_no_memory(context);
-    walk->shares_probes = useful_threads(&walk->probes, walk->stride) > 0;
-    walk->team = team_make(context->threads, useful_threads(&walk->transition, walk->stride));
+    walk->shares_probes = useful_threads(&walk->probes) > 0;
+    walk->team = team_make(context->threads, useful_threads(&walk->transition));
     step_set_path(walk, cpu_best_path());
     for (size_t lane = 0; lane < plan->width; lane++)
         set_lane(walk, lane, plan->start[lane]);
@@ -279,7 +281,7 @@ static void take_steps(void *data, team_member *member) {
     for (size_t step = 0; step < job.count; step++) {
         const double *in = step % 2 ? walk->next : walk->present;
         double *out = step % 2 ? walk->present : walk->next;
-        product_run(walk->kernel, member, &walk->transition, walk->stride, in, out);
+        product_run(walk->kernel, member, &walk->transition, in, out);
         run_probes(walk, member, out, job.dots + step * walk->probe_count * walk->width);
     }
 }
