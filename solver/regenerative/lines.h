@@ -36,8 +36,9 @@ static inline size_t lines_exit_target(const renewal_lines *lines, size_t exit) 
     return exit == 0 ? 0 : lines->line_states + exit - 1;
 }
 
-static inline double lines_rate(const renewal_lines *lines, const state_line *line, size_t state) {
-    return state < line->first + line->fast_count ? lines->fast_rate : lines->slow_rate;
+static inline bool lines_is_fast(const renewal_lines *lines, size_t state) {
+    const state_line *line = &lines->line[state < lines->line[FIRST_PASSAGE].first ? CYCLE : FIRST_PASSAGE];
+    return state < line->first + line->fast_count;
 }
 
 #endif

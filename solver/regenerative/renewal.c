@@ -8,17 +8,17 @@
 #define PRICE_OF_DIGITS 50
 
 typedef struct {
-    double standard, squaring;
+    double steps, squaring;
     bool squares;
 } route_costs;
 
 static route_costs compare_routes(const transient_problem *problem, tolerance asked, route_shape shape) {
     double rounding;
-    route_costs costs = {route_standard_cost(problem, shape, &rounding), route_squaring_cost(problem, shape),
+    route_costs costs = {route_steps_cost(problem, shape, &rounding), route_squaring_cost(problem, shape),
                          false};
     double reward_max = problem->curves[0].reward_max;
     bool rounds_too_much = rounding * reward_max > tolerance_allowed(asked, reward_max);
-    costs.squares = costs.squaring < costs.standard * (rounds_too_much ? PRICE_OF_DIGITS : 1);
+    costs.squares = costs.squaring < costs.steps * (rounds_too_much ? PRICE_OF_DIGITS : 1);
     return costs;
 }
 
@@ -28,17 +28,12 @@ double renewal_cost(const transient_problem *problem, renewal_outline outline) {
     route_shape shape = {.size = lines * (outline.back_stages + outline.tooth_stages) + outline.end_count + 1,
                          .slow_states = lines * slow,
                          .exit_count = outline.end_count + 2,
-                         .fast_rate = fmax(outline.subset_rate, outline.complement_rate)};
+                         .fast_rate = fmax(outline.subset_rate, outline.complement_rate),
+                         .mean_cycles = outline.subset_rate * problem_horizon(problem)};
     route_costs costs = compare_routes(problem, problem->tolerance, shape);
     double folding = 20 * lines * outline.back_stages * outline.tooth_stages *
                      (shape.exit_count + (double)problem->curve_count);
-    return folding + (costs.squares ? costs.squaring : costs.standard);
-}
-
-static route_shape shape_of(const renewal_lines *lines) {
-    size_t fast_states = lines->line[CYCLE].fast_count + lines->line[FIRST_PASSAGE].fast_count;
-    return (route_shape){(double)lines->size, (double)(lines->line_states - fast_states),
-                         (double)lines->exit_count, lines->fast_rate};
+    return folding + (costs.squares ? costs.squaring : costs.steps);
 }
 
 /* The problem's curves, then the lost state's ETRR and EARR, as far as those kinds are asked for. */
@@ -109,14 +104,14 @@ upk_status renewal_solve(const comb_transform *combs, tolerance asked, double lo
     if (status == UPK_OK && !pose_problem(combs, &lines, lost_floor, &posed))
         status = context_no_memory(outer->context);
     if (status == UPK_OK) {
-        route_costs costs = compare_routes(outer, asked, shape_of(&lines));
-        if (isinf(costs.standard) && isinf(costs.squaring))
+        route_costs costs = compare_routes(outer, asked, route_shape_of(&lines));
+        if (isinf(costs.steps) && isinf(costs.squaring))
             status = context_fail(outer->context, UPK_LIMIT, UPK_NO_STATE,
                                   "the time %g is too long; ask for the limit", problem_horizon(outer));
         else if (costs.squares)
             status = route_by_squaring(&lines, &posed.problem, costs.squaring, combs->work, posed.values);
         else
-            status = route_by_standard(&lines, &posed.problem, combs->work, posed.values);
+            status = route_by_steps(&lines, &posed.problem, combs->work, posed.values);
     }
     if (status == UPK_OK)
         read_values(outer, &lines, &posed, kept, lost);

@@ -68,9 +68,9 @@ static void fill_exits(const line_matrix *matrix, const state_line *line) {
     for (size_t exit = 0; total.high > 0 && exit < lines->exit_count; exit++)
         for (size_t state = line->first; state < line->first + line->length; state++) {
             wide chance = wide_divide((wide){lines->exits[exit * lines->line_states + state], 0}, total);
-            bool is_fast = state < line->first + line->fast_count;
+
             dense_set(exit_column(matrix, exit), state,
-                      is_fast ? chance : wide_multiply(chance, matrix->moves));
+                      lines_is_fast(lines, state) ? chance : wide_multiply(chance, matrix->moves));
         }
 }
 

@@ -8,14 +8,21 @@
 typedef struct {
     double size, slow_states, exit_count;
     double fast_rate;
+    double mean_cycles;
 } route_shape;
 
+static inline route_shape route_shape_of(const renewal_lines *lines) {
+    size_t fast_states = lines->line[CYCLE].fast_count + lines->line[FIRST_PASSAGE].fast_count;
+    return (route_shape){(double)lines->size, (double)(lines->line_states - fast_states),
+                         (double)lines->exit_count, lines->fast_rate, lines->noise.mean_draws};
+}
+
 /* Each is infinite where the horizon is out of its reach. */
-double route_standard_cost(const transient_problem *problem, route_shape shape, double *rounding);
+double route_steps_cost(const transient_problem *problem, route_shape shape, double *rounding);
 double route_squaring_cost(const transient_problem *problem, route_shape shape);
 
-upk_status route_by_standard(const renewal_lines *lines, const transient_problem *problem, work_meter *work,
-                             interval *values);
+upk_status route_by_steps(const renewal_lines *lines, const transient_problem *problem, work_meter *work,
+                          interval *values);
 upk_status route_by_squaring(const renewal_lines *lines, const transient_problem *problem, double cost,
                              work_meter *work, interval *values);
 

@@ -5,6 +5,7 @@
 #include "solver/solve/sides.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Below this, asking for more only makes the methods work longer for the same rounding. */
 #define TIGHTEST_TOLERANCE 1e-15
@@ -67,6 +68,13 @@ static tolerance tolerance_for_sides(const query_workload *workload) {
                        asked.absolute / scale / (has_both_signs ? 2 : 1)};
 }
 
+/* A method bounds the limit of the reward it was given, which is the measure's only in the plainest case. */
+static void drop_limit_figures(method_effort *effort) {
+    for (size_t i = 0; i < MAX_FIGURES && effort->figures[i].name; i++)
+        if (strncmp(effort->figures[i].name, "limit", strlen("limit")) == 0)
+            effort->figures[i].name = NULL;
+}
+
 /* Fills `results`, and returns by how much the tolerance must shrink to make up for cancellation. */
 static double combine_sides(const query_workload *workload, const upk_result *sides, upk_results *results) {
     const upk_query *query = workload->query;
@@ -80,6 +88,9 @@ static double combine_sides(const query_workload *workload, const upk_result *si
         *net = subtract(gain, loss);
         if (query->measures[measure].kind == UPK_TOTAL && isfinite(query->times[time]))
             multiply_by_time(net, query->times[time]);
+        const measure_side *side = &workload->sides[2 * measure];
+        if (side->lower != side->upper || side[1].upper->range.upper > 0 || side->kind == UPK_TOTAL)
+            drop_limit_figures(&net->effort);
         net->states = workload->chain->states;
         net->transitions = chain_transitions(workload->chain);
         double width = net->bounds.upper - net->bounds.lower;

@@ -245,7 +245,7 @@ static double relative_rounding(const squaring_run *run, double time) {
     double apply_error = (run->system->apply_terms + 4) * DENSE_TERM_ERROR;
     double level_error = size * (apply_error + DENSE_TERM_ERROR);
     double power_error = 2 * time / run->base_time * ((double)run->terms * apply_error + level_error);
-    return power_error + (run->levels + 2) * (dense_dot_rounding(run->stride) + 2 * UNIT_ROUNDOFF) +
+    return power_error + (run->levels + 2) * (dense_dot_rounding(size) + 2 * UNIT_ROUNDOFF) +
            (4 * (double)run->terms + 8) * UNIT_ROUNDOFF;
 }
 

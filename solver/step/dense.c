@@ -30,6 +30,7 @@ typedef struct {
 #define TARGET
 #define VECTOR double
 #define SPREAD(number) (number)
+#define LOAD(numbers) (*(numbers))
 #define FUSED fma
 #include "solver/step/dense_path.h"
 
@@ -40,6 +41,7 @@ typedef struct {
 #define TARGET CPU_TARGET_AVX2
 #define VECTOR __m256d
 #define SPREAD _mm256_set1_pd
+#define LOAD _mm256_loadu_pd
 #define FUSED _mm256_fmadd_pd
 #include "solver/step/dense_path.h"
 
@@ -47,6 +49,7 @@ typedef struct {
 #define TARGET CPU_TARGET_AVX512
 #define VECTOR __m512d
 #define SPREAD _mm512_set1_pd
+#define LOAD _mm512_loadu_pd
 #define FUSED _mm512_fmadd_pd
 #include "solver/step/dense_path.h"
 #endif
@@ -113,8 +116,8 @@ double dense_dot(cpu_path path, const double *first, const double *second, size_
     return paths[path].dot(first, second, stride);
 }
 
-double dense_dot_rounding(size_t stride) {
-    return ((double)stride / LANES + 5) * UNIT_ROUNDOFF;
+double dense_dot_rounding(double size) {
+    return (size / LANES + 6) * UNIT_ROUNDOFF;
 }
 
 double dense_combine_cost(double size) {

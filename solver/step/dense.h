@@ -45,9 +45,9 @@ void dense_add_multiple(cpu_path path, dense_column sum, dense_column column, wi
 void dense_multiply(cpu_path path, int threads, const dense_panel *panel, size_t count, double *factors,
                     double *products);
 
-/* In plain doubles. */
+/* In plain doubles. `second` need not be aligned. */
 double dense_dot(cpu_path path, const double *first, const double *second, size_t stride);
-double dense_dot_rounding(size_t stride);
+double dense_dot_rounding(double size);
 
 /* In the work meter's unit: of adding a multiple of one column, and of one dot product. */
 double dense_combine_cost(double size);

@@ -1,5 +1,5 @@
 /* The dense kernels for one instruction set. dense.c includes this once for each, with PATH, TARGET, VECTOR,
- * SPREAD and FUSED defined. All columns are aligned. */
+ * SPREAD, LOAD and FUSED defined. All columns are aligned. */
 #ifdef PATH
 
 #define WIDTH (sizeof(VECTOR) / sizeof(double))
@@ -44,7 +44,7 @@ TARGET static double PATH(dot)(const double *first, const double *second, size_t
     for (size_t row = 0; row < stride; row += LANES)
 #pragma GCC unroll 16
         for (size_t i = 0; i < LANES / WIDTH; i++)
-            sums[i] = FUSED(VECTOR_AT(first, row + i * WIDTH), VECTOR_AT(second, row + i * WIDTH), sums[i]);
+            sums[i] = FUSED(VECTOR_AT(first, row + i * WIDTH), LOAD(second + row + i * WIDTH), sums[i]);
 #pragma GCC unroll 8
     for (size_t i = 0; i < LANES / WIDTH / 2; i++)
         total.vectors[i] = sums[i] + sums[i + LANES / WIDTH / 2];
@@ -58,5 +58,6 @@ TARGET static double PATH(dot)(const double *first, const double *second, size_t
 #undef TARGET
 #undef VECTOR
 #undef SPREAD
+#undef LOAD
 #undef FUSED
 #endif

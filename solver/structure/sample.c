@@ -64,3 +64,16 @@ double sample_stay(const upk_chain *chain, const chain_sample *sample, uint32_t 
     }
     return longest / (1 + log(fmax(stays, 1)));
 }
+
+double sample_leak_time(const upk_chain *chain, const chain_sample *sample, const chain_classes *classes) {
+    double time = 0;
+    double entries = 0.5;
+    bool was_outside = false;
+    for (size_t i = 0; i < sample->length; i++) {
+        bool is_outside = !classes->closed[classes->class_of[sample->path[i]]];
+        time += is_outside ? 1 / chain->exit_rate[sample->path[i]] : 0;
+        entries += was_outside && !is_outside;
+        was_outside = is_outside;
+    }
+    return time / entries;
+}

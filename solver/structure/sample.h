@@ -3,7 +3,7 @@
 #ifndef SOLVER_STRUCTURE_SAMPLE_H
 #define SOLVER_STRUCTURE_SAMPLE_H
 
-#include "solver/core/chain.h"
+#include "solver/core/classes.h"
 
 typedef struct {
     size_t length;
@@ -17,5 +17,8 @@ bool sample_take(const upk_chain *chain, chain_sample *sample); /* false without
  * e. A stay also ends at r. */
 double sample_stay(const upk_chain *chain, const chain_sample *sample, uint32_t regenerative_state,
                    const bool *in_subset, bool inside);
+
+/* The time that the walk spends outside the closed classes, for each time that it enters one. */
+double sample_leak_time(const upk_chain *chain, const chain_sample *sample, const chain_classes *classes);
 
 #endif

@@ -188,6 +188,9 @@ static upk_status analyse(upk_context *context, chain_structure *structure) {
     if (!done || !choose_split(structure, candidates))
         return context_no_memory(context);
 
+    bool has_one_end = analysis->absorbing_count + analysis->recurrent_count == 1;
+    analysis->leak_time =
+        has_one_end ? sample_leak_time(chain, &structure->sample, &analysis->classes) : INFINITY;
     analysis->plain.state = candidates[0];
     analysis->plain.in_subset[candidates[0]] = true;
     measure_regions(structure, &analysis->plain);

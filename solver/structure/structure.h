@@ -38,8 +38,10 @@ typedef struct {
 typedef struct {
     chain_classes classes;
     uint32_t absorbing_count;
-    uint32_t recurrent_count;                      /* closed classes of more than one state */
-    uint32_t recurrent[2];                         /* a state of the first two of those, or UPK_NO_STATE */
+    uint32_t recurrent_count; /* closed classes of more than one state */
+    uint32_t recurrent[2];    /* a state of the first two of those, or UPK_NO_STATE */
+    double
+        leak_time; /* an estimate of the mean time to enter a closed class; infinite if there are several */
     regeneration split;                            /* r and E */
     regeneration plain;                            /* the best r with E = {r} */
     condition_verdict conditions[CONDITION_COUNT]; /* C1 to C10, for `split` */

@@ -1,0 +1,198 @@
+/* Standard randomization of the lines. A step moves every fast state's mass to the next, so the vector slides
+ * through a buffer and only the slow states and the ends are rewritten. What remains is a dot product for
+ * each exit and reward. */
+#include "solver/regenerative/routes.h"
+
+#include "solver/randomization/mixture.h"
+#include "solver/step/dense.h"
+#include "solver/step/step.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MOST_STEPS 1e13
+#define BATCH_COST 1e6
+
+/* Weights by state, and the part of them that is not 0. */
+typedef struct {
+    double *weights;
+    size_t first, count;
+} state_weights;
+
+typedef struct {
+    const renewal_lines *lines;
+    const transient_problem *problem;
+    cpu_path path;
+    size_t stride;
+    double moves, stays; /* a slow state's chances in a step */
+    size_t row_count;
+    state_weights *rows; /* row_count: each exit, then each distinct reward */
+    double *dots;        /* row_count */
+    size_t *row_of;      /* curves */
+    double *memory;      /* two strides for the mass to slide in, then the rows' weights */
+    double *mass;
+    double steps;
+    poisson_mixture *mixture;
+    mixture_state *states; /* curves */
+} line_walk;
+
+static double likely_steps(double mean) {
+    return mean + 7 * sqrt(mean) + 10;
+}
+
+static double cost_of_step(const transient_problem *problem, route_shape shape) {
+    /* The lost state is reached only from a line's end, and about every other reward is earned only in ends.
+     */
+    double dots = shape.exit_count - 1 + (double)problem->curve_count / 2;
+    return 30 + 10 * (double)problem->curve_count + 2 * shape.slow_states + dots * dense_dot_cost(shape.size);
+}
+
+/* Sliding is exact, so a path meets a dot product's rounding only once in each cycle. */
+static double rounding_after(double steps, double size, double mean_cycles) {
+    double cycles = fmin(steps, 2 * mean_cycles + 1000) + 2;
+    return 4 * UNIT_ROUNDOFF * steps + cycles * (dense_dot_rounding(size) + 6 * UNIT_ROUNDOFF);
+}
+
+double route_steps_cost(const transient_problem *problem, route_shape shape, double *rounding) {
+    double steps = likely_steps(shape.fast_rate * problem_horizon(problem));
+    *rounding = rounding_after(steps, shape.size, shape.mean_cycles);
+    if (!(steps < MOST_STEPS))
+        return INFINITY;
+    return 2e3 + steps * cost_of_step(problem, shape) + 1.5 * mixture_cost(problem, shape.fast_rate, steps);
+}
+
+static double *add_row(line_walk *walk) {
+    state_weights *row = &walk->rows[walk->row_count];
+    return row->weights = walk->memory + (2 + walk->row_count++) * walk->stride;
+}
+
+static void trim_row(state_weights *row, size_t size) {
+    size_t first = 0;
+    while (size > 0 && row->weights[size - 1] == 0)
+        size--;
+    while (first < size && row->weights[first] == 0)
+        first++;
+    row->first = first - first % dense_stride(1);
+    row->count = dense_stride(size) - row->first;
+}
+
+static void fill_rows(line_walk *walk) {
+    const renewal_lines *lines = walk->lines;
+    const reward_curve *curves = walk->problem->curves;
+    for (size_t exit = 0; exit < lines->exit_count; exit++) {
+        double *weights = add_row(walk);
+        for (size_t state = 0; state < lines->line_states; state++)
+            weights[state] = lines->exits[exit * lines->line_states + state] *
+                             (lines_is_fast(lines, state) ? 1 : walk->moves);
+    }
+    for (size_t curve = 0; curve < walk->problem->curve_count; curve++) {
+        size_t first = 0;
+        while (curves[first].reward != curves[curve].reward)
+            first++;
+        walk->row_of[curve] = first == curve ? walk->row_count : walk->row_of[first];
+        if (first == curve)
+            memcpy(add_row(walk), curves[curve].reward, lines->size * sizeof(double));
+    }
+    for (size_t row = 0; row < walk->row_count; row++)
+        trim_row(&walk->rows[row], lines->size);
+}
+
+/* After the slide, mass[state] is what the state before it held, and mass[state + 1] what it held itself. */
+static void slide(line_walk *walk) {
+    const renewal_lines *lines = walk->lines;
+    if (walk->mass == walk->memory)
+        walk->mass = memcpy(walk->memory + walk->stride, walk->memory, walk->stride * sizeof(double));
+    double *mass = --walk->mass;
+    for (size_t comb = 0; comb < COMB_COUNT && lines->line[comb].length > 0; comb++) {
+        const state_line *line = &lines->line[comb];
+        size_t first_slow = line->first + line->fast_count;
+        mass[line->first] = comb == CYCLE ? walk->dots[0] : 0;
+        for (size_t state = first_slow; state < line->first + line->length; state++)
+            mass[state] =
+                mass[state] * (state == first_slow ? 1 : walk->moves) + mass[state + 1] * walk->stays;
+    }
+    for (size_t exit = 1; exit < lines->exit_count; exit++) {
+        size_t state = lines_exit_target(lines, exit);
+        mass[state] = mass[state + 1] + walk->dots[exit];
+    }
+}
+
+static void take_steps(line_walk *walk, size_t count) {
+    uint64_t mode = cpu_flush_denormals();
+    for (size_t step = 0; step < count; step++) {
+        for (size_t i = 0; i < walk->row_count; i++) {
+            const state_weights *row = &walk->rows[i];
+            walk->dots[i] =
+                dense_dot(walk->path, row->weights + row->first, walk->mass + row->first, row->count);
+        }
+        mixture_add(walk->mixture, walk->dots, walk->row_of);
+        slide(walk);
+    }
+    cpu_set_mode(mode);
+    walk->steps += (double)count;
+}
+
+static bool series_is_long_enough(line_walk *walk) {
+    const transient_problem *problem = walk->problem;
+    mixture_read(walk->mixture, problem->time_count - 1, walk->states);
+    for (size_t curve = 0; curve < problem->curve_count; curve++)
+        if (walk->states[curve].open * problem->curves[curve].reward_max >
+            problem_allowed_error(problem, curve, walk->states[curve].head))
+            return false;
+    return true;
+}
+
+static upk_status sum_series(line_walk *walk, work_meter *work, interval *values) {
+    const transient_problem *problem = walk->problem;
+    const renewal_lines *lines = walk->lines;
+    double mean = lines->fast_rate * problem_horizon(problem);
+    double cost = cost_of_step(problem, route_shape_of(lines));
+    while (walk->steps <= mean || !series_is_long_enough(walk)) {
+        double count = ceil(fmin(BATCH_COST / cost, fmax(mean - walk->steps, 1 + sqrt(mean) / 4)));
+        TRY(work_spend(work, count * cost, fmax(0, likely_steps(mean) - walk->steps) * cost));
+        take_steps(walk, (size_t)count);
+    }
+    for (size_t time = 0; time < problem->time_count; time++) {
+        mixture_read(walk->mixture, time, walk->states);
+        for (size_t curve = 0; curve < problem->curve_count; curve++) {
+            mixture_state state = walk->states[curve];
+            double reward_max = problem->curves[curve].reward_max;
+            values[curve * problem->time_count + time] = interval_widen(
+                (interval){state.known, state.known + reward_max * state.open},
+                state.rounding + rounding_after(state.steps, (double)walk->stride, lines->noise.mean_draws),
+                state.lost + STEP_UNDERFLOW * (state.steps + 1) * fmax(1, reward_max));
+        }
+    }
+    return UPK_OK;
+}
+
+upk_status route_by_steps(const renewal_lines *lines, const transient_problem *problem, work_meter *work,
+                          interval *values) {
+    size_t most_rows = lines->exit_count + problem->curve_count;
+    line_walk walk = {.lines = lines,
+                      .problem = problem,
+                      .path = cpu_best_path(),
+                      .stride = dense_stride(lines->size),
+                      .moves = lines->slow_rate / lines->fast_rate,
+                      .stays = (lines->fast_rate - lines->slow_rate) / lines->fast_rate,
+                      .rows = calloc(most_rows, sizeof *walk.rows),
+                      .dots = calloc(most_rows, sizeof *walk.dots),
+                      .row_of = calloc(problem->curve_count, sizeof *walk.row_of),
+                      .states = calloc(problem->curve_count, sizeof *walk.states)};
+    walk.mass = walk.memory = dense_allocate((2 + most_rows) * walk.stride);
+    upk_status status = walk.rows && walk.dots && walk.row_of && walk.states && walk.memory
+                            ? mixture_create(problem, lines->fast_rate, &walk.mixture)
+                            : context_no_memory(problem->context);
+    if (status == UPK_OK) {
+        memcpy(walk.mass, lines->initial, lines->size * sizeof(double));
+        fill_rows(&walk);
+        status = sum_series(&walk, work, values);
+    }
+    mixture_destroy(walk.mixture);
+    free(walk.rows);
+    free(walk.dots);
+    free(walk.row_of);
+    free(walk.states);
+    free(walk.memory);
+    return status;
+}
