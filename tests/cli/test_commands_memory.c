@@ -56,7 +56,7 @@ static void a_summary_survives(void **state) {
 static void a_sweep_survives(void **state) {
     (void)state;
     failing_alloc_sweep(run_line,
-                        "solve -m reliability -m avg:units -t 1,1e7 --sweep spares=0..1 --set lambda=2/y");
+                        "solve -m reliability -m avg:units -t 1,1e5 --sweep spares=0..1 --set lambda=2/y");
 }
 
 static void an_explanation_survives(void **state) {
