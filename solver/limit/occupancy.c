@@ -17,7 +17,7 @@
  */
 #define ITERATION_COST_PER_ENTRY 150.0
 #define TRIFLING_COST 2e6
-#define LAST_RESORT_COST 1e11
+#define AFFORDABLE_COST 1e11
 
 typedef struct {
     const double *start; /* NULL in a closed class */
@@ -164,12 +164,14 @@ static upk_status balance(balance_problem *problem) {
     double elimination_cost = 0;
     TRY(balance_elimination_cost(problem, &elimination_cost));
     double entries = (double)graph->row_start[graph->states] + 4.0 * graph->states;
+    bool is_affordable = elimination_cost < AFFORDABLE_COST;
     upk_status status = UPK_LIMIT;
     if (elimination_cost > TRIFLING_COST + ITERATION_COST_PER_ENTRY * entries)
-        status = balance_iterate(problem, elimination_cost < LAST_RESORT_COST ? elimination_cost : INFINITY);
-    if (status == UPK_LIMIT)
-        status = balance_eliminate(problem, LAST_RESORT_COST);
-    if (status == UPK_LIMIT && elimination_cost < LAST_RESORT_COST)
+        status = balance_iterate(problem, is_affordable ? elimination_cost : INFINITY);
+    /* The cost is only an upper bound, so even a dear elimination is worth a short try. */
+    if (status == UPK_LIMIT || (status == UPK_OK && problem->shortfall > 1))
+        status = balance_eliminate(problem, is_affordable ? INFINITY : AFFORDABLE_COST / 20);
+    if (status == UPK_LIMIT && is_affordable)
         status = balance_iterate(problem, INFINITY);
     return status == UPK_LIMIT ? UPK_OK : status;
 }

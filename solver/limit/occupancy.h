@@ -2,7 +2,7 @@
 #ifndef SOLVER_LIMIT_OCCUPANCY_H
 #define SOLVER_LIMIT_OCCUPANCY_H
 
-#include "solver/limit/balance.h"
+#include "solver/limit/balance/balance.h"
 
 /* Serves any number of parts of one chain, each at a cost that depends on the part alone. */
 typedef struct {

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#define MAX_AXES 12
+#define MAX_AXES 13
 
 typedef struct {
     uint32_t size;
@@ -127,6 +127,19 @@ static void slow_mixing_is_no_obstacle(void **state) {
     check((grid_chain){.axes = 3, .axis = {{16, 9, 1}, {16, 1, 9}, {16, 3, 1}}}, 1e-9, "iteration");
 }
 
+static grid_chain with_slow_components(size_t count, double pace) {
+    grid_chain grid = components(count, 1e-2);
+    grid.axis[0] = (grid_axis){3, pace, pace};
+    grid.axis[3] = (grid_axis){2, pace * 1e-6, pace * 3};
+    return grid;
+}
+
+static void parts_that_rarely_meet_are_weighed_against_each_other(void **state) {
+    (void)state;
+    check(with_slow_components(13, 1e-8), 1e-10, "iteration");
+    check(with_slow_components(13, 1e-13), 1e-8, "iteration");
+}
+
 /* At a loose tolerance the true error is of the order of the bound, so a bound too small would show. */
 static void random_grids_are_bounded_at_any_tolerance(void **state) {
     (void)state;
@@ -180,7 +193,7 @@ static bool solve_grid(void *grid) {
 
 static void failed_allocations_leak_nothing(void **state) {
     (void)state;
-    grid_chain grid = components(8, 1e-3);
+    grid_chain grid = with_slow_components(9, 1e-9);
     build(&grid);
     failing_alloc_sweep(solve_grid, &grid);
     release(&grid);
@@ -190,6 +203,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rare_states_keep_their_digits),
         cmocka_unit_test(slow_mixing_is_no_obstacle),
+        cmocka_unit_test(parts_that_rarely_meet_are_weighed_against_each_other),
         cmocka_unit_test(random_grids_are_bounded_at_any_tolerance),
         cmocka_unit_test(weights_may_pass_the_range_of_any_float),
         cmocka_unit_test(a_mean_time_beyond_doubles_is_bounded_from_below),

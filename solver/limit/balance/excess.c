@@ -1,7 +1,7 @@
 /* Each product of a head and a rate is split exactly by fma, and the heads are added exactly by two-sum. Only
  * the tails, which are a rounding smaller, are added in plain doubles (Ogita, Rump and Oishi, "Accurate sum
  * and dot product", 2005). */
-#include "solver/limit/excess.h"
+#include "solver/limit/balance/excess.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 /* Approximate solutions of the balance equations, in doubles. Nothing here needs to be right for the bounds
  * to hold: iterate.c checks what comes out. */
-#ifndef SOLVER_LIMIT_KRYLOV_H
-#define SOLVER_LIMIT_KRYLOV_H
+#ifndef SOLVER_LIMIT_BALANCE_KRYLOV_H
+#define SOLVER_LIMIT_BALANCE_KRYLOV_H
 
-#include "solver/limit/balance.h"
+#include "solver/limit/balance/excess.h"
 
 #define KRYLOV_VECTORS 6
 
@@ -12,13 +12,14 @@ typedef struct {
     double cost_allowed; /* the meter's reading at which to give up */
     double negligible;   /* a smaller flow is dropped, which saves visits and subnormal numbers */
     double *exit_rate;   /* states, as are the rest */
-    double *stay;        /* 1 / exit_rate, but 0 at the pin */
+    double *stay;        /* 1 / exit_rate, but 0 at a pin */
     double *from_below;  /* 0 between sweeps */
     double *scratch[KRYLOV_VECTORS];
 } krylov_solver;
 
 typedef struct {
-    uint32_t pin;        /* swallows what reaches it; with UPK_NO_STATE the excess must sum to 0 */
+    const uint32_t *pins; /* each swallows what reaches it; with none the excess must sum to 0 */
+    uint32_t pin_count;
     const double *scale; /* states; above 0 */
     double goal;         /* the excess that may be left, in units of the scale */
     int patience;        /* the steps to go on for without halving it */
@@ -28,9 +29,16 @@ typedef struct {
 upk_status krylov_begin(balance_problem *problem, double budget, krylov_solver *solver);
 void krylov_end(krylov_solver *solver);
 
-/* Gauss-Seidel sweeps, which keep the weights positive. All zero is a valid start. The greatest flow
- * comes out near 1. */
-upk_status krylov_smooth(krylov_solver *solver, double *weight, int sweeps);
+static inline bool krylov_is_spent(const krylov_solver *solver) {
+    return solver->problem->work->spent > solver->cost_allowed;
+}
+
+/* What the weights send into each state from above. */
+void krylov_flows_down(const krylov_solver *solver, const double_pair *weight, double *flow);
+
+/* Replaces such flows by weights, after Gauss-Seidel sweeps that keep them positive. The greatest flow comes
+ * out near 1. */
+upk_status krylov_smooth(krylov_solver *solver, double *flow, int sweeps);
 
 /* Replaces `excess`, a flow into each state, by the weights that carry it off. */
 upk_status krylov_solve(krylov_solver *solver, krylov_aim aim, double *excess);

@@ -2,7 +2,7 @@
  * and gives the flows that enter from above next: symmetric Gauss-Seidel, reading each transition once.
  * BiCGSTAB (van der Vorst 1992) solves for the fixed point of the sweep. Its vectors are in units of each
  * state's own flow, so that rare states count too. */
-#include "solver/limit/krylov.h"
+#include "solver/limit/balance/krylov.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,10 +32,10 @@ void krylov_end(krylov_solver *solver) {
     free(solver->exit_rate);
 }
 
-static void prepare(krylov_solver *solver, uint32_t pin, double negligible) {
+static void prepare(krylov_solver *solver, double negligible) {
     solver->negligible = fmax(negligible, LEAST_NORMAL_FLOW);
     for (uint32_t state = 0; state < solver->problem->graph.states; state++)
-        solver->stay[state] = state == pin ? 0 : 1 / solver->exit_rate[state];
+        solver->stay[state] = 1 / solver->exit_rate[state];
 }
 
 static upk_status book_sweeps(krylov_solver *solver, unsigned sweeps) {
@@ -43,7 +43,7 @@ static upk_status book_sweeps(krylov_solver *solver, unsigned sweeps) {
     const balance_graph *graph = &problem->graph;
     double each = TRANSITION_COST * (double)graph->row_start[graph->states] + STATE_COST * graph->states;
     problem->sweeps += sweeps;
-    if (problem->work->spent > solver->cost_allowed)
+    if (krylov_is_spent(solver))
         return UPK_LIMIT;
     return work_spend(problem->work, each * sweeps, each * (20 + (double)problem->sweeps / 2));
 }
@@ -93,15 +93,17 @@ static void settle(const krylov_solver *solver, double *flow) {
     }
 }
 
-upk_status krylov_smooth(krylov_solver *solver, double *weight, int sweeps) {
+void krylov_flows_down(const krylov_solver *solver, const double_pair *weight, double *flow) {
     const balance_graph *graph = &solver->problem->graph;
-    double *flow = solver->scratch[0];
-    prepare(solver, UPK_NO_STATE, 0);
     memset(flow, 0, graph->states * sizeof *flow);
-    flow[0] = LEAST_NORMAL_FLOW / DBL_EPSILON;
     for (uint32_t state = 0; state < graph->states; state++)
-        if (weight[state] > 0)
-            push(graph, graph->row_start[state], graph->up_start[state], weight[state], flow);
+        if (weight[state].head > 0)
+            push(graph, graph->row_start[state], graph->up_start[state], weight[state].head, flow);
+}
+
+upk_status krylov_smooth(krylov_solver *solver, double *flow, int sweeps) {
+    const balance_graph *graph = &solver->problem->graph;
+    prepare(solver, 0);
     for (int sweep = 0; sweep <= sweeps; sweep++) {
         double greatest = 0;
         for (uint32_t state = 0; state < graph->states; state++)
@@ -117,8 +119,12 @@ upk_status krylov_smooth(krylov_solver *solver, double *weight, int sweeps) {
         TRY(book_sweeps(solver, 1));
     }
     settle(solver, flow);
-    memcpy(weight, flow, graph->states * sizeof *weight);
     return book_sweeps(solver, 1);
+}
+
+static void clear_pins(krylov_aim aim, double *vector) {
+    for (uint32_t i = 0; i < aim.pin_count; i++)
+        vector[aim.pins[i]] = 0;
 }
 
 /* image = x - sweep(x). Gives the image's products with `probe` and with itself. */
@@ -126,8 +132,7 @@ static void apply(const krylov_solver *solver, krylov_aim aim, const double *x, 
                   const double *probe, double products[2]) {
     rise(solver, x, aim.scale);
     fall(solver, image);
-    if (aim.pin != UPK_NO_STATE)
-        image[aim.pin] = 0;
+    clear_pins(aim, image);
     double along = 0;
     double square = 0;
     for (uint32_t i = 0; i < solver->problem->graph.states; i++) {
@@ -192,15 +197,17 @@ upk_status krylov_solve(krylov_solver *solver, krylov_aim aim, double *excess) {
     double least_scale = INFINITY;
     for (uint32_t i = 0; i < states; i++)
         least_scale = aim.scale[i] < least_scale ? aim.scale[i] : least_scale;
-    prepare(solver, aim.pin, least_scale * aim.goal * 1e-9);
+    prepare(solver, least_scale * aim.goal * 1e-9);
+    clear_pins(aim, solver->stay);
 
     double *right_side = solver->scratch[0];
     memcpy(solver->from_below, excess, states * sizeof *excess);
     fall(solver, right_side);
     for (uint32_t i = 0; i < states; i++) {
         double flow = right_side[i] + excess[i];
-        right_side[i] = i == aim.pin || fabs(flow) < solver->negligible ? 0 : flow / aim.scale[i];
+        right_side[i] = fabs(flow) < solver->negligible ? 0 : flow / aim.scale[i];
     }
+    clear_pins(aim, right_side);
     TRY(bicgstab(solver, aim, excess));
     for (uint32_t i = 0; i < states; i++)
         excess[i] *= aim.scale[i];

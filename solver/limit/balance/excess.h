@@ -1,9 +1,9 @@
 /* The excess of inflow over outflow that given weights leave in each state, in twice the precision of a
  * double and with a bound on its error. */
-#ifndef SOLVER_LIMIT_EXCESS_H
-#define SOLVER_LIMIT_EXCESS_H
+#ifndef SOLVER_LIMIT_BALANCE_EXCESS_H
+#define SOLVER_LIMIT_BALANCE_EXCESS_H
 
-#include "solver/limit/balance.h"
+#include "solver/limit/balance/balance.h"
 
 /* head + tail, where the tail is within a rounding of the head. */
 typedef struct {
@@ -15,6 +15,15 @@ static inline double_pair pair_sum(double a, double b) {
     double head = a + b;
     double from_b = head - a;
     return (double_pair){head, (a - (head - from_b)) + (b - from_b)};
+}
+
+/* Adds factor x term. The pair stays finite, and is reflected at 0 so that it is never negative. */
+static inline void pair_add_multiple(double_pair *pair, double factor, double_pair term) {
+    double product = factor * term.head;
+    double_pair sum = pair_sum(pair->head, product);
+    sum = pair_sum(sum.head, sum.tail + pair->tail + fma(factor, term.head, -product) + factor * term.tail);
+    if (isfinite(sum.head) && isfinite(sum.tail))
+        *pair = sum.head < 0 ? (double_pair){-sum.head, -sum.tail} : sum;
 }
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The one problem behind every limit and mean time: the weights at which an irreducible chain is in balance,
  * and ratios of sums over them. */
-#ifndef SOLVER_LIMIT_BALANCE_H
-#define SOLVER_LIMIT_BALANCE_H
+#ifndef SOLVER_LIMIT_BALANCE_BALANCE_H
+#define SOLVER_LIMIT_BALANCE_BALANCE_H
 
 #include "solver/core/chain.h"
 #include "solver/core/interval.h"

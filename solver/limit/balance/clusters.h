@@ -1,0 +1,36 @@
+/* Sets of states that the chain moves within quickly and between rarely. Sweeps all but fail to shift weight
+ * from one to another, so that is done on the small chain of the clusters (Koury, McAllister and Stewart,
+ * "Iterative methods for computing stationary distributions of nearly completely decomposable Markov chains",
+ * 1984). Like the sweeps, this only improves a guess. */
+#ifndef SOLVER_LIMIT_BALANCE_CLUSTERS_H
+#define SOLVER_LIMIT_BALANCE_CLUSTERS_H
+
+#include "solver/limit/balance/excess.h"
+
+typedef struct {
+    const balance_graph *graph;
+    const double *exit_rate; /* states */
+    uint32_t count;          /* 0 if the chain does not fall apart */
+    uint32_t *cluster_of;    /* states */
+    uint32_t *centre;        /* count; the busiest state of each */
+    double *flow;            /* count x count; between clusters, and then its factors */
+    double *factor;          /* count */
+} cluster_set;
+
+/* clusters_free is due even after a failure. */
+upk_status clusters_find(upk_context *context, const balance_graph *graph, const double *exit_rate,
+                         cluster_set *clusters);
+void clusters_free(cluster_set *clusters);
+
+/* Moves the centres to the busiest states, and gives the busiest of all. */
+uint32_t clusters_recentre(cluster_set *clusters, const double_pair *weight);
+
+/* Scales the weights of each cluster so that as much leaves it as enters. */
+void clusters_balance(cluster_set *clusters, double_pair *weight);
+
+/* Adds to `vector`, in each cluster but that of `pin`, the multiple of `weight` that carries off the
+ * cluster's sum of `excess`. The two may be the same array. */
+void clusters_carry_off(cluster_set *clusters, const double_pair *weight, uint32_t pin, const double *excess,
+                        double_pair *vector);
+
+#endif

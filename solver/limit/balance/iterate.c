@@ -1,0 +1,271 @@
+/* Balance by iteration, for chains too large to eliminate, with a proof afterwards.
+ *
+ * Hold the weight of one state, the pin, fixed. The others solve w A = b, where A is the negated generator
+ * without the pin, and its inverse has no negative entry. Let e be the excess of inflow over outflow that the
+ * computed weights leave. If some vector z, the witness, has z A > 0 and |e| <= c z A in every state, then
+ * each weight is within c z of the truth. Both sides are worked out in pairs of doubles, with room for
+ * rounding. The witness roughly solves z A = flow, so the error of each weight is relative to itself. */
+#include "solver/limit/balance/clusters.h"
+#include "solver/limit/balance/krylov.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define LEAST_FLOW 1e-265
+#define SETTLED_EXCESS 1e-3 /* of its flow, for a state's weight to serve as its scale */
+#define FINEST_GOAL 1e-28
+#define WITNESS_GOAL 0.25
+#define FIRST_SWEEPS 5
+
+/* How a round of refinement goes. */
+typedef struct {
+    double gain;       /* the most that one solve in doubles is asked for */
+    double least_gain; /* with less, the round is a setback */
+    int patience;      /* of the solver; it doubles with each setback */
+    int most_setbacks;
+} round_plan;
+
+static const round_plan FIRST_TRY = {1e-10, 1e-3, 10, 0};
+static const round_plan BY_CLUSTERS = {1e-5, 0.7, 50, 5};
+static const round_plan PERSISTENT = {1e-10, 1e-3, 100, 5};
+
+typedef struct {
+    balance_problem *problem;
+    krylov_solver krylov;
+    excess_finder finder;
+    cluster_set clusters; /* none at first */
+    round_plan plan;
+    int setbacks;
+    double_pair *weight;  /* states, as are the rest */
+    double_pair *witness; /* z; 0 at the pin */
+    long double *rounded; /* the weight */
+    long double *error;
+    double *excess; /* what is left to solve for */
+    double *doubt;  /* at least |e| */
+    double *scale;  /* the state's flow, plus the floor */
+    double floor;   /* smaller flows are too rare to matter, or not yet known */
+    bool floor_is_final;
+} refinement;
+
+static double flow_of(const refinement *self, uint32_t state) {
+    return self->weight[state].head * self->krylov.exit_rate[state];
+}
+
+/* Even a rare cluster needs its own shape right, so its floor is relative to its centre. */
+static double floor_unit(const refinement *self, uint32_t state) {
+    const cluster_set *clusters = &self->clusters;
+    return clusters->count > 0 ? flow_of(self, clusters->centre[clusters->cluster_of[state]]) : 1;
+}
+
+/* Gives the worst excess in units of the new scale. The floor follows the states that have settled, down to
+ * where the values need it. */
+static double measure_weights(refinement *self) {
+    uint32_t states = self->problem->graph.states;
+    excess_find(&self->finder, self->weight, self->excess);
+    double unsettled = 0;
+    for (uint32_t state = 0; state < states; state++) {
+        double_pair weight = self->weight[state];
+        double excess = self->excess[state];
+        double doubt = self->doubt[state] = fabs(excess) + excess_error(&self->finder, state, weight, excess);
+        double flow = flow_of(self, state);
+        self->rounded[state] = (long double)weight.head + weight.tail;
+        if (doubt > SETTLED_EXCESS * flow && flow + doubt > LEAST_FLOW)
+            unsettled = fmax(unsettled, (flow + doubt) / floor_unit(self, state));
+    }
+    double needed = fmax(LEAST_FLOW, balance_least_share(self->problem, self->rounded) / states);
+    self->floor = fmax(needed, unsettled);
+    self->floor_is_final = unsettled <= needed;
+    double worst = 0;
+    for (uint32_t state = 0; state < states; state++) {
+        self->scale[state] = flow_of(self, state) + self->floor * floor_unit(self, state) + LEAST_FLOW;
+        double relative = fabs(self->excess[state]) / self->scale[state];
+        worst = relative <= worst ? worst : relative;
+    }
+    return worst;
+}
+
+/* Solves for `excess` and adds the outcome to `vector`. With clusters their centres are pinned instead. */
+static upk_status correct(refinement *self, double_pair *vector, const uint32_t *pin, double goal) {
+    krylov_aim aim = {pin, pin ? 1 : 0, self->scale, goal, self->plan.patience << self->setbacks};
+    if (self->clusters.count > 0) {
+        aim.pins = self->clusters.centre;
+        aim.pin_count = self->clusters.count;
+    }
+    TRY(krylov_solve(&self->krylov, aim, self->excess));
+    for (uint32_t state = 0; state < self->problem->graph.states; state++)
+        pair_add_multiple(&vector[state], 1, (double_pair){self->excess[state], 0});
+    return UPK_OK;
+}
+
+/* After a round that gained little the solver gets more patience, and in the end gives up. */
+static upk_status judge_round(refinement *self, double remaining, double *least_before) {
+    bool gained = remaining < self->plan.least_gain * *least_before;
+    *least_before = fmin(*least_before, remaining);
+    return gained || ++self->setbacks <= self->plan.most_setbacks ? UPK_OK : UPK_LIMIT;
+}
+
+/* Starts from the flows in `excess`. */
+static upk_status smooth(refinement *self, int sweeps) {
+    uint32_t states = self->problem->graph.states;
+    TRY(krylov_smooth(&self->krylov, self->excess, sweeps));
+    for (uint32_t state = 0; state < states; state++)
+        self->weight[state] = (double_pair){self->excess[state], 0};
+    return UPK_OK;
+}
+
+/* Scaling is safe however wrong the clusters' weights are, and carrying off the rest has all the digits. */
+static void shift_between_clusters(refinement *self) {
+    uint32_t busiest = clusters_recentre(&self->clusters, self->weight);
+    if (!self->floor_is_final)
+        clusters_balance(&self->clusters, self->weight);
+    excess_find(&self->finder, self->weight, self->excess);
+    clusters_carry_off(&self->clusters, self->weight, busiest, self->excess, self->weight);
+}
+
+/* Improves the weights until no state's excess is above `goal` times its scale, and says what it reached. */
+static upk_status refine_weights(refinement *self, double goal, double *reached) {
+    double least_before = INFINITY;
+    for (;;) {
+        *reached = measure_weights(self);
+        if (*reached <= goal && self->floor_is_final)
+            return UPK_OK;
+        TRY(judge_round(self, self->floor_is_final ? *reached : self->floor / LEAST_FLOW, &least_before));
+        double enough = self->floor_is_final ? goal / 4 : 0;
+        TRY(correct(self, self->weight, NULL, fmax(enough, *reached * self->plan.gain)));
+        if (!self->floor_is_final) {
+            krylov_flows_down(&self->krylov, self->weight, self->excess);
+            TRY(smooth(self, 1));
+        }
+        if (self->clusters.count > 0)
+            shift_between_clusters(self);
+    }
+}
+
+/* The busiest state is the one that the others reach in the fewest steps. */
+static uint32_t choose_pin(refinement *self) {
+    if (self->clusters.count > 0)
+        return clusters_recentre(&self->clusters, self->weight);
+    uint32_t pin = 0;
+    for (uint32_t state = 1; state < self->problem->graph.states; state++)
+        pin = flow_of(self, state) > flow_of(self, pin) ? state : pin;
+    return pin;
+}
+
+/* Gives the greatest share of its scale that z A lacks in any state, and leaves the lack in `excess`. While
+ * the share is below 1, `factor` is a c with |e| <= c z A. */
+static double check_witness(refinement *self, uint32_t pin, double *factor) {
+    excess_find(&self->finder, self->witness, self->excess);
+    double worst = 0;
+    *factor = 0;
+    for (uint32_t state = 0; state < self->problem->graph.states; state++) {
+        double excess = self->excess[state];
+        double margin = -excess - excess_error(&self->finder, state, self->witness[state], excess);
+        double lack = 1 - margin / self->scale[state];
+        double needed = self->doubt[state] / margin;
+        self->excess[state] += self->scale[state];
+        if (state == pin)
+            continue;
+        if (isnan(lack) || isnan(needed))
+            return INFINITY;
+        worst = lack > worst ? lack : worst;
+        *factor = needed > *factor ? needed : *factor;
+    }
+    *factor = *factor * (1 + 4 * DBL_EPSILON) + DBL_MIN;
+    return worst;
+}
+
+static upk_status prove(refinement *self, uint32_t pin) {
+    double factor = INFINITY;
+    double lack = check_witness(self, pin, &factor);
+    double least_before = INFINITY;
+    for (int round = 0; lack > 1 - WITNESS_GOAL; round++) {
+        if (round > 1)
+            TRY(judge_round(self, lack, &least_before));
+        if (self->clusters.count > 0) {
+            clusters_carry_off(&self->clusters, self->weight, pin, self->excess, self->witness);
+            check_witness(self, pin, &factor);
+        }
+        TRY(correct(self, self->witness, &pin, ldexp(WITNESS_GOAL, -round)));
+        lack = check_witness(self, pin, &factor);
+    }
+    for (uint32_t state = 0; state < self->problem->graph.states; state++)
+        self->error[state] =
+            (long double)factor * self->witness[state].head + LDBL_EPSILON * self->rounded[state];
+    balance_narrow(self->problem, self->rounded, self->error);
+    return UPK_OK;
+}
+
+static upk_status refine_and_prove(refinement *self, round_plan plan) {
+    balance_problem *problem = self->problem;
+    double relative = problem->asked.relative > 0 ? problem->asked.relative : 1e-8;
+    double goal = fmax(FINEST_GOAL, fmin(relative, 1e-3) * 1e-3);
+    self->plan = plan;
+    self->setbacks = 0;
+    for (uint32_t pin = UPK_NO_STATE;;) {
+        double reached = 0;
+        TRY(refine_weights(self, goal, &reached));
+        if (pin == UPK_NO_STATE) {
+            pin = choose_pin(self);
+            memset(self->witness, 0, problem->graph.states * sizeof *self->witness);
+        }
+        TRY(prove(self, pin));
+        if (problem->shortfall <= 1 || goal <= FINEST_GOAL)
+            return UPK_OK;
+        goal = fmax(FINEST_GOAL, reached / fmin(8 * problem->shortfall, 1e10));
+    }
+}
+
+/* Each cluster starts with a like flow at one of its states. */
+static upk_status solve_by_clusters(refinement *self) {
+    cluster_set *clusters = &self->clusters;
+    memset(self->excess, 0, self->problem->graph.states * sizeof *self->excess);
+    for (uint32_t k = 0; k < clusters->count; k++)
+        self->excess[clusters->centre[k]] = 1;
+    TRY(smooth(self, FIRST_SWEEPS));
+    self->floor_is_final = false;
+    shift_between_clusters(self);
+    return refine_and_prove(self, BY_CLUSTERS);
+}
+
+static upk_status solve(refinement *self) {
+    balance_problem *problem = self->problem;
+    self->excess[0] = 1;
+    TRY(smooth(self, FIRST_SWEEPS));
+    upk_status status = refine_and_prove(self, FIRST_TRY);
+    if (status != UPK_LIMIT || krylov_is_spent(&self->krylov))
+        return status;
+    TRY(clusters_find(problem->work->context, &problem->graph, self->krylov.exit_rate, &self->clusters));
+    if (self->clusters.count > 0) {
+        status = solve_by_clusters(self);
+        if (status != UPK_LIMIT)
+            return status;
+        self->clusters.count = 0;
+    }
+    return refine_and_prove(self, PERSISTENT);
+}
+
+upk_status balance_iterate(balance_problem *problem, double budget) {
+    size_t states = problem->graph.states;
+    refinement self = {.problem = problem};
+    upk_status status = krylov_begin(problem, budget, &self.krylov);
+    bool allocated = excess_begin(&problem->graph, self.krylov.exit_rate, &self.finder);
+    self.weight = calloc(states, 2 * sizeof *self.weight);
+    self.rounded = calloc(states, 2 * sizeof *self.rounded);
+    self.excess = calloc(states, 3 * sizeof *self.excess);
+    if (status == UPK_OK && !(allocated && self.weight && self.rounded && self.excess))
+        status = context_no_memory(problem->work->context);
+    if (status == UPK_OK) {
+        self.witness = self.weight + states;
+        self.error = self.rounded + states;
+        self.doubt = self.excess + states;
+        self.scale = self.doubt + states;
+        status = solve(&self);
+    }
+    krylov_end(&self.krylov);
+    clusters_free(&self.clusters);
+    excess_end(&self.finder);
+    free(self.weight);
+    free(self.rounded);
+    free(self.excess);
+    return status;
+}
