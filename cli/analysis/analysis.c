@@ -143,6 +143,8 @@ static enum status solve_view(struct analysis *analysis, enum part part, const s
     struct settings settings = analysis->settings;
     size_t held = other->subject ? view_memory(other) : 0;
     settings.max_memory = held < settings.max_memory ? settings.max_memory - held : 1;
+    if (is_truncated(view))
+        settings.relative = fmax(settings.relative, settings.truncated_relative);
     return growth_solve(view, &settings, question, answers, failure);
 }
 

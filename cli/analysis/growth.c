@@ -4,9 +4,8 @@
 
 #include <math.h>
 
-/* While the truncated states leave not even the first digit sure, solving finely would be wasted. */
+/* Until it is known how far the space must grow, solving finely would be wasted. */
 #define ROUGH_TOLERANCE 0.01
-#define ROUGH_WIDTH 0.2
 /* Below this, tightening unasked would begin to cost more than a few steps. */
 #define FINE_TOLERANCE 1e-9
 
@@ -14,7 +13,6 @@
 struct shortfall {
     double excess;  /* the factor by which their part of the width must shrink; 0 if none need */
     double horizon; /* the longest time of those answers */
-    bool is_gross;  /* the first digit is in doubt */
 };
 
 static double reach_of(struct measure measure, double time) {
@@ -56,7 +54,6 @@ static struct shortfall find_shortfall(const struct view *view, const struct set
         double allowed = fmax(settings->relative * least, settings->absolute);
         shortfall.excess = fmax(shortfall.excess, (x.upper - x.lower) / allowed);
         shortfall.horizon = fmax(shortfall.horizon, reach);
-        shortfall.is_gross |= x.upper - x.lower > ROUGH_WIDTH * least;
     }
     return shortfall;
 }
@@ -181,7 +178,7 @@ enum status growth_solve(struct view *view, const struct settings *settings, con
             shortfall = find_shortfall(view, settings, question, answers);
         if (shortfall.excess == 0 && !rough)
             return annotate(view, extent, settings, question, answers, failure);
-        rough = shortfall.is_gross;
+        rough = isinf(shortfall.excess);
         if (shortfall.excess == 0)
             continue;
         gen_error error;

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct job {
     struct view *view;
@@ -64,21 +65,37 @@ static void record_effort(const upk_result *result, struct answer *answer) {
     }
 }
 
+/* Bounds on the limit of the complement become bounds on the measure's own. */
+static void complement_limit_figures(struct answer *answer) {
+    double *lower = NULL, *upper = NULL;
+    for (size_t i = 0; i < answer->figure_count; i++) {
+        struct figure *figure = &answer->figures[i];
+        lower = strcmp(figure->name, "limit_lower") == 0 ? &figure->value : lower;
+        upper = strcmp(figure->name, "limit_upper") == 0 ? &figure->value : upper;
+    }
+    if (!lower || !upper)
+        return;
+    struct estimate limit = estimate_complement((struct estimate){*lower, *lower, *upper});
+    *lower = limit.lower;
+    *upper = limit.upper;
+}
+
 static enum status record(const struct job *job, bool direct, struct measure measure,
                           const upk_result *result, struct answer *answer) {
     struct estimate found = {upk_result_value(result), upk_result_lower(result), upk_result_upper(result)};
+    record_effort(result, answer);
     if (direct) {
         answer->estimate = found;
         answer->complement = intersect(estimate_complement(found), answer->complement);
     } else if (measure_uses_complement(measure, job->settings)) {
         answer->estimate = estimate_complement(found);
         answer->complement = found;
+        complement_limit_figures(answer);
     } else {
         answer->estimate = found;
         if (measure_is_probability(measure))
             answer->complement = estimate_complement(found);
     }
-    record_effort(result, answer);
     answer->explored_states = upk_chain_states(view_chain(job->view));
     answer->auto_truncated = view_extent(job->view) != GEN_COMPLETE;
     return answer_set_note(answer, upk_result_note(result), job->failure);

@@ -35,8 +35,7 @@ void results_write_notes(const struct results *results, bool screen_shown) {
     size_t count = 0, unlisted = 0;
     for (struct row row = {0}; results_next(results, &row);) {
         const struct answer *answer = row.answer;
-        bool is_shown =
-            answer->refused || (row.measure.kind == UPK_MEAN_TIME && isinf(answer->estimate.lower));
+        bool is_shown = row.measure.kind == UPK_MEAN_TIME && isinf(answer->estimate.lower);
         if (!answer->note || (is_shown && screen_shown))
             continue;
         size_t i = 0;

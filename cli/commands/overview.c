@@ -27,12 +27,13 @@ static struct number scaled(const struct answer *answer, double factor) {
 
 /* ---- One screen ---- */
 
-/* Starts a line. If its answer was refused, it ends it with the reason and returns false. */
+/* Starts a line. If its answer was refused, it ends it and returns false. */
 static bool start_line(struct grid *grid, const char *label, const struct answer *answer) {
     grid_cell(grid, "%s", label);
     if (!answer->refused)
         return true;
-    grid_cell(grid, "not given: %s", answer->note);
+    grid_cell(grid, "not given");
+    grid_cell(grid, "see the note");
     grid_end_row(grid);
     return false;
 }
@@ -114,17 +115,19 @@ static void add_reward(const struct results *results, size_t measure, struct gri
     grid_end_row(grid);
 }
 
-static void write_basis(const struct answers *answers, FILE *stream) {
-    const struct answer *answer = answers->items, *end = answer + answers->measure_count;
-    while (answer < end && answer->refused)
-        answer++;
-    if (answer == end)
-        return;
-    fprintf(stream, "\n%s%s state%s", answer->auto_truncated ? "The likeliest " : "",
-            number_count(answer->explored_states).text, answer->explored_states == 1 ? "" : "s");
-    if (answer->states < answer->explored_states)
-        fprintf(stream, ", reduced to %s", number_count(answer->states).text);
-    fprintf(stream, "; method %s. Each figure is sure to within 1 in its last digit.\n", answer->method);
+/* Tells of the answer that took the largest chain. */
+static void write_basis(const struct answers *answers, const struct settings *settings, FILE *stream) {
+    const struct answer *largest = answers->items;
+    for (const struct answer *answer = largest; answer < answers->items + answers->measure_count; answer++)
+        if (answer->explored_states > largest->explored_states)
+            largest = answer;
+    fprintf(stream, "\nFrom %s%s state%s", largest->auto_truncated ? "the likeliest " : "",
+            number_count(largest->explored_states).text, largest->explored_states == 1 ? "" : "s");
+    if (largest->states < largest->explored_states)
+        fprintf(stream, ", reduced to %s", number_count(largest->states).text);
+    fputs(". Each figure is sure to within 1 in its last digit.\n", stream);
+    if (largest->auto_truncated && settings->truncated_relative > 0 && !answers_at_limit(answers))
+        fputs("For more digits, from more states, give a tolerance such as --rel 1e-5.\n", stream);
 }
 
 static enum status write_screen(const struct results *results, FILE *stream, struct failure *failure) {
@@ -147,7 +150,7 @@ static enum status write_screen(const struct results *results, FILE *stream, str
     for (size_t measure = SUMMARY_FIRST_REWARD; measure < answers->measure_count; measure += 2)
         add_reward(results, measure, &grid);
     enum status status = grid_write(&grid, stream, failure);
-    write_basis(answers, stream);
+    write_basis(answers, &subject->options->settings, stream);
     return status;
 }
 

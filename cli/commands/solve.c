@@ -4,10 +4,6 @@
 #include "cli/commands/results.h"
 #include "cli/output/output.h"
 
-static bool shows_summary(const struct options *options) {
-    return options->format == FORMAT_TABLE && options->measure_count == 0;
-}
-
 /* A summary may leave things out, but one with nothing in it is a failure. */
 static enum status require_an_answer(const struct results *results, struct failure *failure) {
     const struct answer *refusal = NULL;
@@ -22,7 +18,7 @@ static enum status require_an_answer(const struct results *results, struct failu
 
 static enum status write_results(const struct results *results, FILE *stream, struct failure *failure) {
     const struct options *options = results->subject->options;
-    if (shows_summary(options))
+    if (options_want_summary(options))
         return results_write_summary(results, stream, failure);
     if (options->format == FORMAT_TABLE)
         return results_write_table(results, stream, failure);
@@ -34,7 +30,8 @@ static enum status write_results(const struct results *results, FILE *stream, st
 }
 
 static enum status conclude(const struct results *results, struct failure *failure) {
-    results_write_notes(results, shows_summary(results->subject->options) && results_fit_one_screen(results));
+    results_write_notes(results,
+                        options_want_summary(results->subject->options) && results_fit_one_screen(results));
     for (size_t point = 0; point < results->sweep.point_count; point++)
         if (answers_at_limit(&results->sweep.points[point]))
             return FAIL(failure, STATUS_LIMIT, "%s", "");

@@ -8,6 +8,8 @@
 #include <strings.h>
 
 #define DEFAULT_RELATIVE 1e-6
+/* The summary shows three digits, and each further one costs a large model several times the states. */
+#define SUMMARY_RELATIVE 1e-3
 
 struct parser {
     char *const *arguments;
@@ -125,8 +127,7 @@ static enum status check_whole(const struct parser *parser) {
                     command->arguments);
     if (options->command == COMMAND_EXPORT && !was_given(parser, "--to"))
         return FAIL(failure, STATUS_USAGE, "export needs a format: --to prism, mtx, dot or drn");
-    if (options->command == COMMAND_SOLVE && options->has_target &&
-        (options->measure_count > 0 || options->format != FORMAT_TABLE || options->sensitivity))
+    if (options->command == COMMAND_SOLVE && options->has_target && !options_want_summary(options))
         return FAIL(failure, STATUS_USAGE,
                     "--target is judged in the summary and the report, so it cannot go with --measure, "
                     "--sensitivity, CSV or JSON");
@@ -136,8 +137,6 @@ static enum status check_whole(const struct parser *parser) {
 static void fill_defaults(const struct parser *parser) {
     struct options *options = parser->options;
     struct settings *settings = &options->settings;
-    if (settings->relative == 0 && settings->absolute == 0)
-        settings->relative = DEFAULT_RELATIVE;
     if (settings->threads == 0)
         settings->threads = machine_threads();
     if (settings->max_memory == 0)
@@ -148,6 +147,10 @@ static void fill_defaults(const struct parser *parser) {
             options->format = FORMAT_CSV;
         if (strcasecmp(ending, ".json") == 0)
             options->format = FORMAT_JSON;
+    }
+    if (settings->relative == 0 && settings->absolute == 0) {
+        settings->relative = DEFAULT_RELATIVE;
+        settings->truncated_relative = options_want_summary(options) ? SUMMARY_RELATIVE : 0;
     }
 }
 
@@ -192,6 +195,11 @@ void options_free(struct options *options) {
     free(options->axes);
     free(options->times.values);
     *options = (struct options){0};
+}
+
+bool options_want_summary(const struct options *options) {
+    return options->command == COMMAND_SOLVE && options->format == FORMAT_TABLE &&
+           options->measure_count == 0 && !options->sensitivity;
 }
 
 double options_sweep_value(const struct options *options, size_t point, size_t axis) {

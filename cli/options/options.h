@@ -30,6 +30,7 @@ struct sweep_axis {
 /* How to solve. */
 struct settings {
     double relative, absolute; /* 0 is off */
+    double truncated_relative; /* replaces a smaller `relative` under automatic truncation */
     const char *method;        /* NULL for auto */
     bool reduce;               /* lumping and automatic truncation are allowed */
     int threads;               /* at least 1 */
@@ -68,6 +69,8 @@ void options_free(struct options *options);
 
 /* How the options are used: for `command`, or for the whole program if that is COMMAND_NONE. */
 void options_write_help(FILE *stream, enum command command);
+
+bool options_want_summary(const struct options *options); /* in a person's units */
 
 /* The value of a swept parameter at a point. The last axis varies fastest. */
 double options_sweep_value(const struct options *options, size_t point, size_t axis);
