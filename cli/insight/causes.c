@@ -23,7 +23,8 @@ struct tally {
     double horizon;
     double downtime; /* a lower bound on the whole, in hours */
     struct suspects suspects;
-    struct estimate hours[ALL_SUSPECTS]; /* their upper bounds are not used */
+    struct estimate hours[ALL_SUSPECTS];
+    struct estimate unprompted; /* hours in the crash state that no transition led to */
 };
 
 /* Solves the suspects of one kind; `estimates` is [suspects of that kind x time_count]. */
@@ -66,6 +67,7 @@ static struct estimate integrate(const struct estimate *crashes, const double *t
         double weight = exp(-restore_rate * (times[GRID] - times[i + 1])) *
                         suspects_crash_stay(restore_rate, times[i + 1] - times[i]);
         hours.lower += weight * crashes[i].lower;
+        hours.upper += weight * crashes[i + 1].upper;
         hours.value += weight * (crashes[i].value + crashes[i + 1].value) / 2;
     }
     return hours;
@@ -90,6 +92,34 @@ static enum status time_crashes(struct tally *tally, uint32_t crash, struct fail
     return status;
 }
 
+/* A schedule or the initial distribution can crash the system too. That is the crash state's time less what
+ * the sources explain, whose upper bounds hold only if no state is left out. */
+static enum status time_unprompted(struct tally *tally, uint32_t crash, struct failure *failure) {
+    const upk_chain *chain = view_chain(tally->view);
+    if (upk_chain_sink(chain) != UPK_NO_STATE ||
+        (tally->view->model->schedule_count == 0 && upk_chain_initial(chain, crash) == 0))
+        return STATUS_OK;
+    double *is_crash = calloc(upk_chain_states(chain), sizeof *is_crash);
+    if (!is_crash)
+        return FAIL_NO_MEMORY(failure);
+    is_crash[crash] = 1;
+    const double *reward = is_crash;
+    struct probe probe = {UPK_TOTAL, &reward, 1, &tally->horizon, 1, TOLERANCE, TOLERANCE * tally->downtime};
+    enum status status = probe_solve(chain, tally->settings, &probe, &tally->unprompted, failure);
+    free(is_crash);
+    for (size_t i = 0; i < tally->suspects.count + 2; i++) {
+        if (tally->suspects.items[i].is_crash) {
+            tally->unprompted.value -= tally->hours[i].value;
+            tally->unprompted.lower -= tally->hours[i].upper * (1 + ROUNDING);
+        }
+    }
+    return status;
+}
+
+static double least_share(struct estimate hours, struct estimate downtime) {
+    return fmax(hours.lower, 0) / downtime.upper * (1 - ROUNDING);
+}
+
 static struct estimate bounded_share(double value, double lower, double unexplained) {
     double upper = fmin(lower + unexplained, 1);
     return (struct estimate){fmin(fmax(value, lower), upper), lower, upper};
@@ -101,10 +131,11 @@ static int largest_first(const void *left, const void *right) {
 }
 
 static void share_out(const struct tally *tally, struct estimate downtime, struct causes *causes) {
-    double lower[ALL_SUSPECTS] = {0}, unexplained = 1;
+    double lower[ALL_SUSPECTS] = {0}, unprompted = least_share(tally->unprompted, downtime),
+           unexplained = 1 - unprompted;
     size_t count = tally->suspects.count;
     for (size_t i = 0; i < count + 2; i++) {
-        lower[i] = fmax(tally->hours[i].lower, 0) / downtime.upper * (1 - ROUNDING);
+        lower[i] = least_share(tally->hours[i], downtime);
         unexplained -= lower[i];
     }
     double rest = 1;
@@ -116,8 +147,16 @@ static void share_out(const struct tally *tally, struct estimate downtime, struc
         rest -= share.value;
     }
     causes->count = count;
+    if (unprompted > 0) {
+        struct cause *cause = &causes->items[causes->count++];
+        *cause = (struct cause){
+            .is_crash = true,
+            .share = bounded_share(tally->unprompted.value / downtime.value, unprompted, unexplained)};
+        phrase_add(&cause->name, "crash by schedule, or from the start");
+        rest -= cause->share.value;
+    }
     causes->remainder = bounded_share(rest, lower[count] + lower[count + 1], unexplained);
-    qsort(causes->items, count, sizeof *causes->items, largest_first);
+    qsort(causes->items, causes->count, sizeof *causes->items, largest_first);
 }
 
 static uint32_t find_crash(const struct view *view) {
@@ -137,6 +176,8 @@ enum status causes_find(struct view *view, const struct settings *settings, doub
         status = time_combinations(&tally, failure);
     if (status == STATUS_OK && crash != UPK_NO_STATE)
         status = time_crashes(&tally, crash, failure);
+    if (status == STATUS_OK && crash != UPK_NO_STATE)
+        status = time_unprompted(&tally, crash, failure);
     if (status == STATUS_OK)
         share_out(&tally, downtime, causes);
     suspects_free(&tally.suspects);

@@ -13,7 +13,7 @@ struct cause {
 };
 
 struct causes {
-    struct cause items[MAX_SUSPECTS]; /* [count], the largest first */
+    struct cause items[MAX_SUSPECTS + 1]; /* [count], the largest first */
     size_t count;
     struct estimate remainder;
 };

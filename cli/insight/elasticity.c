@@ -10,7 +10,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { RUNS_FOR_EACH_INPUT = 2 };
+enum { MAX_CHORDS = 2 };
+
+/* Past this gap the states left out matter more than the bend of the graph, and one chord will do. */
+static const double COARSE_GAP = 1e-3;
 
 struct chord {
     double step; /* in log input */
@@ -21,12 +24,16 @@ static double relative_width(struct estimate x) {
     return (x.upper - x.lower) / fabs(x.value);
 }
 
-/* Stops at two chords: one to each side or, where one side is impossible, two to the other. */
+static size_t chords_wanted(const struct trial *trial) {
+    return trial->gap > COARSE_GAP ? 1 : MAX_CHORDS;
+}
+
+/* One to each side or, where one side is impossible, two to the other. */
 static enum status draw_chords(const struct trial *trial, struct elasticity *result, struct chord *chords,
                                size_t *count, struct failure *failure) {
     static const double steps[] = {1, -1, 2, -2};
     double unit = cbrt(trial->settings.relative) / 2;
-    for (size_t i = 0; i < sizeof steps / sizeof *steps && *count < RUNS_FOR_EACH_INPUT; i++) {
+    for (size_t i = 0; i < sizeof steps / sizeof *steps && *count < chords_wanted(trial); i++) {
         double step = steps[i] * unit;
         struct outcome outcome;
         enum status status = trial_run(trial, &result->input, exp(step), &outcome, failure);
@@ -45,18 +52,19 @@ static enum status draw_chords(const struct trial *trial, struct elasticity *res
 
 static enum status differentiate(const struct trial *trial, struct elasticity *result,
                                  struct failure *failure) {
-    struct chord chords[RUNS_FOR_EACH_INPUT];
+    struct chord chords[MAX_CHORDS];
     size_t count = 0;
     enum status status = draw_chords(trial, result, chords, &count, failure);
-    if (count < RUNS_FOR_EACH_INPUT) {
+    if (count < chords_wanted(trial)) {
         result->value = result->error = NAN;
         result->note = "the least change to it makes another system, or none";
         return status;
     }
-    struct chord a = chords[0], b = chords[1];
-    double weight = b.step / (b.step - a.step); /* of the first chord */
+    struct chord a = chords[0], b = chords[count - 1];
+    double weight = count == 1 ? 1 : b.step / (b.step - a.step); /* of the first chord */
     result->value = weight * a.slope + (1 - weight) * b.slope;
-    result->error = fabs(result->value - a.slope) + fabs(weight) * a.noise + fabs(1 - weight) * b.noise;
+    double bend = count == 1 ? fabs(a.step) * fmax(1, fabs(a.slope)) / 2 : fabs(result->value - a.slope);
+    result->error = bend + fabs(weight) * a.noise + fabs(1 - weight) * b.noise;
     /* States left out hold a failure or two more than the rest, so their elasticity differs by about that. */
     result->error += trial->gap * (2 + fabs(result->value));
     return STATUS_OK;
@@ -149,7 +157,7 @@ enum status elasticities_find(struct analysis *analysis, size_t point, struct me
                           .time = time};
     double asked = analysis->settings.relative > 0 ? analysis->settings.relative : 1e-6;
     trial.settings.relative = fmin(fmax(asked / 1000, 1e-11), 1e-6);
-    enum status status = trial_open(&trial, analysis, reference, RUNS_FOR_EACH_INPUT * found->count, failure);
+    enum status status = trial_open(&trial, analysis, reference, MAX_CHORDS * found->count, failure);
     if (status == STATUS_OK) {
         found->states = gen_states(trial.base->space);
         found->is_truncated = trial.gap > 0;

@@ -74,13 +74,16 @@ static enum status weigh_sources(struct search *search, double horizon, struct f
     return STATUS_OK;
 }
 
+static const struct lang_name *source_name(const struct lang_model *model, size_t source) {
+    return source < model->pool_count ? &model->pools[source].name
+                                      : &model->events[source - model->pool_count].name;
+}
+
 static struct phrase describe(const struct view *view, const struct member *member, bool family) {
     if (member->cut)
         return cut_describe(view, member->cut, family);
-    const struct lang_model *model = view->model;
-    bool is_pool = member->source < model->pool_count;
-    const struct lang_name *name = is_pool ? &model->pools[member->source].name
-                                           : &model->events[member->source - model->pool_count].name;
+    bool is_pool = member->source < view->model->pool_count;
+    const struct lang_name *name = source_name(view->model, member->source);
     struct phrase words = {0};
     phrase_add(&words, "%s %s", is_pool ? "uncovered fault of" : "crash by event",
                family ? name->base : name->text);
@@ -136,8 +139,11 @@ static void add_suspect(struct search *search, const struct member *first, struc
         }
     }
     suspect->is_crash = !first->cut;
-    suspect->example = describe(search->view, first, false);
-    suspect->name = suspect->members > 1 ? first->group : suspect->example;
+    suspect->name = suspect->members > 1 ? first->group : describe(search->view, first, false);
+    if (first->cut)
+        suspect->example = cut_describe(search->view, first->cut, false);
+    else
+        phrase_add(&suspect->example, "%s", source_name(search->view->model, first->source)->text);
     suspects->count++;
 }
 

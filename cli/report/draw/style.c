@@ -46,8 +46,9 @@ static const char *const TABLES =
     ".scroll td,.scroll th{overflow-wrap:normal}\n"
     ".number{text-align:right}td.number{white-space:nowrap}\n"
     ".chosen{background:var(--tint)}\n"
-    ".ranked td{vertical-align:middle}.ranked td:first-child{width:40%}.ranked td:last-child{width:1%}\n"
-    ".ranked small{display:block}\n";
+    ".ranked td{vertical-align:middle}.ranked td:first-child{width:46%}.ranked td:last-child{width:1%}\n"
+    ".ranked small{display:block}\n"
+    "#assumed td,#assumed th{padding-block:.25rem}\n";
 
 static const char *const CHARTS =
     ".charts{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));gap:1.25rem 2rem;margin:1rem 0}\n"

@@ -61,10 +61,10 @@ static void write_reliability(FILE *out, const struct summary *summary) {
     if (!write_refusal(out, title.text, reliability))
         write_card(out, title.text,
                    number_percent(reliability->estimate, reliability->complement, REPORT_DIGITS).text,
-                   "the chance of no outage at all");
+                   "chance of no outage");
     if (!write_refusal(out, "MTTF", mttf))
         write_card(out, "MTTF", number_duration(mttf->estimate, REPORT_DIGITS).text,
-                   isinf(mttf->estimate.lower) && mttf->note ? mttf->note : "mean time to the first outage");
+                   isinf(mttf->estimate.lower) && mttf->note ? mttf->note : "to the first outage");
 }
 
 static void write_reward(const struct report *report, struct shown_reward reward) {
