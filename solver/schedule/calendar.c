@@ -46,10 +46,11 @@ bool calendar_is_due(const calendar *dates, size_t schedule, instant now) {
     return !time_precedes(now.high, next_of(dates, schedule).high);
 }
 
-double calendar_count(const upk_chain *chain, double time) {
+double calendar_count(const upk_chain *chain, double cycle, double time) {
     double count = 0;
     for (size_t schedule = 0; schedule < chain->schedule_count; schedule++)
-        count += floor(time / chain->schedules[schedule].period);
+        if (time_precedes(cycle, chain->schedules[schedule].period))
+            count += floor(time / chain->schedules[schedule].period);
     return count;
 }
 
@@ -58,34 +59,37 @@ static bool divides(double period, double length) {
     return are_within(period * round(length / period), length, COINCIDENCE / 4);
 }
 
-/* 0 if there is none before the horizon. */
-static double common_multiple(double first, double second, double horizon) {
+/* 0 if there is none before the limit. */
+static double common_multiple(double first, double second, double limit) {
     double longer = fmax(first, second);
-    for (int count = 1; count <= MOST_MULTIPLES && count * longer < horizon; count++)
+    for (int count = 1; count <= MOST_MULTIPLES && count * longer < limit; count++)
         if (divides(fmin(first, second), count * longer))
             return count * longer;
     return 0;
 }
 
-double calendar_cycle(const upk_chain *chain, double horizon) {
+double calendar_cycle(const upk_chain *chain, double limit) {
     double cycle = 0;
     for (size_t schedule = 0; schedule < chain->schedule_count; schedule++) {
         double period = chain->schedules[schedule].period;
-        if (!time_precedes(period, horizon))
+        if (!time_precedes(period, limit))
             continue;
-        cycle = cycle > 0 ? common_multiple(cycle, period, horizon) : period;
+        cycle = cycle > 0 ? common_multiple(cycle, period, limit) : period;
         if (cycle == 0)
             return 0;
     }
     for (size_t schedule = 0; schedule < chain->schedule_count; schedule++) {
         double period = chain->schedules[schedule].period;
-        if (time_precedes(period, horizon) && !divides(period, cycle))
+        if (!time_precedes(cycle, period) && !divides(period, cycle))
             return 0;
     }
     return cycle;
 }
 
 double calendar_skip_cycles(calendar *dates, double cycle, double time, instant *now) {
+    for (size_t schedule = 0; schedule < dates->chain->schedule_count; schedule++)
+        if (!divides(dates->chain->schedules[schedule].period, cycle))
+            time = fmin(time, next_of(dates, schedule).high);
     double done = round(now->high / cycle);
     double last = floor(time / cycle);
     if (!time_precedes(last * cycle, time))

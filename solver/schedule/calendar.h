@@ -25,14 +25,14 @@ typedef struct {
 instant calendar_next(const calendar *dates);
 bool calendar_is_due(const calendar *dates, size_t schedule, instant now);
 
-/* At most how many instants there are before `time`. */
-double calendar_count(const upk_chain *chain, double time);
+/* At most how many instants there are before `time`, of the schedules with a period longer than `cycle`. */
+double calendar_count(const upk_chain *chain, double cycle, double time);
 
-/* The time after which the schedules that act before the horizon start over together; 0 if there is none. */
-double calendar_cycle(const upk_chain *chain, double horizon);
+/* The time, below `limit`, after which the schedules with periods below it start over together; or 0. */
+double calendar_cycle(const upk_chain *chain, double limit);
 
-/* If `now`, whose jumps are made, ends a cycle: moves to the last end of a cycle that precedes `time`.
- * Returns the number of cycles passed. */
+/* If `now`, whose jumps are made, ends a cycle: moves to the last end of a cycle that precedes `time`, and
+ * the next instant of any slower schedule. Returns the number of cycles passed. */
 double calendar_skip_cycles(calendar *dates, double cycle, double time, instant *now);
 
 #endif

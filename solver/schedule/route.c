@@ -16,16 +16,17 @@ schedule_route schedule_plan(const transient_problem *problem, bool is_dense, do
     double times = (double)problem->time_count;
     schedule_route route = {.flow = flow_plan_make(chain, is_dense, longest_span),
                             .cycle = cycle,
-                            .spans = calendar_count(chain, horizon) + times};
+                            .spans = calendar_count(chain, 0, horizon) + times};
 
     double span = horizon / route.spans;
     double span_cost = flow_cost(chain, route.flow, span) + 15.0 * chain->states;
     double cost = route.spans * span_cost;
     if (cycle > 0) {
-        double in_cycle = calendar_count(chain, cycle) + 1;
+        double in_cycle = calendar_count(chain, 0, cycle) + 1;
+        double stops = times + calendar_count(chain, cycle, horizon);
         double rungs = (double)ladder_rungs(horizon / cycle);
-        cost = (chain->states * in_cycle + fmin(route.spans, 2 * times * in_cycle)) * span_cost +
-               (chain->states + times) * rungs * rung_cost(chain->states);
+        cost = (chain->states * in_cycle + fmin(route.spans, 2 * stops * in_cycle)) * span_cost +
+               (chain->states + stops) * rungs * rung_cost(chain->states);
     }
     route.forecast =
         (method_forecast){.cost = cost + flow_setup_cost(chain, route.flow),
@@ -53,19 +54,25 @@ static double ranking_cost(const transient_problem *problem, const schedule_rout
     return route->forecast.cost;
 }
 
+static void consider_cycle(const transient_problem *problem, double cycle, schedule_route *best) {
+    for (int is_dense = 0; is_dense < 2; is_dense++) {
+        schedule_route route = schedule_plan(problem, is_dense, cycle);
+        if (ranking_cost(problem, &route) < ranking_cost(problem, best))
+            *best = route;
+    }
+}
+
 upk_status schedule_best_route(const transient_problem *problem, schedule_route *route) {
     double horizon = problem_horizon(problem);
-    if (calendar_count(problem->chain, horizon) > MOST_PERIODS)
+    if (calendar_count(problem->chain, 0, horizon) > MOST_PERIODS)
         return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
                             "over %g scheduled actions fall before the time %g; ask for a shorter time",
                             MOST_PERIODS, horizon);
-    double cycle = calendar_cycle(problem->chain, horizon);
-    schedule_route routes[] = {schedule_plan(problem, false, 0), schedule_plan(problem, true, 0),
-                               schedule_plan(problem, false, cycle), schedule_plan(problem, true, cycle)};
-    *route = routes[0];
-    for (size_t i = 1; i < sizeof routes / sizeof *routes; i++)
-        if (ranking_cost(problem, &routes[i]) < ranking_cost(problem, route))
-            *route = routes[i];
+    *route = schedule_plan(problem, false, 0);
+    consider_cycle(problem, 0, route);
+    /* A cycle of the faster schedules alone may be far shorter than one of them all. */
+    for (int halvings = 0; ldexp(horizon, -halvings) > route->flow.longest_span; halvings++)
+        consider_cycle(problem, calendar_cycle(problem->chain, ldexp(horizon, -halvings)), route);
     if (isinf(ranking_cost(problem, route)))
         return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
                             "rounding would swamp the result before the time %g; ask for a shorter time",

@@ -33,7 +33,9 @@ static upk_status solve(trial *test) {
                                  test->time_count, test->times, {1e-8, 0}, NULL};
     transient_solution solution = {.values = test->values};
     work_meter work = work_start(&test->context, "scheduled", INFINITY);
-    double cycle = test->route & 2 ? calendar_cycle(test->chain, problem_horizon(&problem)) : 0;
+    /* The ordinary route takes the cycle of all the schedules, and the dense one that of the faster few. */
+    double limit = test->route & 1 ? 1.5 * test->chain->schedules[0].period : problem_horizon(&problem);
+    double cycle = test->route & 2 ? calendar_cycle(test->chain, limit) : 0;
     schedule_route route = schedule_plan(&problem, test->route & 1, cycle);
     upk_status status = test->route == CHOSEN ? scheduled_method.run(&problem, &work, &solution)
                                               : schedule_follow(&problem, &route, &work, &solution);
@@ -202,6 +204,21 @@ static void passes_a_hundred_million_periods_in_a_few_steps(void **unused) {
     upk_chain_destroy(test.chain);
 }
 
+/* The yearly action brings the unit down, and it stays so until the next repair. */
+static void passes_the_fast_cycles_between_slow_actions(void **unused) {
+    (void)unused;
+    trial test = one_unit(0, 0, 87601);
+    move_every(&test, 0x1p-13 * 7, 1, 0);
+    move_every(&test, 8760, 0, 1);
+    assert_int_equal(solve(&test), UPK_OK);
+    long double downtime = 0;
+    for (long year = 1; year <= 10; year++)
+        downtime += 0x1p-13L * (long double)(7 - year * 8760 * 8192 % 7);
+    assert_holds(&test, 0, true, downtime / 87601);
+    assert_true(test.steps < 10000);
+    upk_chain_destroy(test.chain);
+}
+
 static void keeps_its_digits_on_a_stiff_chain(void **unused) {
     (void)unused;
     trial test = one_unit(1e-5, 3600, 87600);
@@ -249,6 +266,7 @@ int main(void) {
         cmocka_unit_test(rounded_instants_coincide),
         cmocka_unit_test(passes_a_hundred_million_periods_in_a_few_steps),
         cmocka_unit_test(keeps_its_digits_on_a_stiff_chain),
+        cmocka_unit_test(passes_the_fast_cycles_between_slow_actions),
         cmocka_unit_test(finds_the_cycle),
         cmocka_unit_test(survives_failed_allocations),
     };
