@@ -11,17 +11,6 @@
 /* The share of its bound that a value is assumed to reach. */
 #define LIKELY_SHARE 1e-2
 
-static void list_rewards(const transient_problem *problem, adaptive_plan *plan) {
-    for (size_t curve = 0; curve < problem->curve_count; curve++) {
-        size_t index = 0;
-        while (index < plan->reward_count && plan->rewards[index] != problem->curves[curve].reward)
-            index++;
-        if (index == plan->reward_count)
-            plan->rewards[plan->reward_count++] = problem->curves[curve].reward;
-        plan->reward_of[curve] = index;
-    }
-}
-
 static void note_earnings(adaptive_plan *plan, const active_set *set, size_t epoch) {
     for (size_t index = 0; index < plan->reward_count; index++) {
         bool earns = plan->first_earning[index] < epoch;
@@ -69,7 +58,7 @@ upk_status adaptive_plan_make(const transient_problem *problem, adaptive_plan *p
                             .cost_before = calloc(MOST_EPOCHS + 1, sizeof *plan->cost_before)};
     if (!plan->birth.rate || !plan->rewards || !plan->reward_of || !plan->first_earning || !plan->cost_before)
         return context_no_memory(problem->context);
-    list_rewards(problem, plan);
+    plan->reward_count = problem_list_rewards(problem, plan->rewards, plan->reward_of);
     active_set set;
     upk_status status = active_set_start(problem->context, problem->chain, &set);
     if (status == UPK_OK)

@@ -34,6 +34,10 @@ static inline double problem_horizon(const transient_problem *problem) {
     return problem->times[problem->time_count - 1];
 }
 
+/* Lists the distinct rewards, and where each curve's stands in the list. Both arrays have room for every
+ * curve. Returns the length of the list. */
+size_t problem_list_rewards(const transient_problem *problem, const double **rewards, size_t *reward_of);
+
 #define MAX_FIGURES 6
 
 /* How much a method had to do, in its paper's terms. */

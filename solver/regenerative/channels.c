@@ -47,14 +47,7 @@ upk_status channels_create(const transient_problem *problem, channel_set *channe
                       .reward_of_curve = calloc(problem->curve_count, sizeof *channels->reward_of_curve)};
     if (!channels->rewards || !channels->reward_of_curve)
         return context_no_memory(problem->context);
-    for (size_t curve = 0; curve < problem->curve_count; curve++) {
-        size_t index = 0;
-        while (index < channels->reward_count && channels->rewards[index] != problem->curves[curve].reward)
-            index++;
-        if (index == channels->reward_count)
-            channels->rewards[channels->reward_count++] = problem->curves[curve].reward;
-        channels->reward_of_curve[curve] = index;
-    }
+    channels->reward_count = problem_list_rewards(problem, channels->rewards, channels->reward_of_curve);
     if (!find_ends(problem->chain, channels))
         return context_no_memory(problem->context);
     channels->count = channel_of_reward(channels, channels->reward_count);

@@ -26,10 +26,11 @@ typedef struct {
     size_t stride;
     double moves, stays; /* a slow state's chances in a step */
     size_t row_count;
-    state_weights *rows; /* row_count: each exit, then each distinct reward */
-    double *dots;        /* row_count */
-    size_t *row_of;      /* curves */
-    double *memory;      /* two strides for the mass to slide in, then the rows' weights */
+    state_weights *rows;    /* row_count: each exit, then each distinct reward */
+    double *dots;           /* row_count */
+    const double **rewards; /* the distinct ones */
+    size_t *reward_of;      /* curves */
+    double *memory;         /* two strides for the mass to slide in, then the rows' weights */
     double *mass;
     double steps;
     poisson_mixture *mixture;
@@ -78,21 +79,16 @@ static void trim_row(state_weights *row, size_t size) {
 
 static void fill_rows(line_walk *walk) {
     const renewal_lines *lines = walk->lines;
-    const reward_curve *curves = walk->problem->curves;
+
     for (size_t exit = 0; exit < lines->exit_count; exit++) {
         double *weights = add_row(walk);
         for (size_t state = 0; state < lines->line_states; state++)
             weights[state] = lines->exits[exit * lines->line_states + state] *
                              (lines_is_fast(lines, state) ? 1 : walk->moves);
     }
-    for (size_t curve = 0; curve < walk->problem->curve_count; curve++) {
-        size_t first = 0;
-        while (curves[first].reward != curves[curve].reward)
-            first++;
-        walk->row_of[curve] = first == curve ? walk->row_count : walk->row_of[first];
-        if (first == curve)
-            memcpy(add_row(walk), curves[curve].reward, lines->size * sizeof(double));
-    }
+    size_t reward_count = problem_list_rewards(walk->problem, walk->rewards, walk->reward_of);
+    for (size_t i = 0; i < reward_count; i++)
+        memcpy(add_row(walk), walk->rewards[i], lines->size * sizeof(double));
     for (size_t row = 0; row < walk->row_count; row++)
         trim_row(&walk->rows[row], lines->size);
 }
@@ -125,7 +121,7 @@ static void take_steps(line_walk *walk, size_t count) {
             walk->dots[i] =
                 dense_dot(walk->path, row->weights + row->first, walk->mass + row->first, row->count);
         }
-        mixture_add(walk->mixture, walk->dots, walk->row_of);
+        mixture_add(walk->mixture, walk->dots + walk->lines->exit_count, walk->reward_of);
         slide(walk);
     }
     cpu_set_mode(mode);
@@ -177,10 +173,11 @@ upk_status route_by_steps(const renewal_lines *lines, const transient_problem *p
                       .stays = (lines->fast_rate - lines->slow_rate) / lines->fast_rate,
                       .rows = calloc(most_rows, sizeof *walk.rows),
                       .dots = calloc(most_rows, sizeof *walk.dots),
-                      .row_of = calloc(problem->curve_count, sizeof *walk.row_of),
+                      .rewards = calloc(problem->curve_count, sizeof *walk.rewards),
+                      .reward_of = calloc(problem->curve_count, sizeof *walk.reward_of),
                       .states = calloc(problem->curve_count, sizeof *walk.states)};
     walk.mass = walk.memory = dense_allocate((2 + most_rows) * walk.stride);
-    upk_status status = walk.rows && walk.dots && walk.row_of && walk.states && walk.memory
+    upk_status status = walk.rows && walk.dots && walk.rewards && walk.reward_of && walk.states && walk.memory
                             ? mixture_create(problem, lines->fast_rate, &walk.mixture)
                             : context_no_memory(problem->context);
     if (status == UPK_OK) {
@@ -191,7 +188,8 @@ upk_status route_by_steps(const renewal_lines *lines, const transient_problem *p
     mixture_destroy(walk.mixture);
     free(walk.rows);
     free(walk.dots);
-    free(walk.row_of);
+    free(walk.rewards);
+    free(walk.reward_of);
     free(walk.states);
     free(walk.memory);
     return status;

@@ -104,6 +104,9 @@ static upk_status forecast_all(const transient_problem *problem, candidate *cand
         if (status != UPK_OK && status != UPK_NOT_APPLICABLE && status != UPK_LIMIT)
             return status;
         candidates[i].available = status == UPK_OK;
+        /* With schedules there is no other method, so the first one's reason for refusing stands. */
+        if (problem->chain->schedule_count > 0)
+            return status;
         /* Studying the chain for the other methods would cost more than solving it. */
         if (i == 0 && status == UPK_OK &&
             ranking_cost(&candidates[0], rounding_room(problem)) < structure_cost(problem->chain))
