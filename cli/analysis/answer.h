@@ -13,7 +13,7 @@ struct question {
     bool lenient;        /* a measure that does not apply gets refused answers instead of failing the call */
 };
 
-#define MAX_FIGURES 12
+#define MAX_ANSWER_FIGURES 12
 
 struct figure {
     char name[24];
@@ -34,7 +34,7 @@ struct answer {
     size_t explored_states;     /* before lumping */
     bool auto_truncated;        /* Upkeep chose which states to leave out */
     uint64_t steps;
-    struct figure figures[MAX_FIGURES];
+    struct figure figures[MAX_ANSWER_FIGURES];
     size_t figure_count;
 };
 

@@ -120,33 +120,35 @@ static struct settings solver_share(const struct view *view, struct settings set
     return settings;
 }
 
-static bool any_out_of_reach(const struct answers *answers) {
+static const struct answer *first_out_of_reach(const struct answers *answers) {
     for (size_t i = 0; i < answers->measure_count * answers->time_count; i++)
         if (answers->items[i].refused && answers->items[i].at_limit)
-            return true;
-    return false;
+            return &answers->items[i];
+    return NULL;
 }
 
 /* Replaces the answers with new ones. If the chain has outgrown what can be solved, the old ones stay. */
 static enum status solve_again(struct view *view, const struct settings *settings,
-                               const struct question *question, struct answers *answers, bool *outgrown,
+                               const struct question *question, struct answers *answers,
                                struct failure *failure) {
     struct answers fresh;
     enum status status = view_solve(view, settings, question, &fresh, failure);
-    *outgrown = answers->items && !any_out_of_reach(answers) &&
-                (status == STATUS_LIMIT || (status == STATUS_OK && any_out_of_reach(&fresh)));
-    if (status == STATUS_OK && !*outgrown) {
-        answers_free(answers);
+    if (status == STATUS_OK && answers->items && first_out_of_reach(&fresh) && !first_out_of_reach(answers))
+        status = FAIL(failure, STATUS_LIMIT, "%s", first_out_of_reach(&fresh)->note);
+    answers_free(status ? &fresh : answers);
+    if (status == STATUS_OK)
         *answers = fresh;
-    } else {
-        answers_free(&fresh);
-    }
-    return *outgrown ? STATUS_OK : status;
+    return status;
 }
 
-/* After growth that ran out of memory: every interval that is still wide is so for that reason. */
-static enum status keep_best(const struct settings *settings, const struct question *question,
-                             struct answers *answers, struct failure *failure) {
+/* A limit that stops the growth is no failure if there are answers: it is why they are wide. */
+static enum status keep_best(enum status stop, const struct settings *settings,
+                             const struct question *question, struct answers *answers,
+                             struct failure *failure) {
+    if (stop != STATUS_LIMIT || !answers->items)
+        return stop;
+    char note[1024];
+    snprintf(note, sizeof note, "more states could not be solved: %.800s", failure->message);
     enum status status = STATUS_OK;
     for (size_t i = 0; i < answers->measure_count * answers->time_count && status == STATUS_OK; i++) {
         struct answer *answer = &answers->items[i];
@@ -154,9 +156,7 @@ static enum status keep_best(const struct settings *settings, const struct quest
         if (answer->refused || estimate_meets(x, settings->relative, settings->absolute))
             continue;
         answer->at_limit = true;
-        status = answer_set_note(
-            answer, "more states could not be solved within the limits; a higher --max-memory may tighten it",
-            failure);
+        status = answer_set_note(answer, note, failure);
     }
     return status;
 }
@@ -168,10 +168,9 @@ enum status growth_solve(struct view *view, const struct settings *settings, con
         gen_extent extent = view_extent(view);
         rough = rough && extent == GEN_GROWABLE && settings->relative / 2 < ROUGH_TOLERANCE;
         struct settings share = solver_share(view, *settings, rough);
-        bool outgrown;
-        enum status status = solve_again(view, &share, question, answers, &outgrown, failure);
-        if (status || outgrown)
-            return status ? status : keep_best(settings, question, answers, failure);
+        enum status status = solve_again(view, &share, question, answers, failure);
+        if (status)
+            return keep_best(status, settings, question, answers, failure);
 
         struct shortfall shortfall = {0};
         if (extent == GEN_GROWABLE)
@@ -186,7 +185,7 @@ enum status growth_solve(struct view *view, const struct settings *settings, con
             view_status(gen_grow(view->space, shortfall.horizon, shortfall.excess, &error), &error, failure);
         if (status) {
             view_free(view);
-            return status == STATUS_LIMIT ? keep_best(settings, question, answers, failure) : status;
+            return keep_best(status, settings, question, answers, failure);
         }
     }
 }

@@ -14,6 +14,8 @@ enum status request_status(const struct request *request, upk_status status, str
     if (status == UPK_NO_MEMORY && !message[0])
         return FAIL_NO_MEMORY(failure);
     failure_describe(failure, "%s", message[0] ? message : "the solver cannot take this question");
+    if (status == UPK_NO_MEMORY && !failure_is_no_memory(failure))
+        failure_append(failure, "; a higher --max-memory would allow more");
     uint32_t state = upk_error_state(request->context);
     char text[STATE_TEXT_SIZE];
     if (state < upk_chain_states(view_chain(request->view)))

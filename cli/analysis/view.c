@@ -162,23 +162,26 @@ static enum status imported_reward(struct view *view, struct measure measure, ge
     return STATUS_OK;
 }
 
+/* Rewards are mostly asked for in order, so the search starts where the last one ended. */
+static bool seek_reward(struct view *view, const char *name) {
+    for (size_t tried = 0; tried < view->model->reward_count; tried++) {
+        if (strcmp(view->model->rewards[view->last_reward].name.text, name) == 0)
+            return true;
+        view->last_reward = (view->last_reward + 1) % view->model->reward_count;
+    }
+    return false;
+}
+
 enum status view_reward(struct view *view, struct measure measure, gen_reward *reward,
                         struct failure *failure) {
     *reward = (gen_reward){0};
     if (!view->space)
         return imported_reward(view, measure, reward, failure);
-    size_t index = 0;
-    if (measure.quantity == MEASURE_REWARD) {
-        const struct lang_model *model = view->model;
-        while (index < model->reward_count && strcmp(model->rewards[index].name.text, measure.reward) != 0)
-            index++;
-        if (index == model->reward_count)
-            return FAIL(failure, STATUS_USAGE, "with these parameters there is no reward '%s'",
-                        measure.reward);
-    }
+    if (measure.quantity == MEASURE_REWARD && !seek_reward(view, measure.reward))
+        return FAIL(failure, STATUS_USAGE, "with these parameters there is no reward '%s'", measure.reward);
     gen_error error;
-    return view_status(gen_get_reward(view->space, reward_kind(measure), index, reward, &error), &error,
-                       failure);
+    return view_status(gen_get_reward(view->space, reward_kind(measure), view->last_reward, reward, &error),
+                       &error, failure);
 }
 
 enum status view_test(struct view *view, size_t index, const char *text, bool *holds,

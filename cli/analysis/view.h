@@ -11,7 +11,8 @@ struct view {
     const struct subject *subject;
     const struct lang_model *model; /* NULL for an imported chain, like `space` */
     gen_space *space;
-    bool for_long_run; /* it was explored with an infinite horizon */
+    size_t last_reward; /* the declared one last asked for */
+    bool for_long_run;  /* it was explored with an infinite horizon */
 
     /* Made from an imported chain. */
     upk_chain *until_down; /* NULL in the view of the whole chain */

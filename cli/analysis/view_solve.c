@@ -56,7 +56,7 @@ static void record_effort(const upk_result *result, struct answer *answer) {
     answer->transitions = upk_result_transitions(result);
     answer->steps = upk_result_steps(result);
     answer->sink_width = upk_result_sink_width(result);
-    for (answer->figure_count = 0; answer->figure_count < MAX_FIGURES; answer->figure_count++) {
+    for (answer->figure_count = 0; answer->figure_count < MAX_ANSWER_FIGURES; answer->figure_count++) {
         struct figure *figure = &answer->figures[answer->figure_count];
         const char *name = upk_result_figure(result, answer->figure_count, &figure->value);
         if (!name)

@@ -43,6 +43,7 @@ static struct number figure_text(double value) {
 
 static const char *figure_meaning(const char *name) {
     static const char *const meanings[][2] = {
+        {"states lumped away", "what follows is of the lumped chain"},
         {"largest exit rate", "per hour: Λ"},
         {"Λt", "about the steps that plain randomization needs"},
         {"R_E", "fastest over slowest exit rate in E"},
@@ -244,7 +245,7 @@ static size_t choose_measures(const struct subject *subject, const struct questi
                               struct measure *chosen) {
     size_t count = 0;
     bool by_default = subject->options->measure_count == 0;
-    if (by_default && !until_down && subject_has_down(subject))
+    if (by_default && !until_down && (subject_has_down(subject) || subject_reward_count(subject) == 0))
         chosen[count++] = (struct measure){MEASURE_UNAVAILABILITY, UPK_POINT, NULL};
     for (size_t i = 0; i < asked->measure_count; i++) {
         struct measure measure = asked->measures[i];

@@ -53,11 +53,13 @@ static void add_availability(const struct options *options, const struct summary
     if (!start_line(grid, "Availability", summary->mean_availability))
         return;
     grid_cell(grid, "%s", percent(summary->mean_availability).text);
-    struct number nines = number_nines(summary->mean_availability->complement);
-    if (isinf(summary->time) || summary->availability->refused || summary->downtime.upper == 0)
+    struct estimate down = summary->mean_availability->complement;
+    struct number nines = down.upper <= 0.1 ? number_nines(down) : (struct number){""};
+    if (isinf(summary->time) || summary->availability->refused || down.upper == 0)
         grid_cell(grid, "%s", nines.text);
     else
-        grid_cell(grid, "%s on average; %s at the end", nines.text, percent(summary->availability).text);
+        grid_cell(grid, "%s%son average; %s at the end", nines.text, nines.text[0] ? " " : "",
+                  percent(summary->availability).text);
     grid_end_row(grid);
     if (options->has_target)
         add_target(options, summary, grid);

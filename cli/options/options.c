@@ -150,7 +150,9 @@ static void fill_defaults(const struct parser *parser) {
     }
     if (settings->relative == 0 && settings->absolute == 0) {
         settings->relative = DEFAULT_RELATIVE;
-        settings->truncated_relative = options_want_summary(options) ? SUMMARY_RELATIVE : 0;
+        if (options_want_summary(options) ||
+            (options->command == COMMAND_EXPLAIN && options->measure_count == 0))
+            settings->truncated_relative = SUMMARY_RELATIVE;
     }
 }
 

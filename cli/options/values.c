@@ -13,6 +13,8 @@ enum status values_quantity(const char *option, const char *text, struct lang_qu
     enum status status = STATUS_OK;
     if (parsed == LANG_NO_MEMORY) {
         status = FAIL_NO_MEMORY(failure);
+    } else if (parsed != LANG_OK && !strpbrk(text, "0123456789")) {
+        status = FAIL(failure, STATUS_USAGE, "%s takes a number, not '%.200s'", option, text);
     } else if (parsed != LANG_OK) {
         status = FAIL(failure, STATUS_USAGE, "%s cannot take '%.200s'", option, text);
         if (diagnostics.count > 0)

@@ -119,7 +119,7 @@ static const struct unit *time_unit(double hours) {
                                         {"min", 1 / 60.0, 1 / 60.0},
                                         {"h", 1, 1},
                                         {"d", 24, 48},
-                                        {"y", HOURS_A_YEAR, HOURS_A_YEAR},
+                                        {"y", HOURS_A_YEAR, HOURS_A_YEAR + 1},
                                         {0}};
     return unit_for(hours, units);
 }
@@ -131,6 +131,9 @@ struct number number_time(double hours) {
         return print("%s y", rough(hours / HOURS_A_YEAR, 12).text);
     if (hours >= 48 && hours < 1e5 && fmod(hours, 24) == 0)
         return print("%s d", rough(hours / 24, 12).text);
+    const struct unit *unit = time_unit(hours);
+    if (hours < 1 && strlen(rough(hours / unit->size, 9).text) + 4 < strlen(rough(hours, 9).text))
+        return print("%s %s", rough(hours / unit->size, 9).text, unit->name);
     return print("%s h", rough(hours, 9).text);
 }
 
@@ -191,7 +194,8 @@ static struct number range(struct estimate x, const char *unit) {
         return print("at least %s%s", number_lower(x, 3).text, unit);
     if (x.lower == 0 || isinf(x.lower))
         return print("at most %s%s", number_upper(x, 3).text, unit);
-    return print("%s to %s%s", number_lower(x, 3).text, number_upper(x, 3).text, unit);
+    return print("%s%s to %s%s", number_lower(x, 3).text, unit[0] == '%' ? unit : "", number_upper(x, 3).text,
+                 unit);
 }
 
 static struct number supported(struct estimate x, int max_digits, const char *unit) {

@@ -51,9 +51,20 @@ def test_a_limit_gives_the_best_interval_and_exits_3(option, value):
     assert option in done.stderr
 
 
+def test_a_long_run_that_cannot_be_bounded_says_so():
+    queue = """var jobs in 0..1e9 = 0; up when jobs < 1e6; reward busy = jobs > 0;
+    event arrive when jobs < 1e9 rate 1 { jobs += 1; } event serve when jobs > 0 rate 2 { jobs -= 1; }"""
+    args = ["-m", "busy", "-t", "1000,inf", "--max-states", 5000, "--format", "json"]
+    done = run("solve", "-", *args, stdin=queue, status=3)
+    finite, limit = json.loads(done.stdout)["results"]
+    assert 0.499999 < finite["lower"] <= 0.5 <= finite["upper"] < 0.500001
+    assert limit["lower"] <= 0.5 <= limit["upper"]
+    assert "the long run cannot be bounded" in done.stderr
+
+
 def test_a_cap_on_memory_is_heeded():
     args = ["solve", "-", "-m", "unavailability", "--threads", 1, "--set", "scale=100", "-t", 1]
-    cap = capped(resource.RLIMIT_AS, 150 << 20)
+    cap = capped(resource.RLIMIT_AS, 60 << 20)
     done = run(*args, "--rel", "1e-12", stdin=LARGE, status=3, preexec_fn=cap)
     assert "unavailability" in done.stdout and "--max-memory" in done.stderr
     done = run(*args, "--no-reduce", stdin=LARGE, status=3, preexec_fn=cap)
@@ -94,7 +105,9 @@ def test_a_terminal_shows_progress():
 def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
     output = tmp_path / "kept.csv"
     output.write_text("old")
-    done = run("solve", TMR, "-t", "1..200", "-o", output, status=1, preexec_fn=capped(resource.RLIMIT_FSIZE, 999))
+    done = run(
+        "solve", TMR, "-t", "1..200", "-o", output, status=1, preexec_fn=capped(resource.RLIMIT_FSIZE, 999)
+    )
     assert "cannot write" in done.stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 

@@ -63,7 +63,18 @@ def test_abs_alone_turns_the_relative_tolerance_off():
 
 
 def test_json_has_the_documented_shape_and_order():
-    args = ["-m", "mttf", "-m", "unavailability", "-t", "5,inf", "--sweep", "lambda=1/y,2/y", "--sweep", "mu=1..2"]
+    args = [
+        "-m",
+        "mttf",
+        "-m",
+        "unavailability",
+        "-t",
+        "5,inf",
+        "--sweep",
+        "lambda=1/y,2/y",
+        "--sweep",
+        "mu=1..2",
+    ]
     document = json.loads(run("solve", "-", "--format", "json", *args, stdin=UNIT).stdout)
     assert list(document) == ["format", "model", "results"]
     assert (document["format"], document["model"]) == (1, "One unit")
@@ -85,7 +96,7 @@ def test_csv_agrees_with_json_on_any_number_of_threads():
     rows = list(csv.DictReader(io.StringIO(text)))
     results = solve(SPARE, *args)
     assert len(rows) == len(results) == 9
-    for row, result in zip(rows, results):
+    for row, result in zip(rows, results, strict=True):
         assert float(row["threshold"]) == result["parameters"]["threshold"]
         assert (float(row["time"]) if row["time"] else None) == result["time"]
         assert [float(row[key]) for key in ("lower", "upper")] == [result["lower"], result["upper"]]
@@ -94,7 +105,9 @@ def test_csv_agrees_with_json_on_any_number_of_threads():
 def test_users_text_stays_text(tmp_path):
     model = 'model "a \\ \tb é"; param time = 1; for i in 0..0, j in 1..1 { reward r[i, j] = time; }'
     args = ["solve", "-", "-m", "r[0,1]", "--sweep", "time=2"]
-    assert json.loads(run(*args, "--format=json", stdin=model.replace("\\", "\\\\")).stdout)["model"].endswith("b é")
+    assert json.loads(run(*args, "--format=json", stdin=model.replace("\\", "\\\\")).stdout)[
+        "model"
+    ].endswith("b é")
     header, row = csv.reader(io.StringIO(run(*args, "--format=csv", stdin=model).stdout))
     assert (header[:3], row[1]) == (["param:time", "measure", "time"], "r[0, 1]")
 
@@ -119,7 +132,13 @@ def summary(model, *args):
 
 def test_the_summary_in_the_long_run():
     text = summary(UNIT, "-t", "inf", "--set", "lambda=1/y", "--target", "4 nines")
-    for line in ["99.9772% 3.6 nines", "missed", "2.00 h a year", "Outages 1.00 a year", "Mean outage 2.00 h"]:
+    for line in [
+        "99.9772% 3.6 nines",
+        "missed",
+        "2.00 h a year",
+        "Outages 1.00 a year",
+        "Mean outage 2.00 h",
+    ]:
         assert line in text
     assert "99.9% met" in summary(UNIT, "--set", "lambda=1/y", "--target", "99.9%")
 

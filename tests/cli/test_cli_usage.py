@@ -30,6 +30,7 @@ SPARE = EXAMPLES / "pair-and-spare.upk"
         (["solve", TMR, "--rel", "1e-16"], "at least 1e-15"),
         (["solve", TMR, "--rel", "0"], "at least 1e-15"),
         (["solve", TMR, "--rel", "0,001"], "comma"),
+        (["solve", TMR, "--rel", "tight"], "takes a number"),
         (["solve", TMR, "--abs", "-1"], "above 0"),
         (["solve", TMR, "--threads", "1.5"], "whole number"),
         (["solve", TMR, "--max-states", "1e30"], "whole number"),

@@ -109,6 +109,8 @@ static void figures_read_as_a_person_would_say_them(void **state) {
     assert_string_equal(number_supported((struct estimate){11.76151, 11.7615084, 11.7615116}, 15).text,
                         "11.76151");
     assert_string_equal(number_count(9465876).text, "9,465,876");
+    assert_string_equal(number_time(1 / 60.0).text, "1 min");
+    assert_string_equal(number_time(0.01).text, "0.01 h");
     assert_string_equal(number_time(720).text, "30 d");
     assert_string_equal(number_time(1e5).text, "100000 h");
     assert_string_equal(number_bytes(0x1.8p30).text, "1.5 GiB");

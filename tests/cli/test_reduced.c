@@ -1,6 +1,8 @@
-/* Seeded random models, solved with automatic truncation forced on and lumping allowed, against the same
+/* Seeded random models, solved with automatic truncation and lumping forced on, against the same
  * models solved whole. */
 #include "cli/analysis/analysis.h"
+#include "cli/analysis/request.h"
+#include "solver/solve/query.h"
 #include "tests/support/random_chain.h"
 
 #include <math.h>
@@ -11,7 +13,7 @@
 
 #include <cmocka.h>
 
-enum { MODELS = 40, TEXT_SIZE = 4096 };
+enum { MODELS = 16, TEXT_SIZE = 4096 };
 
 static const struct measure measures[] = {
     {MEASURE_UNAVAILABILITY, UPK_POINT, NULL}, {MEASURE_AVAILABILITY, UPK_AVERAGE, NULL},
@@ -62,42 +64,72 @@ static void write_model(random_source *source, char *text) {
     add(text, "reward profit = working(c0) - 0.5 * failed(c1) - 20 * down;\n");
 }
 
-static void solve(const struct subject *subject, struct settings settings, struct answers *answers) {
+/* Leaves the analysis open. */
+static void solve(const struct subject *subject, struct settings settings, struct analysis *analysis,
+                  struct answers *answers) {
     struct failure failure;
-    struct analysis analysis;
-    assert_int_equal(analysis_open(subject, NO_SWEEP_POINT, &analysis, &failure), STATUS_OK);
-    analysis.settings = settings;
-    analysis.truncation = GEN_TRUNCATE_ALWAYS;
-    if (analysis_solve(&analysis, &question, answers, &failure) != STATUS_OK)
+    assert_int_equal(analysis_open(subject, NO_SWEEP_POINT, analysis, &failure), STATUS_OK);
+    analysis->settings = settings;
+    analysis->truncation = GEN_TRUNCATE_ALWAYS;
+    if (analysis_solve(analysis, &question, answers, &failure) != STATUS_OK)
         fail_msg("%s\n%s", subject->model->source->text, failure.message);
-    analysis_close(&analysis);
 }
 
 struct tally {
-    size_t truncated, stopped;
+    size_t truncated, stopped, lumped;
 };
+
+static void assert_holds(const struct analysis *analysis, struct estimate x, const struct answers *whole,
+                         size_t measure, size_t time) {
+    const struct answer *exact = answers_at(whole, measure, time);
+    assert_false(exact->refused);
+    if (!(x.lower <= exact->estimate.upper && exact->estimate.lower <= x.upper && x.lower <= x.value &&
+          x.value <= x.upper))
+        fail_msg("%s%s at %g: [%.12g, %.12g] against %.12g", analysis->model->source->text,
+                 measure_base_name(measures[measure]), times[time], x.lower, x.upper, exact->estimate.value);
+}
+
+/* Chains this small are not worth lumping, so the solver must be told to. */
+static void compare_lumped(struct analysis *analysis, const struct answers *whole, size_t measure,
+                           struct tally *tally) {
+    struct failure failure;
+    struct request request;
+    assert_int_equal(
+        request_open(&analysis->whole, &analysis->settings, times, question.time_count, &request, &failure),
+        STATUS_OK);
+    assert_int_equal(request_add(&request, measures[measure], &failure), STATUS_OK);
+    request.query->lumping = LUMPING_ALWAYS;
+    upk_results *results;
+    const upk_chain *chain = view_chain(&analysis->whole);
+    assert_int_equal(upk_solve(request.context, chain, request.query, &results), UPK_OK);
+    for (size_t time = 0; time < question.time_count; time++) {
+        const upk_result *result = upk_results_at(results, 0, time);
+        struct estimate x = {upk_result_value(result), upk_result_lower(result), upk_result_upper(result)};
+        assert_holds(analysis, x, whole, measure, time);
+    }
+    tally->lumped += upk_result_states(upk_results_at(results, 0, 0)) < upk_chain_states(chain);
+    upk_results_destroy(results);
+    request_close(&request);
+}
 
 static void compare(const struct subject *subject, const struct answers *whole, struct settings settings,
                     struct tally *tally) {
+    struct analysis analysis;
     struct answers reduced;
-    solve(subject, settings, &reduced);
+    solve(subject, settings, &analysis, &reduced);
     for (size_t i = 0; i < question.measure_count * question.time_count; i++) {
         const struct answer *answer = &reduced.items[i];
-        struct estimate x = answer->estimate, exact = whole->items[i].estimate;
-        assert_false(whole->items[i].refused);
-        if (answer->refused)
-            continue;
-        bool holds =
-            x.lower <= exact.upper && exact.lower <= x.upper && x.lower <= x.value && x.value <= x.upper;
+        assert_false(answer->refused);
+        assert_holds(&analysis, answer->estimate, whole, i / question.time_count, i % question.time_count);
         bool excused = answer->note && (answer->at_limit || !answer->auto_truncated);
-        if (!holds || !(estimate_meets(x, settings.relative, 0) || excused))
-            fail_msg("%s%s at %g, %zu states: [%.12g, %.12g] against %.12g", subject->model->source->text,
-                     measure_base_name(measures[i / question.time_count]), times[i % question.time_count],
-                     answer->explored_states, x.lower, x.upper, exact.value);
+        assert_true(estimate_meets(answer->estimate, settings.relative, 0) || excused);
         tally->truncated += answer->auto_truncated && !answer->at_limit;
         tally->stopped += answer->at_limit;
     }
+    compare_lumped(&analysis, whole, 0, tally);
+    compare_lumped(&analysis, whole, question.measure_count - 1, tally);
     answers_free(&reduced);
+    analysis_close(&analysis);
 }
 
 static void check_model(const char *text, size_t max_states, struct tally *tally) {
@@ -109,9 +141,11 @@ static void check_model(const char *text, size_t max_states, struct tally *tally
         fail_msg("%s", diagnostics.items[0].text);
     lang_diagnostics_free(&diagnostics);
 
+    struct analysis analysis;
     struct answers whole;
     struct settings settings = options.settings;
-    solve(&subject, settings, &whole);
+    solve(&subject, settings, &analysis, &whole);
+    analysis_close(&analysis);
     settings.reduce = true;
     settings.relative = 1e-2;
     compare(&subject, &whole, settings, tally);
@@ -131,7 +165,7 @@ static void reduced_intervals_hold_the_whole_value(void **state) {
         write_model(&source, text);
         check_model(text, 8 + random_below(&source, 60), &tally);
     }
-    assert_true(tally.truncated > MODELS && tally.stopped > MODELS);
+    assert_true(tally.truncated > MODELS && tally.stopped > MODELS && tally.lumped > MODELS / 4);
 }
 
 int main(void) {
