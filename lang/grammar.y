@@ -17,23 +17,27 @@
 }
 
 %code {
-/* The stacks never move to the heap, so a job that ends early leaks nothing. */
-#define YYINITDEPTH (6 * TREE_MAX_NESTING + 100)
-#define YYMAXDEPTH YYINITDEPTH
+/* The stacks grow into the arena, so a job that ends early leaks nothing. */
+#define YYINITDEPTH 32
+#define yyoverflow(message, states, state_bytes, values, value_bytes, places, place_bytes, capacity) \
+    do {                                                                                             \
+        *(states) = parser_grow_stack(parser, *(states), sizeof **(states), (size_t)*(capacity));    \
+        *(values) = parser_grow_stack(parser, *(values), sizeof **(values), (size_t)*(capacity));    \
+        *(places) = parser_grow_stack(parser, *(places), sizeof **(places), (size_t)*(capacity));    \
+        *(capacity) *= 2;                                                                            \
+    } while (0)
 
-#define YYLLOC_DEFAULT(result, parts, count)                                               \
-    ((result) = (count) ? parser_span(YYRHSLOC(parts, 1), YYRHSLOC(parts, count))          \
-                        : (struct lang_location){parser->source,                           \
-                                                 YYRHSLOC(parts, 0).offset + YYRHSLOC(parts, 0).length, 0})
+#define YYLLOC_DEFAULT(result, parts, count) \
+    ((result) = (count) ? parser_span(YYRHSLOC(parts, 1), YYRHSLOC(parts, count)) : parser_after(YYRHSLOC(parts, 0)))
 
 #define STATEMENT(where, ...) build_statement(parser, where, (struct statement){.kind = __VA_ARGS__})
 #define NO_TERMS ((struct terms){0})
 #define NO_STATEMENTS ((struct statements){0})
-#define RECOVER()                                                      \
-    do {                                                               \
+#define RECOVER()                                                                  \
+    do {                                                                           \
         yychar = parser_recover(parser) ? parser->token.kind : TOKEN_LANG_YYEMPTY; \
-        yylloc = parser->token.where;                                  \
-        yyerrok;                                                       \
+        yylloc = parser->token.where;                                              \
+        yyerrok;                                                                   \
     } while (0)
 
 static int yylex(YYSTYPE *value, struct lang_location *where, struct parser *parser) {
@@ -41,10 +45,11 @@ static int yylex(YYSTYPE *value, struct lang_location *where, struct parser *par
     return parser_next_token(parser, where);
 }
 
-/* Bison calls this only when its stack is full. */
+/* Bison calls this only when it has no memory. */
 static void yyerror(const struct lang_location *where, struct parser *parser, const char *message) {
+    (void)where;
     (void)message;
-    job_refuse(parser->job, *where, "the nesting here", TREE_MAX_NESTING);
+    job_out_of_memory(parser->job);
 }
 }
 

@@ -194,7 +194,7 @@ static const char *hint_for(const struct mistake *mistake) {
 }
 
 static bool starts_line(const struct parser *parser) {
-    uint32_t end = parser->previous.where.offset + parser->previous.where.length;
+    uint32_t end = parser_after(parser->previous.where).offset;
     return memchr(parser->source->text + end, '\n', parser->token.where.offset - end) != NULL;
 }
 
@@ -226,8 +226,7 @@ static const char *quote_token(struct parser *parser) {
 void parser_report_unexpected(struct parser *parser, const char *const *expected, size_t count) {
     struct mistake mistake = {parser, quote_token(parser), expected, count};
     struct job *job = parser->job;
-    struct lang_location last = parser->previous.where;
-    struct lang_location after_last = {last.source, last.offset + last.length, 0};
+    struct lang_location after_last = parser_after(parser->previous.where);
     if (lacks_closing_brace(&mistake)) {
         job_error(job, after_last, "expected '}' to close the block");
         job_stop(job);

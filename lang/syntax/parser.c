@@ -11,6 +11,17 @@ struct lang_location parser_span(struct lang_location first, struct lang_locatio
     return (struct lang_location){first.source, first.offset, last.offset + last.length - first.offset};
 }
 
+struct lang_location parser_after(struct lang_location where) {
+    return (struct lang_location){where.source, where.offset + where.length, 0};
+}
+
+void *parser_grow_stack(struct parser *parser, const void *items, size_t size, size_t count) {
+    /* No rule of the grammar takes more than this many places for a level of nesting. */
+    if (count > (size_t)8 * TREE_MAX_NESTING)
+        job_refuse(parser->job, parser->token.where, "the nesting here", TREE_MAX_NESTING);
+    return memcpy(job_alloc(parser->job, 2 * count, size), items, count * size);
+}
+
 int parser_word(struct parser *parser) {
     int before = parser->previous.kind;
     struct lang_location where = parser->token.where;
@@ -31,10 +42,8 @@ int parser_next_token(struct parser *parser, struct lang_location *where) {
     parser->previous = parser->token;
     parser->token.kind = parser->opening_token ? parser->opening_token : lang_yyscan(parser->scanner);
     parser->opening_token = 0;
-    if (parser->token.kind == TOKEN_END) {
-        struct lang_location last = parser->previous.where;
-        parser->token.where = (struct lang_location){parser->source, last.offset + last.length, 0};
-    }
+    if (parser->token.kind == TOKEN_END)
+        parser->token.where = parser_after(parser->previous.where);
     *where = parser->job->focus = parser->token.where;
     return parser->token.kind;
 }
@@ -71,7 +80,6 @@ static struct parser parse(struct job *job, const char *name, const void *bytes,
     struct parser parser = {
         .job = job,
         .source = source,
-        .is_lone_term = is_lone_term,
         .opening_token = is_lone_term ? TOKEN_OPEN_TERM : TOKEN_OPEN_FILE,
         .token.where.source = source,
     };

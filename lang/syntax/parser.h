@@ -16,7 +16,6 @@ struct parser {
     void *scanner;
     uint32_t offset;   /* of the first byte not yet scanned */
     int opening_token; /* tells the grammar what to parse; 0 once it is sent */
-    bool is_lone_term;
     struct parser_token token, previous, before_previous;
     size_t open_braces;
     bool resumes_at_token;   /* the last error was a missing ';', so the token after it is good */
@@ -27,6 +26,9 @@ struct parser {
 /* parser.c */
 int parser_next_token(struct parser *parser, struct lang_location *where);
 struct lang_location parser_span(struct lang_location first, struct lang_location last);
+struct lang_location parser_after(struct lang_location where);
+/* A copy of a full stack with twice the room. */
+void *parser_grow_stack(struct parser *parser, const void *items, size_t size, size_t count);
 /* The kind of token for the word just scanned, which is no keyword. */
 int parser_word(struct parser *parser);
 
