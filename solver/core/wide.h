@@ -1,4 +1,4 @@
-/* Double-double numbers: about 106 bits as the sum of two doubles (Dekker 1971). Each operation on operands
+/* Double-double numbers: about 106 bits as the sum of two doubles . Each operation on operands
  * of one sign has a relative error below WIDE_ERROR. */
 #ifndef SOLVER_CORE_WIDE_H
 #define SOLVER_CORE_WIDE_H
@@ -25,7 +25,8 @@ static inline wide wide_add(wide first, wide second) {
 
 static inline wide wide_multiply(wide first, wide second) {
     double product = first.high * second.high;
-    double rest = fma(first.high, second.high, -product) + (first.high * second.low + first.low * second.high);
+    double rest =
+        fma(first.high, second.high, -product) + (first.high * second.low + first.low * second.high);
     return wide_sum(product, rest);
 }
 

@@ -1,6 +1,6 @@
 /* A path through a comb takes some stages at the slow rate and some at the fast one, and only their numbers
- * matter. A slow stage is the same as a fast one followed, with probability 1 - slow / fast, by a slow one
- * (Cumani 1982). Applying that until a path has no slow stage left, or as many fast ones as the longest, puts
+ * matter. A slow stage is the same as a fast one followed, with probability 1 - slow / fast, by a slow one.
+ * Applying that until a path has no slow stage left, or as many fast ones as the longest, puts
  * all paths on one line: K + L states in place of K x L, with nothing subtracted. */
 #include "solver/regenerative/lines.h"
 

@@ -1,8 +1,8 @@
 /* Squaring: ETRR and EARR from dense powers of exp(Qh), for a small chain of any shape.
  *
  * Its cost grows with the cube of the states and the logarithm of the time. The interval covers the terms
- * that the first series drops, and all rounding. Scaling and squaring is method 3 of Moler and Van Loan 1978;
- * starting it from the randomized chain keeps every term non-negative. */
+ * that the first series drops, and all rounding. Starting from the randomized chain keeps every term
+ * non-negative. */
 #include "solver/squaring/powers.h"
 
 #include <stdlib.h>
