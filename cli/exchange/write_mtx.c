@@ -29,21 +29,26 @@ static const struct export_reward *vector(const struct export *export, size_t in
                                        : &export->rewards[index - export->label_count];
 }
 
+static void write_column(FILE *stream, const struct export *export, const double *values) {
+    for (uint32_t state = 0; state < export->states; state++)
+        fprintf(stream, "%s\n", number_exact(values[state]).text);
+}
+
 /* The columns are the initial probabilities, the labels and rewards, and with a sink their upper bounds. */
 void write_mtx_vectors(FILE *stream, const struct export *export, size_t index) {
     (void)index;
     size_t vectors = export->label_count + export->reward_count;
-    size_t columns = export->sink == UPK_NO_STATE ? vectors : 2 * vectors;
+    size_t bounded = export->sink == UPK_NO_STATE ? 0 : vectors;
     fputs("%%MatrixMarket matrix array real general\n% " EXPORT_SIGNATURE "\n% column 1: initial\n", stream);
-    for (size_t i = 0; i < columns; i++)
-        fprintf(stream, "%% column %zu: %s%s\n", i + 2, vector(export, i % vectors)->name,
-                i < vectors ? "" : " (upper bound)");
-    fprintf(stream, "%u %zu\n", export->states, columns + 1);
+    for (size_t i = 0; i < vectors; i++)
+        fprintf(stream, "%% column %zu: %s\n", 2 + i, vector(export, i)->name);
+    for (size_t i = 0; i < bounded; i++)
+        fprintf(stream, "%% column %zu: %s (upper bound)\n", 2 + vectors + i, vector(export, i)->name);
+    fprintf(stream, "%u %zu\n", export->states, 1 + vectors + bounded);
     for (uint32_t state = 0; state < export->states; state++)
         fprintf(stream, "%s\n", number_exact(upk_chain_initial(export->chain, state)).text);
-    for (size_t i = 0; i < columns; i++) {
-        gen_reward bounds = vector(export, i % vectors)->bounds;
-        for (uint32_t state = 0; state < export->states; state++)
-            fprintf(stream, "%s\n", number_exact((i < vectors ? bounds.lower : bounds.upper)[state]).text);
-    }
+    for (size_t i = 0; i < vectors; i++)
+        write_column(stream, export, vector(export, i)->bounds.lower);
+    for (size_t i = 0; i < bounded; i++)
+        write_column(stream, export, vector(export, i)->bounds.upper);
 }
