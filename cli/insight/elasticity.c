@@ -20,8 +20,9 @@ struct chord {
     double slope, noise;
 };
 
-static double relative_width(struct estimate x) {
-    return (x.upper - x.lower) / fabs(x.value);
+/* Never below the tolerance, so that the digits shown do not depend on which method happened to run. */
+static double relative_width(const struct trial *trial, struct estimate x) {
+    return fmax((x.upper - x.lower) / fabs(x.value), 2 * trial->settings.relative);
 }
 
 static size_t chords_wanted(const struct trial *trial) {
@@ -44,7 +45,8 @@ static enum status draw_chords(const struct trial *trial, struct elasticity *res
             continue;
         if (outcome.stretched)
             result->note = "the time stretches with this period, to keep the number of periods";
-        double noise = (relative_width(outcome.value) + relative_width(trial->value)) / fabs(step);
+        double noise =
+            (relative_width(trial, outcome.value) + relative_width(trial, trial->value)) / fabs(step);
         chords[(*count)++] = (struct chord){step, rise / step, noise};
     }
     return STATUS_OK;

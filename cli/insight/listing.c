@@ -61,7 +61,9 @@ static void add_table_row(struct grid *grid, const struct entry *row) {
                   : row->elasticity > 0 ? "+"
                                         : "",
                   is_zero ? "0" : number_supported(elasticity, 4).text);
-        grid_cell(grid, "%.1g", row->error + (is_zero ? fabs(row->elasticity) : 0));
+        grid_cell(
+            grid, "%s",
+            number_supported(estimate_exact(row->error + (is_zero ? fabs(row->elasticity) : 0)), 1).text);
     }
     if (row->note)
         grid_cell(grid, "%s", row->note);

@@ -53,7 +53,7 @@ static void ticks_are_round(void **state) {
     assert_labels(axis_fit(0, 9e-5, AXIS_NUMBER, false, true), "0, 2e-5, 4e-5, 6e-5, 8e-5, 1e-4");
     assert_labels(axis_fit(1, 3, AXIS_WHOLE, false, false), "1, 2, 3");
     assert_labels(axis_fit(3e-7, 2e-4, AXIS_NUMBER, true, true), "1e-7, 1e-6, 1e-5, 1e-4, 0.001");
-    assert_labels(axis_fit(0, 87600, AXIS_HOURS, false, false), "0 y, 2 y, 4 y, 6 y, 8 y, 10 y");
+    assert_labels(axis_fit(0, 87600, AXIS_HOURS, false, false), "0, 2 y, 4 y, 6 y, 8 y, 10 y");
     assert_labels(axis_fit(8.76, 87600, AXIS_HOURS, true, false), "1 d, 7 d, 30 d, 1 y, 10 y");
 }
 

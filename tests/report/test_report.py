@@ -77,10 +77,10 @@ def test_one_unit_in_figures():
     assert {row[0]: row[2] for row in page.rows["improve"]} == {
         "failure rate of unit": "+0.999",
         "repair time of unit": "+0.999",
-        "life, now 999 h": "−0.999",
+        "life, now 41.62 d": "−0.999",
         "mend, now 1 h": "+0.999",
     }
-    _, lower, upper, *_ = page.rows["assumed"][1]
+    _, lower, upper = page.rows["assumed"][1]
     assert float(lower) <= 1e-3 * (1 - 0.999 / 8760) <= float(upper)
 
 
@@ -101,7 +101,7 @@ def test_a_threshold_is_set_against_call_outs_that_the_model_does_not_declare():
     page = report(PAIR, "--sweep", "threshold=1..3", "--target", "99.9%")
     model = PAIR + "reward visits = flow(callout);"
     expected = solve("-", "-m", "total:visits", "--sweep", "threshold=1..3", stdin=model)
-    assert [float(row[-1]) for row in page.rows["trade-off"]] == [
+    assert [float(row[3]) for row in page.rows["trade-off"]] == [
         pytest.approx(result["value"], rel=0.01) for result in expected
     ]
     assert [row[2] for row in page.rows["trade-off"]] == ["met", "met", "missed"]
@@ -114,11 +114,11 @@ def test_the_name_callouts_may_be_taken():
 
 
 def test_a_sweep_of_two_parameters_has_a_line_for_each_of_the_shorter():
-    page = report(UNIT, "--sweep", "life=100,1000,10000", "--sweep", "mend=1,2")
+    page = report(UNIT, "--sweep", "life=2d,20d,200d", "--sweep", "mend=1,2")
     assert [row[:2] for row in page.rows["trade-off"]][:3] == [
-        ["100 h", "1 h"],
-        ["100 h", "2 h"],
-        ["1000 h", "1 h"],
+        ["2 d", "1 h"],
+        ["2 d", "2 h"],
+        ["20 d", "1 h"],
     ]
     assert "mend = 2 h" in page.text["trade-off"] and "life (log scale)" in page.text["trade-off"]
 

@@ -37,7 +37,7 @@ static void add_tick(struct axis *scale, double value, struct time_unit unit) {
         return;
     struct axis_tick *tick = &scale->ticks[scale->tick_count++];
     tick->value = value;
-    write_number(tick->label, sizeof tick->label, value / unit.hours, unit.name);
+    write_number(tick->label, sizeof tick->label, value / unit.hours, value == 0 ? "" : unit.name);
 }
 
 /* The least of 1, 2 or 5 times a power of ten that is at least `value`. */

@@ -26,8 +26,11 @@ static const char *const ANSWER =
     "gap:.75rem;margin:1rem 0}\n"
     ".cards div{padding:.8rem 1rem;border-radius:6px;background:var(--tint)}\n"
     ".cards dt{color:var(--soft);font-size:.85rem}\n"
-    ".cards dd{margin:0}\n"
-    ".cards b{display:block;font-size:1.5rem;line-height:1.95rem}.cards .long{font-size:1.1rem}\n"
+    ".cards dd{margin:0;container-type:inline-size}\n"
+    ".cards b{display:block;font-size:1.5rem;line-height:1.95rem}\n"
+    ".cards b{font-size:min(1.5rem,140cqw/var(--letters))}\n"
+    ".cards small{display:block}\n"
+    ".verdict span{white-space:nowrap}\n"
     ".met{--verdict:var(--green)}.missed{--verdict:var(--red)}.undecided{--verdict:var(--amber)}\n"
     ".met b,.missed b,.undecided b{color:var(--verdict)}\n"
     ".verdict{margin:1rem 0;padding:.7rem 1rem;border-left:4px solid var(--verdict);"
@@ -47,7 +50,7 @@ static const char *const TABLES =
     ".number{text-align:right}td.number{white-space:nowrap}\n"
     ".chosen{background:var(--tint)}\n"
     ".ranked td{vertical-align:middle}.ranked td:first-child{width:46%}.ranked td:last-child{width:1%}\n"
-    ".ranked small{display:block}\n"
+    "td small,th small{display:block;font-size:.88em;font-weight:400}\n"
     "#assumed td,#assumed th{padding-block:.25rem}\n";
 
 static const char *const CHARTS =
@@ -77,8 +80,7 @@ static const char *const CHARTS =
 static const char *const PHONE_AND_PAPER =
     "@media screen and (max-width:40rem){\n"
     "body{padding:1.25rem 1rem}h1{font-size:1.5rem}\n"
-    ".cards{grid-template-columns:repeat(2,1fr);gap:.5rem}.cards div{padding:.6rem .7rem}"
-    ".cards b{font-size:1.1rem}.cards .long{font-size:.8rem}\n"
+    ".cards{grid-template-columns:repeat(2,1fr);gap:.5rem}.cards div{padding:.6rem .7rem}\n"
     ".charts{grid-template-columns:minmax(0,1fr)}\n"
     "table{font-size:.82rem}th,td{padding-right:.5rem}\n"
     ".ranked td:first-child{width:52%}\n"
@@ -88,7 +90,8 @@ static const char *const PHONE_AND_PAPER =
     "@media print{\n"
     "html{font-size:13px}body{max-width:none;padding:0;font-size:1rem}\n"
     "h2,h3,h2+p{break-after:avoid}\n"
-    "figure,tr,.cards div,.verdict{break-inside:avoid}\n"
+    "figure,tr,.cards div,.verdict,#causes,#improve{break-inside:avoid}\n"
+    ".plot>svg{height:10.5rem}\n"
     ".scroll{overflow:visible}}\n";
 
 void style_write(FILE *out) {

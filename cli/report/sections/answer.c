@@ -6,11 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { LONG_FIGURE = 11 }; /* characters that fit a card in large type */
+enum { MAX_LETTERS = 18 }; /* a figure shrinks to fit its card up to this length, and then wraps */
 
 static void write_card(FILE *out, const char *title, const char *figure, const char *remark) {
-    html(out, "<div><dt>%s</dt><dd><b class=\"%s\">%s</b><small>%s</small></dd></div>\n", title,
-         strlen(figure) > LONG_FIGURE ? "long" : "short", figure, remark);
+    html(out, "<div><dt>%s</dt><dd><b style=\"--letters:%zu\">%s</b><small>%s</small></dd></div>\n", title,
+         strnlen(figure, MAX_LETTERS), figure, remark);
 }
 
 static bool write_refusal(FILE *out, const char *title, const struct answer *answer) {
@@ -24,9 +24,8 @@ static void write_verdict(const struct report *report) {
     enum verdict verdict = summary_verdict(report->summary.mean_availability, target);
     const char *name = section_verdict_name(verdict);
     html(report->out,
-         "<p class=\"verdict %s\"><b>The target of %.13g%% is %s.</b> It allows %s of downtime a year, and "
-         "the "
-         "model gives %s.%s</p>\n",
+         "<p class=\"verdict %s\"><b>The target of %.13g%% is %s.</b> It allows <span>%s</span> of downtime "
+         "a year, and the model gives <span>%s</span>.%s</p>\n",
          name, 100 * target.value, name,
          number_duration(estimate_exact(target.complement * HOURS_A_YEAR), REPORT_DIGITS).text,
          number_duration(report->summary.downtime, REPORT_DIGITS).text,

@@ -5,11 +5,13 @@
 #include <math.h>
 #include <string.h>
 
+enum { BOUND_DIGITS = 8 };
+
 static void write_parameters(FILE *out, const struct lang_model *model) {
-    html(out, "<h3>Parameters</h3>\n<ul class=\"parameters\">\n");
+    html(out, "<h3>Parameters</h3>\n<ul >\n");
     for (const struct lang_param *param = model->params; param < model->params + model->param_count;
          param++) {
-        struct number value = number_parameter(param->value, param->time_power);
+        struct number value = section_input_text(param->value, param->time_power);
         const char *truth = param->value != 0 ? "true" : "false";
         html(out, "<li><code>%s</code> = %s", param->name.text,
              isnan(param->value)   ? "a list"
@@ -26,20 +28,17 @@ static void write_bounds(const struct report *report, size_t measure, const char
     const struct answer *answer = answers_at(&report->answers, measure, 0);
     if (answer->refused)
         return;
-    html(report->out,
-         "<tr><td>%s%s</td><td class=\"number\">%s</td><td class=\"number\">%s</td><td "
-         "class=\"number\">%s</td>"
-         "<td class=\"number\">%s</td></tr>\n",
-         name, suffix, number_lower(bounds, 9).text, number_upper(bounds, 9).text, answer->method,
+    html(report->out, "<tr><td>%s%s<small>%s, %s states</small></td>", name, suffix, answer->method,
          number_count(answer->states).text);
+    html(report->out, "<td class=\"number\">%s</td><td class=\"number\">%s</td></tr>\n",
+         number_lower(bounds, BOUND_DIGITS).text, number_upper(bounds, BOUND_DIGITS).text);
 }
 
 static void write_bounds_table(const struct report *report) {
     const struct summary *summary = &report->summary;
     html(report->out,
-         "<div class=\"scroll\"><table>\n<thead><tr><th>Measure</th><th class=\"number\">At least</th>"
-         "<th class=\"number\">At most</th><th class=\"number\">Method</th>"
-         "<th class=\"number\">States</th></tr></thead>\n<tbody>\n");
+         "<div class=\"scroll\"><table>\n<thead><tr><th>Measure and method</th>"
+         "<th class=\"number\">At least</th><th class=\"number\">At most</th></tr></thead>\n<tbody>\n");
     write_bounds(report, SUMMARY_MEAN_AVAILABILITY, "Mean unavailability", "",
                  summary->mean_availability->complement);
     write_bounds(report, SUMMARY_MEAN_FAILURES, "Outages", " a year", summary->outages);

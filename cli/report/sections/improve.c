@@ -54,7 +54,7 @@ static void write_input(FILE *out, const struct lang_model *model, struct row ro
     const char *name = input->name->text;
     if (input->kind == INPUT_PARAMETER) {
         const struct lang_param *param = &model->params[input->index];
-        html(out, "<code>%s</code>, now %s", name, number_parameter(param->value, param->time_power).text);
+        html(out, "<code>%s</code>, now %s", name, section_input_text(param->value, param->time_power).text);
     } else if (input->kind == INPUT_PARAMETER_COMPLEMENT) {
         html(out, "1 &minus; <code>%s</code>, now %s", name, number_parameter(1 - input->near_one, 0).text);
     } else {

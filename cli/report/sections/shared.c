@@ -1,6 +1,10 @@
 #include "cli/report/draw/html.h"
 #include "cli/report/sections/sections.h"
 
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
 enum status section_leave_out(const struct report *report, const char *why) {
     html(report->out, "<p class=\"note\">Left out: %s.</p>\n", why);
     return STATUS_OK;
@@ -30,6 +34,17 @@ bool section_reward(const struct report *report, size_t index, struct shown_rewa
 struct number section_reward_text(struct shown_reward reward, const struct answer *mean) {
     return number_supported(estimate_scale(mean->estimate, reward.factor),
                             reward.is_yearly ? REPORT_DIGITS : 2 * REPORT_DIGITS);
+}
+
+struct number section_input_text(double value, int time_power) {
+    if (time_power != 1 || !(value > 0) || isinf(value))
+        return number_parameter(value, time_power);
+    struct number duration = number_duration(estimate_exact(value), 4);
+    char *unit = NULL;
+    struct number text = number_parameter(strtod(duration.text, &unit), 0); /* drops the zeros of "3.000 y" */
+    size_t length = strlen(text.text);
+    snprintf(text.text + length, sizeof text.text - length, "%s", unit);
+    return text;
 }
 
 const char *section_verdict_name(enum verdict verdict) {

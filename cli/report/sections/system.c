@@ -3,7 +3,6 @@
 #include "cli/report/draw/html.h"
 #include "cli/report/sections/sections.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,22 +18,11 @@ static bool is_constant(const struct lang_expr *expr, double value) {
     return lang_is_constant(expr) && expr->value == value;
 }
 
-/* An input is exact, so "3.000 y" is better written "3 y". */
-static void add_duration(struct phrase *words, double hours) {
-    struct number duration = number_duration(estimate_exact(hours), 4);
-    char *unit = NULL;
-    double amount = strtod(duration.text, &unit);
-    if (isinf(hours))
-        phrase_add(words, "for ever");
-    else
-        phrase_add(words, "%s%s", number_parameter(amount, 0).text, unit);
-}
-
 static void add_mean(struct phrase *words, const struct lang_expr *rate) {
     if (!lang_is_constant(rate))
         phrase_add(words, "a time that depends on the state");
     else
-        add_duration(words, 1 / rate->value);
+        phrase_add(words, "%s", rate->value > 0 ? section_input_text(1 / rate->value, 1).text : "for ever");
 }
 
 static void add_percent(struct phrase *words, const struct lang_expr *probability) {
@@ -44,17 +32,33 @@ static void add_percent(struct phrase *words, const struct lang_expr *probabilit
         phrase_add(words, "varies");
 }
 
-static void add_mode_failure(struct phrase *words, const struct lang_mode *mode) {
-    if (mode->name) {
-        phrase_add(words, "; %s ", mode->name);
-        add_percent(words, mode->probability);
-    }
+static void add_consequences(struct phrase *words, const char *separator, const struct lang_mode *mode) {
     if (!is_constant(mode->coverage.complement, 0)) {
-        phrase_add(words, "%s coverage ", mode->name ? "," : ";");
+        phrase_add(words, "%scoverage ", separator);
         add_percent(words, mode->coverage.value);
     }
     if (mode->propagation_count > 0)
-        phrase_add(words, "%s may spread to others", mode->name ? "," : ";");
+        phrase_add(words, "%smay spread to others", separator);
+}
+
+static void add_modes(struct phrase *words, const struct lang_pool *pool) {
+    const struct lang_mode *first = pool->modes, *end = first + pool->mode_count;
+    struct phrase common = {0};
+    add_consequences(&common, "; ", first);
+    bool alike = true;
+    for (const struct lang_mode *mode = first; mode < end; mode++) {
+        struct phrase own = {0};
+        add_consequences(&own, "; ", mode);
+        alike &= strcmp(own.text, common.text) == 0;
+    }
+    for (const struct lang_mode *mode = first; mode < end && mode->name; mode++) {
+        phrase_add(words, "; %s ", mode->name);
+        add_percent(words, mode->probability);
+        if (!alike)
+            add_consequences(words, ", ", mode);
+    }
+    if (alike)
+        phrase_add(words, "%s", common.text);
 }
 
 static struct phrase describe_failure(const struct lang_pool *pool) {
@@ -73,8 +77,7 @@ static struct phrase describe_failure(const struct lang_pool *pool) {
         phrase_add(&words, "; common cause ");
         add_percent(&words, pool->common_cause.value);
     }
-    for (size_t i = 0; i < pool->mode_count; i++)
-        add_mode_failure(&words, &pool->modes[i]);
+    add_modes(&words, pool);
     return words;
 }
 
@@ -113,7 +116,7 @@ static void write_row(FILE *out, const struct row *row) {
         html(out, " <small>and %zu more like it</small>", row->alike - 1);
     html(out, "</th><td>%zu", (size_t)row->pool->count);
     if (row->pool->active < row->pool->count)
-        html(out, " <small>(%zu in service)</small>", (size_t)row->pool->active);
+        html(out, " <small>%zu in service</small>", (size_t)row->pool->active);
     html(out, "</td><td>%s</td><td>%s</td></tr>\n", row->failure.text, row->repair.text);
 }
 
@@ -141,6 +144,8 @@ static void write_components(FILE *out, const struct lang_model *model, struct r
 /* The model's own words. Short of memory, it points to them. */
 static void write_quoted(FILE *out, const char *before, struct lang_location where) {
     char *text = where.source ? lang_text_at(where) : NULL;
+    if (text && *text && text[strlen(text) - 1] == ';')
+        text[strlen(text) - 1] = '\0';
     html(out, text ? "%s<code>%s</code>" : "%s%s", before, text ? text : "(see the model's text)");
     free(text);
 }
@@ -205,7 +210,7 @@ static void write_rules(FILE *out, const struct lang_model *model) {
     for (size_t i = 0; i < model->policy_count && i < MAX_ROWS; i++)
         write_policy(out, model, &model->policies[i]);
     for (size_t i = 0; i < model->schedule_count && i < MAX_ROWS; i++) {
-        html(out, "<li>An action runs every %s exactly", number_time(model->schedules[i].period).text);
+        html(out, "<li>At exact intervals of %s", section_input_text(model->schedules[i].period, 1).text);
         for (size_t k = 0; k < model->schedules[i].body.count && k < MAX_QUOTED; k++)
             write_quoted(out, k ? ", " : ": ", model->schedules[i].body.actions[k].where);
         html(out, ".</li>\n");

@@ -27,8 +27,8 @@ static const struct lang_param *swept_param(const struct report *report, size_t 
 }
 
 static struct number swept_text(const struct report *report, size_t point, size_t axis) {
-    return number_parameter(options_sweep_value(report->subject->options, point, axis),
-                            swept_param(report, axis)->time_power);
+    return section_input_text(options_sweep_value(report->subject->options, point, axis),
+                              swept_param(report, axis)->time_power);
 }
 
 static struct layout lay_out(const struct report *report) {
@@ -128,15 +128,18 @@ static void write_cell(FILE *out, const struct answer *answer, struct number tex
 
 static void write_downtime_cells(const struct report *report, const struct answers *answers) {
     struct summary summary = summary_at(answers, 0);
-    const struct answer *reliability = summary.reliability;
     write_cell(report->out, summary.mean_availability, number_duration(summary.downtime, REPORT_DIGITS));
     if (report->subject->options->has_target) {
         const char *verdict = section_verdict_name(
-            summary.mean_availability->refused
-                ? TARGET_UNDECIDED
-                : summary_verdict(summary.mean_availability, report->subject->options->target));
+            summary_verdict(summary.mean_availability, report->subject->options->target));
         html(report->out, "<td class=\"number %s\"><b>%s</b></td>", verdict, verdict);
     }
+}
+
+static void write_outage_cells(const struct report *report, const struct answers *answers) {
+    struct summary summary = summary_at(answers, 0);
+    const struct answer *mean = summary.mean_availability, *reliability = summary.reliability;
+    write_cell(report->out, mean, number_supported(mean->complement, REPORT_DIGITS));
     write_cell(report->out, summary.mean_failures, number_supported(summary.outages, REPORT_DIGITS));
     write_cell(report->out, reliability,
                number_percent(reliability->estimate, reliability->complement, REPORT_DIGITS));
@@ -161,6 +164,8 @@ static bool write_row(const struct report *report, size_t point, bool goes_down)
         const struct answer *mean = answers_at(answers, reward.measure, 0);
         write_cell(report->out, mean, section_reward_text(reward, mean));
     }
+    if (goes_down)
+        write_outage_cells(report, answers);
     html(report->out, "</tr>\n");
     return is_chosen;
 }
@@ -175,13 +180,15 @@ static void write_table(const struct report *report, bool goes_down) {
         html(out, "<th class=\"number\">Downtime a&nbsp;year</th>");
         if (options->has_target)
             html(out, "<th class=\"number\">Target</th>");
-        html(out, "<th class=\"number\">Outages a&nbsp;year</th><th class=\"number\">Reliability</th>");
     }
     struct shown_reward reward;
     for (size_t i = 0; section_reward(report, i, &reward); i++)
         html(out,
              reward.is_yearly ? "<th class=\"number\">%s a&nbsp;year</th>" : "<th class=\"number\">%s</th>",
              reward.name);
+    if (goes_down)
+        html(out, "<th class=\"number\">Unavailability</th><th class=\"number\">Outages a&nbsp;year</th>"
+                  "<th class=\"number\">Reliability</th>");
     html(out, "</tr></thead>\n<tbody>\n");
     bool any_chosen = false;
     for (size_t point = 0; point < report->sweep.point_count; point++)
