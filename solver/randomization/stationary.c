@@ -7,6 +7,7 @@
  * and then the Poisson tail ends the series. Suñé, Computing the expected Markov reward rates with
  * stationarity detection and relative error control, Algorithms 1 and 2. */
 #include "solver/randomization/series.h"
+#include "solver/structure/structure.h"
 
 /* Above the fastest exit rate, so that the randomized chain is not periodic. The paper's choice. */
 #define RATE_MARGIN 1.001
@@ -23,9 +24,8 @@ static double rate_for(const transient_problem *problem) {
     return RATE_MARGIN * problem->chain->max_exit_rate;
 }
 
-/* A hopeful guess: the two slowest states cannot agree before one of them has moved. */
-static double steps_to_settle(const transient_problem *problem) {
-    const upk_chain *chain = problem->chain;
+/* The two slowest states cannot agree before one of them has moved. */
+static double least_settling_time(const upk_chain *chain) {
     double slowest = INFINITY;
     double second = INFINITY;
     for (uint32_t state = 0; state < chain->states; state++) {
@@ -35,15 +35,30 @@ static double steps_to_settle(const transient_problem *problem) {
             slowest = fmin(slowest, exit_rate);
         }
     }
+    return fmax(1 / (slowest + second), 2 / chain->max_exit_rate);
+}
+
+/* The chain must drain into its closed class, and has surely mixed once it has met its busiest state, though
+ * it may mix far sooner. The guess leans to hope, since a run that proves slow is cheap to abandon. */
+static upk_status guess_steps(const transient_problem *problem, double most_steps, double *steps) {
     double largest = problem->curves[0].reward_max;
     double digits = fmax(1, log(largest / problem_allowed_error(problem, 0, largest)));
-    return second > 0 ? digits * fmax(2, rate_for(problem) / (slowest + second)) : INFINITY;
+    double time = least_settling_time(problem->chain);
+    double most_cost = most_steps * series_step_cost(problem, STEP_BACKWARD);
+    if (problem->structure && isfinite(time) && most_cost > 10 * structure_cost(problem->chain)) {
+        const chain_analysis *analysis;
+        TRY(structure_analyse(problem->context, problem->structure, &analysis));
+        time = fmax(fmax(time, sqrt(time * analysis->plain.complement.stay)), analysis->leak_time);
+    }
+    *steps = isfinite(time) ? fmin(most_steps, digits * rate_for(problem) * time) : most_steps;
+    return UPK_OK;
 }
 
 static upk_status forecast_stationary(const transient_problem *problem, method_forecast *forecast) {
     double most = series_likely_steps(problem, rate_for(problem));
-    double guess = steps_to_settle(problem);
-    *forecast = series_forecast(problem, STEP_BACKWARD, rate_for(problem), fmin(guess, most));
+    double guess;
+    TRY(guess_steps(problem, most, &guess));
+    *forecast = series_forecast(problem, STEP_BACKWARD, rate_for(problem), guess);
     forecast->is_guess = guess < most;
     return UPK_OK;
 }
@@ -76,9 +91,9 @@ static double next_look(double steps, double steps_left, double mean) {
     return steps + fmax(1, floor(stride));
 }
 
-static upk_status sum_series(reward_series *series, work_meter *work, double mean, double most_steps) {
+static upk_status sum_series(reward_series *series, work_meter *work, double hoped_steps, double most_steps) {
+    double mean = mixture_mean(rate_for(series->problem), problem_horizon(series->problem));
     double patience = isinf(work->budget) ? PATIENCE_COST : PATIENCE_SHARE * work->budget;
-    double hoped_steps = fmin(most_steps, steps_to_settle(series->problem));
     double last_steps = -1;
     double last_excess = -INFINITY;
     for (;;) {
@@ -116,15 +131,15 @@ static void add_figures(const reward_series *series, method_effort *effort) {
 static upk_status run_stationary(const transient_problem *problem, work_meter *work,
                                  transient_solution *solution) {
     double rate = rate_for(problem);
-    method_forecast forecast;
-    TRY(forecast_stationary(problem, &forecast));
-    TRY(work_spend(work, 0, forecast.cost));
+    double most_steps = series_likely_steps(problem, rate);
+    double hoped_steps;
+    TRY(guess_steps(problem, most_steps, &hoped_steps));
+    TRY(work_spend(work, 0, series_forecast(problem, STEP_BACKWARD, rate, hoped_steps).cost));
 
     reward_series series;
     upk_status status = series_open(&series, problem, STEP_BACKWARD, rate);
     if (status == UPK_OK)
-        status = sum_series(&series, work, mixture_mean(rate, problem_horizon(problem)),
-                            series_likely_steps(problem, rate));
+        status = sum_series(&series, work, hoped_steps, most_steps);
     if (status == UPK_OK) {
         series_finish(&series, solution);
         add_figures(&series, &solution->effort);

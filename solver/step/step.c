@@ -218,7 +218,7 @@ static upk_status build_walk(upk_context *context, const step_plan *plan, step_w
     if (!walk->present || !walk->next || !walk->probed)
         return context_no_memory(context);
     walk->shares_probes = useful_threads(&walk->probes) > 0;
-    walk->team = team_make(context->threads, useful_threads(&walk->transition));
+    walk->team = team_make(context, useful_threads(&walk->transition));
     step_set_path(walk, cpu_best_path());
     for (size_t lane = 0; lane < plan->width; lane++)
         set_lane(walk, lane, plan->start[lane]);

@@ -4,6 +4,12 @@
 
 #include <math.h>
 
+thread_team team_make(const upk_context *context, size_t most_useful) {
+    int threads = context_threads(context);
+    return (thread_team){.threads = most_useful < (size_t)threads ? (int)most_useful : threads,
+                         .quickest = INFINITY};
+}
+
 static void run_member(team_job *job, void *data, team_member *member) {
     uint64_t mode = cpu_flush_denormals();
     job(data, member);
@@ -35,12 +41,6 @@ void team_wait(team_member *member) {
         if (spins > SPINS_BEFORE_YIELDING)
             sched_yield();
     member->idle += omp_get_wtime() - start;
-}
-
-thread_team team_make(int wanted, size_t most_useful) {
-    int threads = wanted > 0 ? wanted : omp_get_max_threads();
-    return (thread_team){.threads = most_useful < (size_t)threads ? (int)most_useful : threads,
-                         .quickest = INFINITY};
 }
 
 /* Returns the time that the members were busy, all together. */
@@ -75,12 +75,6 @@ void team_run(thread_team *team, team_job *job, void *data, size_t rounds) {
 #else
 void team_wait(team_member *member) {
     (void)member;
-}
-
-thread_team team_make(int wanted, size_t most_useful) {
-    (void)wanted;
-    (void)most_useful;
-    return (thread_team){.threads = 1};
 }
 
 void team_run(thread_team *team, team_job *job, void *data, size_t rounds) {

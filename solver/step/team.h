@@ -3,8 +3,9 @@
 #ifndef SOLVER_STEP_TEAM_H
 #define SOLVER_STEP_TEAM_H
 
+#include "solver/core/context.h"
+
 #include <stdatomic.h>
-#include <stddef.h>
 
 typedef struct {
     int part, parts;
@@ -23,8 +24,7 @@ typedef struct {
     double alone_until; /* on the wall clock */
 } thread_team;
 
-/* `wanted` is the context's wish, where 0 means every core. */
-thread_team team_make(int wanted, size_t most_useful);
+thread_team team_make(const upk_context *context, size_t most_useful);
 
 /* Runs `job`, which does `rounds` like rounds of work, on every member, with denormals flushed. */
 typedef void team_job(void *data, team_member *member);

@@ -29,7 +29,11 @@ def solve(limit: float, path: str, formula: str, kind: str, precision: str) -> d
     settings.set_from_exploded_string(["--timebounded:precision", precision, *absolute])
     chain = stormpy.build_model_from_drn(path)
     wanted = stormpy.parse_property(formula)
-    result, seconds = timed(lambda: stormpy.model_checking(chain, wanted, only_initial_states=True), limit)
+    environment = settings.EnvironmentBuilder.build_environment()  # the default one ignores the settings
+    result, seconds = timed(
+        lambda: stormpy.model_checking(chain, wanted, only_initial_states=True, environment=environment),
+        limit,
+    )
     return {"seconds": seconds, "value": result.get_value(chain.initial_states[0])}
 
 
