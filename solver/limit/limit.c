@@ -98,6 +98,8 @@ static upk_status solve_columns(limit_task *task, bool totals, column_set *set) 
 }
 
 static upk_status solve_long_run(limit_task *task, bool totals) {
+    if (task->count == 0)
+        return UPK_OK;
     size_t most = 2 * task->count;
     column_set set = {.reward = calloc(most, sizeof *set.reward),
                       .copy = calloc(most, sizeof *set.copy),
@@ -172,8 +174,6 @@ static upk_status solve_mean_times(limit_task *task) {
 
 upk_status limit_solve(upk_context *context, const upk_chain *chain, size_t measure_count,
                        const reward_bracket *measures, tolerance asked, upk_result *results) {
-    if (measure_count == 0)
-        return UPK_OK;
     upk_chain *returning = NULL;
     if (chain->home != UPK_NO_STATE)
         TRY(beyond_return_slowly(context, chain, &returning));

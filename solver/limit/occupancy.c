@@ -136,9 +136,10 @@ static upk_status build_graph(occupancy_solver *solver, const chain_part *part, 
     graph->states = part->count + (part->start ? 1 : 0);
     TRY(context_check_memory(context, BYTES_PER_STATE * graph->states +
                                           BYTES_PER_TRANSITION * (double)part->transitions));
-    graph->row_start = calloc((size_t)graph->states + 1, sizeof *graph->row_start);
-    graph->up_start = calloc(graph->states, sizeof *graph->up_start);
-    graph->origin = calloc(graph->states, sizeof *graph->origin);
+    size_t rows = (size_t)graph->states + 1;
+    graph->row_start = calloc(rows, sizeof *graph->row_start);
+    graph->up_start = calloc(rows, sizeof *graph->up_start);
+    graph->origin = calloc(rows, sizeof *graph->origin);
     graph->target = calloc(part->transitions + 1, sizeof *graph->target);
     graph->rate = calloc(part->transitions + 1, sizeof *graph->rate);
     if (!graph->row_start || !graph->up_start || !graph->origin || !graph->target || !graph->rate)

@@ -174,7 +174,7 @@ static double check_every_state(const test_model *model) {
         GEN_LIMIT)
         return 0;
     assert_non_null(space);
-    double time[MAX_STATES];
+    double time[MAX_STATES] = {0};
     bool repairing[MAX_STATES] = {0};
     find_return_times(gen_chain(space), time);
     if (model->model->condition_count > 0)

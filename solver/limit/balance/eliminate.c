@@ -166,13 +166,16 @@ static upk_status find_weights(elimination *self) {
 
 upk_status balance_eliminate(balance_problem *problem, double budget) {
     size_t states = problem->graph.states;
-    elimination self = {.problem = problem};
+    elimination self = {.problem = problem, .capacity = states};
     self.row_end = calloc(states + 1, sizeof *self.row_end);
     self.down_start = calloc(states, sizeof *self.down_start);
     self.exit_rate = calloc(states, sizeof *self.exit_rate);
     self.dense = calloc(states, sizeof *self.dense);
     self.touched = calloc(states, sizeof *self.touched);
-    bool allocated = self.row_end && self.down_start && self.exit_rate && self.dense && self.touched;
+    self.target = calloc(self.capacity, sizeof *self.target);
+    self.value = calloc(self.capacity, sizeof *self.value);
+    bool allocated = self.row_end && self.down_start && self.exit_rate && self.dense && self.touched &&
+                     self.target && self.value;
     upk_status status = allocated ? reduce_rows(&self, budget) : context_no_memory(problem->work->context);
     if (status == UPK_OK)
         status = find_weights(&self);

@@ -130,7 +130,8 @@ static upk_status refine_weights(refinement *self, double goal, double *reached)
         if (*reached <= goal && self->floor_is_final)
             return UPK_OK;
         TRY(judge_round(self, self->floor_is_final ? *reached : self->floor / LEAST_FLOW, &least_before));
-        double enough = self->floor_is_final ? goal / 4 : 0;
+        /* A centre gathers what is left all over its cluster. */
+        double enough = self->floor_is_final ? goal / (self->clusters.count > 0 ? 1e4 : 4) : 0;
         TRY(correct(self, self->weight, NULL, fmax(enough, *reached * self->plan.gain)));
         if (!self->floor_is_final) {
             krylov_flows_down(&self->krylov, self->weight, self->excess);
@@ -203,7 +204,11 @@ static upk_status refine_and_prove(refinement *self, round_plan plan) {
     self->setbacks = 0;
     for (uint32_t pin = UPK_NO_STATE;;) {
         double reached = 0;
-        TRY(refine_weights(self, goal, &reached));
+        upk_status status = refine_weights(self, goal, &reached);
+        bool is_stuck_nearby = status == UPK_LIMIT && self->floor_is_final && reached < 1e3 * goal;
+        if (status != UPK_OK && !is_stuck_nearby)
+            return status;
+        self->setbacks = 0;
         if (pin == UPK_NO_STATE) {
             pin = choose_pin(self);
             memset(self->witness, 0, problem->graph.states * sizeof *self->witness);
@@ -211,6 +216,7 @@ static upk_status refine_and_prove(refinement *self, round_plan plan) {
         TRY(prove(self, pin));
         if (problem->shortfall <= 1 || goal <= FINEST_GOAL)
             return UPK_OK;
+        TRY(status);
         goal = fmax(FINEST_GOAL, reached / fmin(8 * problem->shortfall, 1e10));
     }
 }
