@@ -31,13 +31,20 @@ void analysis_close(struct analysis *analysis) {
     *analysis = (struct analysis){0};
 }
 
+/* What the other view leaves of the memory limit. */
+static size_t memory_for(const struct analysis *analysis, bool until_down) {
+    const struct view *other = until_down ? &analysis->whole : &analysis->until_down;
+    size_t held = other->subject ? view_memory(other) : 0;
+    return held < analysis->settings.max_memory ? analysis->settings.max_memory - held : 1;
+}
+
 static gen_options exploring_options(const struct analysis *analysis, bool until_down, double horizon) {
     const struct settings *settings = &analysis->settings;
     bool may_truncate = settings->reduce && !analysis->model->truncate;
     double share = may_truncate ? TRUNCATED_SHARE : COMPLETE_SHARE;
     return (gen_options){.threads = settings->threads,
                          .max_states = settings->max_states,
-                         .max_memory = (size_t)(share * (double)settings->max_memory) + 1,
+                         .max_memory = (size_t)(share * (double)memory_for(analysis, until_down)) + 1,
                          .progress = progress_report,
                          .until_down = until_down,
                          .truncation = settings->reduce ? analysis->truncation : GEN_TRUNCATE_NEVER,
@@ -66,7 +73,9 @@ static enum status explore(struct analysis *analysis, bool until_down, double ho
     gen_space *space = NULL;
     gen_error error;
     gen_options options = exploring_options(analysis, until_down, horizon);
-    bool derive = until_down && analysis->whole.space && !(isinf(horizon) && is_truncated(&analysis->whole));
+    bool derive = until_down && analysis->whole.space &&
+                  !(isinf(horizon) && is_truncated(&analysis->whole)) &&
+                  view_memory(&analysis->whole) <= memory_for(analysis, true) / 2;
     gen_status explored = derive ? gen_until_down(analysis->whole.space, &space, &error)
                                  : gen_explore(analysis->model, &options, &space, &error);
     enum status status = view_status(explored, &error, failure);
@@ -139,10 +148,8 @@ static enum status solve_view(struct analysis *analysis, enum part part, const s
         return refuse_all(question, answers, failure);
     if (status)
         return status;
-    const struct view *other = view == &analysis->whole ? &analysis->until_down : &analysis->whole;
     struct settings settings = analysis->settings;
-    size_t held = other->subject ? view_memory(other) : 0;
-    settings.max_memory = held < settings.max_memory ? settings.max_memory - held : 1;
+    settings.max_memory = memory_for(analysis, view == &analysis->until_down);
     if (is_truncated(view))
         settings.relative = fmax(settings.relative, settings.truncated_relative);
     return growth_solve(view, &settings, question, answers, failure);
