@@ -1,6 +1,6 @@
 #include "solver/regenerative/combs.h"
 
-#include "solver/regenerative/renewal.h"
+#include "solver/regenerative/routes/renewal.h"
 
 #include <stdlib.h>
 

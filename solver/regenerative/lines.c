@@ -160,6 +160,7 @@ upk_status lines_create(const comb_transform *combs, renewal_lines *lines) {
     const split_chain *split = &combs->split;
     *lines = (renewal_lines){.fast_rate = fmax(split->subset_rate, split->complement_rate),
                              .slow_rate = fmin(split->subset_rate, split->complement_rate),
+                             .cycle_rate = split->subset_rate,
                              .exit_count = combs->channels.end_count + 2,
                              .reward_count = combs->channels.reward_count,
                              .noise.mean_draws = split->subset_rate * problem_horizon(combs->problem)};

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     size_t size;
     double fast_rate, slow_rate;
+    double cycle_rate; /* cycles begin no faster than this */
     state_line line[COMB_COUNT];
     size_t line_states;
     size_t exit_count;

@@ -4,7 +4,7 @@
 #include "solver/regenerative/transform.h"
 
 #include "solver/randomization/poisson.h"
-#include "solver/regenerative/renewal.h"
+#include "solver/regenerative/routes/renewal.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* Solves the truncated transformed chain: by standard randomization, as the papers do, or where that is
- * dearer or rounds too much, by squaring along its lines. */
+ * dearer or rounds too much, from its settled shape or by squaring. */
 #ifndef SOLVER_REGENERATIVE_RENEWAL_H
 #define SOLVER_REGENERATIVE_RENEWAL_H
 

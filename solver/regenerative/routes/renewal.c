@@ -1,6 +1,6 @@
-#include "solver/regenerative/renewal.h"
+#include "solver/regenerative/routes/renewal.h"
 
-#include "solver/regenerative/routes.h"
+#include "solver/regenerative/routes/routes.h"
 
 #include <stdlib.h>
 
@@ -26,14 +26,14 @@ double renewal_cost(const transient_problem *problem, renewal_outline outline) {
     double lines = outline.has_first_passage ? 2 : 1;
     double slow = outline.subset_rate > outline.complement_rate ? outline.tooth_stages : outline.back_stages;
     route_shape shape = {.size = lines * (outline.back_stages + outline.tooth_stages) + outline.end_count + 1,
-                         .slow_states = lines * slow,
+                         .slow_states = slow > 1 ? lines * slow : 1,
                          .exit_count = outline.end_count + 2,
                          .fast_rate = fmax(outline.subset_rate, outline.complement_rate),
-                         .mean_cycles = outline.subset_rate * problem_horizon(problem)};
+                         .cycle_rate = outline.subset_rate};
     route_costs costs = compare_routes(problem, problem->tolerance, shape);
     double folding = 20 * lines * outline.back_stages * outline.tooth_stages *
                      (shape.exit_count + (double)problem->curve_count);
-    return folding + (costs.squares ? costs.squaring : costs.steps);
+    return folding + fmin(route_settling_cost(problem, shape), costs.squares ? costs.squaring : costs.steps);
 }
 
 /* The problem's curves, then the lost state's ETRR and EARR, as far as those kinds are asked for. */
@@ -92,6 +92,25 @@ static void read_values(const transient_problem *outer, const renewal_lines *lin
     }
 }
 
+static upk_status take_best_route(const transient_problem *outer, const renewal_lines *lines,
+                                  line_problem *posed, work_meter *work) {
+    route_costs costs = compare_routes(outer, posed->problem.tolerance, route_shape_of(lines));
+    double sure_cost = costs.squares ? costs.squaring : costs.steps;
+    double settling_cost = route_settling_cost(outer, route_shape_of(lines));
+    bool settled = false;
+    if (settling_cost < sure_cost / 2)
+        TRY(route_by_settling(lines, &posed->problem, fmin(sure_cost / 2, 1000 * settling_cost), work,
+                              posed->values, &settled));
+    if (settled)
+        return UPK_OK;
+    if (isinf(sure_cost))
+        return context_fail(outer->context, UPK_LIMIT, UPK_NO_STATE,
+                            "the time %g is too long; ask for the limit", problem_horizon(outer));
+    if (costs.squares)
+        return route_by_squaring(lines, &posed->problem, costs.squaring, work, posed->values);
+    return route_by_steps(lines, &posed->problem, NULL, work, posed->values);
+}
+
 upk_status renewal_solve(const comb_transform *combs, tolerance asked, double lost_floor, interval *kept,
                          double *lost) {
     const transient_problem *outer = combs->problem;
@@ -103,16 +122,8 @@ upk_status renewal_solve(const comb_transform *combs, tolerance asked, double lo
     upk_status status = lines_create(combs, &lines);
     if (status == UPK_OK && !pose_problem(combs, &lines, lost_floor, &posed))
         status = context_no_memory(outer->context);
-    if (status == UPK_OK) {
-        route_costs costs = compare_routes(outer, asked, route_shape_of(&lines));
-        if (isinf(costs.steps) && isinf(costs.squaring))
-            status = context_fail(outer->context, UPK_LIMIT, UPK_NO_STATE,
-                                  "the time %g is too long; ask for the limit", problem_horizon(outer));
-        else if (costs.squares)
-            status = route_by_squaring(&lines, &posed.problem, costs.squaring, combs->work, posed.values);
-        else
-            status = route_by_steps(&lines, &posed.problem, combs->work, posed.values);
-    }
+    if (status == UPK_OK)
+        status = take_best_route(outer, &lines, &posed, combs->work);
     if (status == UPK_OK)
         read_values(outer, &lines, &posed, kept, lost);
     free(posed.curves);

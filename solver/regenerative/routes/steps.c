@@ -1,7 +1,7 @@
 /* Standard randomization of the lines. A step moves every fast state's mass to the next, so the vector slides
  * through a buffer and only the slow states and the ends are rewritten. What remains is a dot product for
  * each exit and reward. */
-#include "solver/regenerative/routes.h"
+#include "solver/regenerative/routes/routes.h"
 
 #include "solver/randomization/mixture.h"
 #include "solver/step/dense.h"
@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     const renewal_lines *lines;
     const transient_problem *problem;
+    line_snapshot *snapshot;
     cpu_path path;
     size_t stride;
     double moves, stays; /* a slow state's chances in a step */
@@ -56,7 +57,7 @@ static double rounding_after(double steps, double size, double mean_cycles) {
 
 double route_steps_cost(const transient_problem *problem, route_shape shape, double *rounding) {
     double steps = likely_steps(shape.fast_rate * problem_horizon(problem));
-    *rounding = rounding_after(steps, shape.size, shape.mean_cycles);
+    *rounding = rounding_after(steps, shape.size, shape.cycle_rate * problem_horizon(problem));
     if (!(steps < MOST_STEPS))
         return INFINITY;
     return 2e3 + steps * cost_of_step(problem, shape) + 1.5 * mixture_cost(problem, shape.fast_rate, steps);
@@ -113,6 +114,16 @@ static void slide(line_walk *walk) {
     }
 }
 
+static double mean_cycles(const line_walk *walk) {
+    return walk->lines->cycle_rate * problem_horizon(walk->problem);
+}
+
+static void take_snapshot(const line_walk *walk) {
+    line_snapshot *snapshot = walk->snapshot;
+    memcpy(snapshot->mass, walk->mass, walk->lines->size * sizeof(double));
+    snapshot->rounding = rounding_after(snapshot->step, (double)walk->stride, mean_cycles(walk));
+}
+
 static void take_steps(line_walk *walk, size_t count) {
     uint64_t mode = cpu_flush_denormals();
     for (size_t step = 0; step < count; step++) {
@@ -121,6 +132,8 @@ static void take_steps(line_walk *walk, size_t count) {
             walk->dots[i] =
                 dense_dot(walk->path, row->weights + row->first, walk->mass + row->first, row->count);
         }
+        if (walk->snapshot && walk->snapshot->step == walk->steps + (double)step)
+            take_snapshot(walk);
         mixture_add(walk->mixture, walk->dots + walk->lines->exit_count, walk->reward_of);
         slide(walk);
     }
@@ -155,18 +168,19 @@ static upk_status sum_series(line_walk *walk, work_meter *work, interval *values
             double reward_max = problem->curves[curve].reward_max;
             values[curve * problem->time_count + time] = interval_widen(
                 (interval){state.known, state.known + reward_max * state.open},
-                state.rounding + rounding_after(state.steps, (double)walk->stride, lines->noise.mean_draws),
+                state.rounding + rounding_after(state.steps, (double)walk->stride, mean_cycles(walk)),
                 state.lost + STEP_UNDERFLOW * (state.steps + 1) * fmax(1, reward_max));
         }
     }
     return UPK_OK;
 }
 
-upk_status route_by_steps(const renewal_lines *lines, const transient_problem *problem, work_meter *work,
-                          interval *values) {
+upk_status route_by_steps(const renewal_lines *lines, const transient_problem *problem,
+                          line_snapshot *snapshot, work_meter *work, interval *values) {
     size_t most_rows = lines->exit_count + problem->curve_count;
     line_walk walk = {.lines = lines,
                       .problem = problem,
+                      .snapshot = snapshot,
                       .path = cpu_best_path(),
                       .stride = dense_stride(lines->size),
                       .moves = lines->slow_rate / lines->fast_rate,

@@ -1,7 +1,7 @@
 /* In the lines' scaling, mass moves along a line undiminished and each exit gets a share of it. A fast state
  * lasts exactly one step, so squaring keeps only the slow states' columns and the last fast one's, and a
  * squaring costs the square of the states, not the cube. */
-#include "solver/regenerative/routes.h"
+#include "solver/regenerative/routes/routes.h"
 
 #include "solver/squaring/powers.h"
 
