@@ -26,7 +26,7 @@ static void mention(struct checker *checker, struct walk walk, const struct term
     struct family *owner = walk.owner;
     if (owner) {
         owner->mentioned = (struct family **)job_grow(&checker->job, (void *)owner->mentioned,
-                                                      owner->mentioned_count, sizeof *owner->mentioned);
+                                                      owner->mentioned_count, sizeof(struct family *));
         owner->mentioned[owner->mentioned_count++] = family;
     }
 }

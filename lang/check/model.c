@@ -146,7 +146,7 @@ static void list_params(struct checker *checker) {
     struct symbols symbols = checker->declared[STATEMENT_PARAM];
     struct lang_param *params = job_alloc(&checker->job, symbols.count, sizeof *params);
     if (symbols.count)
-        qsort((void *)symbols.items, symbols.count, sizeof *symbols.items, compare_params);
+        qsort((void *)symbols.items, symbols.count, sizeof(struct symbol *), compare_params);
     origin_settle(checker);
     for (size_t i = 0; i < symbols.count; i++) {
         const struct symbol *symbol = symbols.items[i];
@@ -166,6 +166,11 @@ static void list_params(struct checker *checker) {
 
 /* Finds out what there is: the names with their indices, and the statements with their loops unrolled. */
 static void lay_out(struct checker *checker) {
+    if (!checker->syntax->statements.first) {
+        job_error(&checker->job, (struct lang_location){checker->syntax->source, 0, 0}, "the model is empty");
+        job_hint(&checker->job,
+                 "start with: component pump * 2 { fail mean 1 y; repair mean 8 h; } up when pump;");
+    }
     symbols_collect(checker);
     mentions_note(checker);
     mentions_work_out(checker, STATEMENT_CONST);
@@ -200,14 +205,6 @@ static void check_model(void *data) {
     behaviour_check(checker);
     policy_finish(checker);
     mentions_report_unknown(checker);
-    if (checker->job.error_count == 0 && checker->model->pool_count + checker->model->variable_count +
-                                                 checker->model->event_count + checker->model->reward_count ==
-                                             0) {
-        job_error(&checker->job, (struct lang_location){checker->syntax->source, 0, 0},
-                  "the model has no component, variable or reward");
-        job_hint(&checker->job,
-                 "start with: component pump * 2 { fail mean 1 y; repair mean 8 h; } up when pump;");
-    }
     if (checker->job.error_count)
         return;
     warnings_give(checker);

@@ -140,7 +140,7 @@ void request_report_unused(struct checker *checker) {
 void request_check_conditions(struct checker *checker, const struct lang_request *request) {
     size_t count = request->condition_count;
     const struct lang_expr **conditions =
-        (const struct lang_expr **)job_alloc(&checker->job, count, sizeof *conditions);
+        (const struct lang_expr **)job_alloc(&checker->job, count, sizeof(struct lang_expr *));
     blame_request(checker);
     for (size_t i = 0; i < count; i++) {
         const struct term *term =

@@ -112,7 +112,7 @@ void symbols_collect(struct checker *checker) {
 
 static void append(struct checker *checker, struct symbols *list, struct symbol *symbol) {
     list->items =
-        (struct symbol **)job_grow(&checker->job, (void *)list->items, list->count, sizeof *list->items);
+        (struct symbol **)job_grow(&checker->job, (void *)list->items, list->count, sizeof(struct symbol *));
     list->items[list->count++] = symbol;
 }
 
@@ -200,7 +200,7 @@ static void unroll_declaration(struct checker *checker, struct family *family,
         family->most_indices = descent.path.count;
     for (const struct loops *loops = declaration.loops; loops; loops = loops->outer) {
         descent.binders = (const struct binder **)job_grow(&checker->job, (void *)descent.binders,
-                                                           descent.binder_count, sizeof *descent.binders);
+                                                           descent.binder_count, sizeof(struct binder *));
         descent.binders[descent.binder_count++] = loops->binder;
     }
     descend(checker, NULL, (struct operand){0}, &descent);

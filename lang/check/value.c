@@ -32,7 +32,7 @@ struct node *node_new(struct checker *checker, enum lang_op op, struct lang_loca
                       const struct operand *operands, size_t count) {
     struct node *node = job_alloc(&checker->job, 1, sizeof *node);
     const struct lang_expr **exprs =
-        (const struct lang_expr **)job_alloc(&checker->job, count, sizeof *exprs);
+        (const struct lang_expr **)job_alloc(&checker->job, count, sizeof(struct lang_expr *));
     node->expr = (struct lang_expr){.op = op,
                                     .is_condition = gives_condition(op),
                                     .id = checker->model->expr_count++,

@@ -33,7 +33,9 @@ int parser_reject_character(struct parser *parser) {
     else
         job_error(parser->job, where, "the character '%.*s' (U+%04X) has no meaning here", (int)where.length,
                   text, c);
-    if (c == '$' || c == 0xA3 || c == 0xA5 || c == 0x20AC)
+    if (c == 0x1B)
+        job_hint(parser->job, "it starts a terminal's colour code; save the text without colours");
+    else if (c == '$' || c == 0xA3 || c == 0xA5 || c == 0x20AC)
         job_hint(parser->job, "money is a plain number; leave the currency sign out");
     else if (c == 0xB2 || c == 0xB3 || c == 0xB9 || (c >= 0x2070 && c <= 0x207B))
         job_hint(parser->job, "write a power with '^', as in 10^-3, or as 1e-3");

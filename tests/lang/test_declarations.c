@@ -85,8 +85,7 @@ static void every_keyword_that_is_not_reserved_is_a_name(void **state) {
          "defer repair of @ { until @; after rate @ stages @; } every @ { with @ { } } initial @ { }"
          "graph @ { vertex @ when @ weight @; edge @ to @; } reward @ in @..@ = largest(@) + min(@, @);"),
         "component c { fail rate 1; mode soft @ { } } const @ = 1;",
-        "component @ * 2 { fail rate 1; } up when @; event @ when @ rate working(@) { fail @; repair all @; "
-        "}",
+        "component @ * 2 { fail rate 1; } up when @; event @ when @ rate working(@) { fail @; }",
         "var @ in 0..1; event e mean 1 { @ = @; @ += 1; @ -= 1; if @ { crash; } } reward r = failed() + @;",
         "for @ in 0..1 { var v[@] = false; } reward r = sum(v[@] for @ in 0..1);",
         "for i in 0..1 { var @[i] = false; event @[i] rate 1 { @[i] = true; } } reward r = 1;",

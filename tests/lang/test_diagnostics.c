@@ -191,7 +191,7 @@ static void up_cannot_rest_on_itself_even_through_a_graph(void **state) {
 static void an_empty_file_is_no_model(void **state) {
     (void)state;
     struct reading reading = reading_of("// nothing");
-    reading_assert_says(&reading, "error: the model has no component");
+    reading_assert_says(&reading, "error: the model is empty");
     reading_free(&reading);
 }
 
