@@ -156,10 +156,12 @@ enum status elasticities_find(struct analysis *analysis, size_t point, struct me
                           .point = point,
                           .settings = analysis->settings,
                           .measure = measure,
-                          .time = time};
+                          .time = time,
+                          .runs = MAX_CHORDS * found->count,
+                          .steps = answer->steps};
     double asked = analysis->settings.relative > 0 ? analysis->settings.relative : 1e-6;
     trial.settings.relative = fmin(fmax(asked / 1000, 1e-11), 1e-6);
-    enum status status = trial_open(&trial, analysis, reference, MAX_CHORDS * found->count, failure);
+    enum status status = trial_open(&trial, analysis, reference, failure);
     if (status == STATUS_OK) {
         found->states = gen_states(trial.base->space);
         found->is_truncated = trial.gap > 0;

@@ -6,9 +6,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double CHEAP = 3e6;       /* transitions x runs that need no smaller base */
-static const double CLOSE_GAP = 0.002; /* always close enough */
-static const double FAIR_GAP = 0.02;   /* close enough once the runs are no longer cheap */
+static const double CHEAP = 2e9;         /* multiplications, over all runs, that need no smaller base */
+static const double RULE_COST = 30;      /* of trying one pool or event in one state, in multiplications */
+static const uint32_t FEW_STATES = 1000; /* are never worth cutting down */
+static const double CLOSE_GAP = 0.002;   /* always close enough */
+static const double FAIR_GAP = 0.02;     /* close enough once the runs are no longer cheap */
 static const double GROWTH = 4;
 
 static uint32_t likeliest_start(const upk_chain *chain) {
@@ -84,21 +86,22 @@ static enum status measure_base(struct trial *trial, struct estimate reference, 
     return STATUS_OK;
 }
 
-/* Every run looks at each pool and event in each state, whether or not that leads out of the base. */
-static double cost(const struct view *view, size_t runs) {
-    double rules = (double)(view->model->pool_count + view->model->event_count);
-    return (double)runs *
-           fmax((double)upk_chain_transitions(view_chain(view)), rules * gen_states(view->space));
+static bool is_cheap(const struct trial *trial) {
+    const struct view *base = trial->base;
+    double rules = (double)(base->model->pool_count + base->model->event_count);
+    double exploring = RULE_COST * rules * gen_states(base->space);
+    double solving = (double)upk_chain_transitions(view_chain(base)) * (double)trial->steps;
+    return gen_states(base->space) <= FEW_STATES || (double)trial->runs * (exploring + solving) <= CHEAP;
 }
 
-static bool is_close(const struct trial *trial, struct estimate reference, size_t runs) {
+static bool is_close(const struct trial *trial, struct estimate reference) {
     double own_width = (reference.upper - reference.lower) / fabs(reference.value);
-    return trial->gap <= own_width + (cost(trial->base, runs) > CHEAP ? FAIR_GAP : CLOSE_GAP);
+    return trial->gap <= own_width + (is_cheap(trial) ? CLOSE_GAP : FAIR_GAP);
 }
 
 /* Leaves the base at `whole` if nothing much smaller will do. */
 static enum status find_small_base(struct trial *trial, struct view *whole, struct estimate reference,
-                                   size_t runs, struct failure *failure) {
+                                   struct failure *failure) {
     double horizon = trial->measure.kind == UPK_MEAN_TIME ? INFINITY : trial->time;
     gen_options options = {.threads = trial->settings.threads,
                            .max_memory = trial->settings.max_memory,
@@ -113,7 +116,7 @@ static enum status find_small_base(struct trial *trial, struct view *whole, stru
     enum status status = view_status(gen_explore(own->model, &options, &own->space, &error), &error, failure);
     while (status == STATUS_OK && gen_states(own->space) < gen_states(whole->space) / 2) {
         status = measure_base(trial, reference, failure);
-        if (status != STATUS_OK || is_close(trial, reference, runs))
+        if (status != STATUS_OK || is_close(trial, reference))
             return status;
         if (gen_get_extent(own->space) != GEN_GROWABLE)
             break;
@@ -123,14 +126,14 @@ static enum status find_small_base(struct trial *trial, struct view *whole, stru
     return status;
 }
 
-enum status trial_open(struct trial *trial, struct analysis *analysis, struct estimate reference, size_t runs,
+enum status trial_open(struct trial *trial, struct analysis *analysis, struct estimate reference,
                        struct failure *failure) {
     struct view *whole = NULL;
     enum status status =
         analysis_view(analysis, measure_stops_when_down(trial->measure), trial->time, &whole, failure);
     trial->base = whole;
-    if (status == STATUS_OK && trial->settings.reduce && cost(whole, runs) > CHEAP)
-        status = find_small_base(trial, whole, reference, runs, failure);
+    if (status == STATUS_OK && trial->settings.reduce && !is_cheap(trial))
+        status = find_small_base(trial, whole, reference, failure);
     if (status == STATUS_OK && trial->base == whole)
         status = measure_base(trial, reference, failure);
     trial->settings.threads = 1; /* the runs go in parallel */

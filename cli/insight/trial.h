@@ -11,16 +11,19 @@ struct trial {
     struct settings settings;
     struct measure measure;
     double time;
+    size_t runs;    /* how many to expect */
+    uint64_t steps; /* of one solution, roughly */
+
     struct view *base;
     struct view own;       /* the base, if it is smaller than the analysis's */
     struct estimate value; /* with nothing changed */
     double gap;            /* how far that may be from the whole model's value, as a share of it */
 };
 
-/* Chooses the base, given the fields above it: the analysis's own chain if `runs` solutions of it are cheap,
+/* Chooses the base, given the fields above it: the analysis's own chain if the runs are cheap on it,
  * and otherwise the likeliest states, as many as bring the value close to `reference`. Close the trial even
  * after a failure. */
-enum status trial_open(struct trial *trial, struct analysis *analysis, struct estimate reference, size_t runs,
+enum status trial_open(struct trial *trial, struct analysis *analysis, struct estimate reference,
                        struct failure *failure);
 void trial_close(struct trial *trial);
 
