@@ -1,7 +1,7 @@
 #include "cli/commands/commands.h"
 
 #include "cli/exchange/exchange.h"
-#include "cli/insight/sensitivity.h"
+#include "cli/insight/sensitivity/sensitivity.h"
 #include "cli/output/output.h"
 #include "cli/output/progress.h"
 #include "cli/report/report.h"

@@ -1,5 +1,5 @@
 /* Shares of downtime against closed forms. */
-#include "cli/insight/causes.h"
+#include "cli/insight/causes/causes.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,5 +1,5 @@
 /* Reports and sensitivities under an allocator that fails. */
-#include "cli/insight/sensitivity.h"
+#include "cli/insight/sensitivity/sensitivity.h"
 #include "cli/report/report.h"
 #include "tests/support/failing_alloc.h"
 

@@ -1,5 +1,5 @@
 /* What to improve. */
-#include "cli/insight/elasticity.h"
+#include "cli/insight/sensitivity/elasticity.h"
 #include "cli/report/draw/chart.h"
 #include "cli/report/draw/html.h"
 #include "cli/report/sections/sections.h"
@@ -14,6 +14,7 @@ static const double LEAST_SHOWN = 0.0005;
 struct row {
     const struct elasticity *item;
     size_t alike; /* components of the same name with the same elasticity, this one included */
+    double sum;   /* of theirs: the elasticity to changing them all */
 };
 
 struct ranking {
@@ -30,6 +31,7 @@ static bool are_alike(const struct elasticity *a, const struct elasticity *b) {
 
 static struct ranking rank(const struct elasticities *found) {
     struct ranking ranking = {0};
+    double least = found->count ? LEAST_SHOWN * fmin(fabs(found->items->value), 1) : 0;
     for (const struct elasticity *item = found->items; item < found->items + found->count; item++) {
         size_t row = 0;
         while (row < ranking.count && !are_alike(ranking.rows[row].item, item))
@@ -38,10 +40,13 @@ static struct ranking rank(const struct elasticities *found) {
             ranking.undefined++;
         } else if (row < ranking.count) {
             ranking.rows[row].alike++;
-        } else if (row == MAX_ROWS || fabs(item->value) <= LEAST_SHOWN * fmin(fabs(found->items->value), 1)) {
+            ranking.rows[row].sum += item->value;
+            if (item->input.index < ranking.rows[row].item->input.index)
+                ranking.rows[row].item = item;
+        } else if (row == MAX_ROWS || fabs(item->value) <= fmax(least, item->error / 4)) {
             ranking.smaller++;
         } else {
-            ranking.rows[ranking.count++] = (struct row){item, 1};
+            ranking.rows[ranking.count++] = (struct row){item, 1, item->value};
             ranking.low = fmin(ranking.low, item->value);
             ranking.high = fmax(ranking.high, item->value);
         }
@@ -65,7 +70,8 @@ static void write_input(FILE *out, const struct lang_model *model, struct row ro
              name);
     }
     if (row.alike > 1)
-        html(out, "<small>the same for %zu more like it</small>", row.alike - 1);
+        html(out, "<small>one of %zu alike; about %s%.2g for all together</small>", row.alike,
+             row.sum < 0 ? "−" : "+", fabs(row.sum));
     if (row.item->note)
         html(out, "<small>%s</small>", row.item->note);
 }
@@ -135,8 +141,7 @@ static void write_improvements(const struct report *report, const struct elastic
                                const char *result) {
     struct ranking ranking = rank(found);
     if (ranking.count == 0) {
-        section_leave_out(report,
-                          found->count ? "no small change to an input moves the result" : found->why_none);
+        section_leave_out(report, found->count ? "no input is seen to move the result" : found->why_none);
         return;
     }
     html(report->out,

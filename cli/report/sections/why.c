@@ -1,5 +1,5 @@
 /* Why it goes down. */
-#include "cli/insight/causes.h"
+#include "cli/insight/causes/causes.h"
 #include "cli/report/draw/chart.h"
 #include "cli/report/draw/html.h"
 #include "cli/report/sections/sections.h"
@@ -48,7 +48,7 @@ static void write_causes(const struct report *report, const struct causes *cause
         *(cause->is_crash ? &shows_crashes : &shows_combinations) = true;
         html(out, "<tr><td>%s", cause->name.text);
         if (cause->members > 1)
-            html(out, "<small>%zu such, led by %s</small>", cause->members, cause->example.text);
+            html(out, "<small>%zu of this kind, such as %s</small>", cause->members, cause->example.text);
         write_share(out, cause->share, largest, cause->is_crash ? "other" : "main");
     }
     if (rest.value >= LEAST_SHOWN || causes->remainder.lower < rest.lower) {

@@ -1,5 +1,5 @@
-#ifndef CLI_INSIGHT_OCCUPANCY_H
-#define CLI_INSIGHT_OCCUPANCY_H
+#ifndef CLI_INSIGHT_CAUSES_OCCUPANCY_H
+#define CLI_INSIGHT_CAUSES_OCCUPANCY_H
 
 #include "solver/upkeep.h"
 

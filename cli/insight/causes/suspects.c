@@ -1,13 +1,13 @@
-#include "cli/insight/suspects.h"
+#include "cli/insight/causes/suspects.h"
 
-#include "cli/insight/occupancy.h"
+#include "cli/insight/causes/occupancy.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Members are listed one by one only if those that fit explain this much. */
-static const double ENOUGH_EXPLAINED = 0.85;
+static const double ENOUGH_EXPLAINED = 0.95;
 
 /* A combination, or a source of crashes: a pool's uncovered faults or an event. */
 struct member {

@@ -1,4 +1,4 @@
-#include "cli/insight/trial.h"
+#include "cli/insight/sensitivity/trial.h"
 
 #include "cli/insight/probe.h"
 #include "cli/output/progress.h"
@@ -115,10 +115,13 @@ static enum status find_small_base(struct trial *trial, struct view *whole, stru
     gen_error error;
     enum status status = view_status(gen_explore(own->model, &options, &own->space, &error), &error, failure);
     while (status == STATUS_OK && gen_states(own->space) < gen_states(whole->space) / 2) {
-        status = measure_base(trial, reference, failure);
-        if (status != STATUS_OK || is_close(trial, reference))
-            return status;
-        if (gen_get_extent(own->space) != GEN_GROWABLE)
+        bool can_grow = gen_get_extent(own->space) == GEN_GROWABLE;
+        if (!can_grow || gen_states(own->space) > FEW_STATES / 2) {
+            status = measure_base(trial, reference, failure);
+            if (status != STATUS_OK || is_close(trial, reference))
+                return status;
+        }
+        if (!can_grow)
             break;
         status = view_status(gen_grow(own->space, horizon, GROWTH, &error), &error, failure);
     }

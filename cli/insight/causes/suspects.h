@@ -1,8 +1,8 @@
 /* The likeliest causes of downtime, in groups that a person can read, and each as a reward vector. */
-#ifndef CLI_INSIGHT_SUSPECTS_H
-#define CLI_INSIGHT_SUSPECTS_H
+#ifndef CLI_INSIGHT_CAUSES_SUSPECTS_H
+#define CLI_INSIGHT_CAUSES_SUSPECTS_H
 
-#include "cli/insight/cuts.h"
+#include "cli/insight/causes/cuts.h"
 
 enum { MAX_SUSPECTS = 10 };
 

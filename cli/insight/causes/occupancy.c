@@ -1,6 +1,6 @@
 /* Pushes the initial probability through the jump chain, stopping it at rate 1 / horizon. Run for ever, this
  * gives the discounted time in each state; a few sweeps give the proportions of a repairable system. */
-#include "cli/insight/occupancy.h"
+#include "cli/insight/causes/occupancy.h"
 
 #include <stdlib.h>
 

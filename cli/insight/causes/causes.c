@@ -5,7 +5,7 @@
  *
  * The causes are disjoint. What their lower bounds leave of the whole may belong to any of them, which gives
  * upper bounds that also cover truncated states. */
-#include "cli/insight/causes.h"
+#include "cli/insight/causes/causes.h"
 
 #include "cli/insight/probe.h"
 

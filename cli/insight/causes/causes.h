@@ -1,8 +1,8 @@
 /* Why a system goes down: the shares of its downtime, by failure combination and by uncovered fault. */
-#ifndef CLI_INSIGHT_CAUSES_H
-#define CLI_INSIGHT_CAUSES_H
+#ifndef CLI_INSIGHT_CAUSES_CAUSES_H
+#define CLI_INSIGHT_CAUSES_CAUSES_H
 
-#include "cli/insight/suspects.h"
+#include "cli/insight/causes/suspects.h"
 
 struct cause {
     struct phrase name;

@@ -2,9 +2,9 @@
  * to powers of their inputs, so that graph is nearly straight, and a parabola through three points of it
  * gives the slope well. The error figure adds up how far the two chords disagree, the solver's intervals, and
  * an allowance for states left out. */
-#include "cli/insight/elasticity.h"
+#include "cli/insight/sensitivity/elasticity.h"
 
-#include "cli/insight/trial.h"
+#include "cli/insight/sensitivity/trial.h"
 #include "cli/output/progress.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The smallest combinations of failures with which a system is down, found from its down states. */
-#ifndef CLI_INSIGHT_CUTS_H
-#define CLI_INSIGHT_CUTS_H
+#ifndef CLI_INSIGHT_CAUSES_CUTS_H
+#define CLI_INSIGHT_CAUSES_CUTS_H
 
 #include "cli/analysis/view.h"
 #include "cli/insight/phrase.h"

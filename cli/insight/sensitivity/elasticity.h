@@ -1,9 +1,9 @@
 /* What to improve: by how many percent a measure moves when an input rises by one percent. */
-#ifndef CLI_INSIGHT_ELASTICITY_H
-#define CLI_INSIGHT_ELASTICITY_H
+#ifndef CLI_INSIGHT_SENSITIVITY_ELASTICITY_H
+#define CLI_INSIGHT_SENSITIVITY_ELASTICITY_H
 
 #include "cli/analysis/analysis.h"
-#include "cli/insight/inputs.h"
+#include "cli/insight/sensitivity/inputs.h"
 
 struct elasticity {
     struct input input;

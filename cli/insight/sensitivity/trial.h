@@ -1,9 +1,9 @@
 /* One measure on a fixed set of states, solved again and again with one input changed. */
-#ifndef CLI_INSIGHT_TRIAL_H
-#define CLI_INSIGHT_TRIAL_H
+#ifndef CLI_INSIGHT_SENSITIVITY_TRIAL_H
+#define CLI_INSIGHT_SENSITIVITY_TRIAL_H
 
 #include "cli/analysis/analysis.h"
-#include "cli/insight/inputs.h"
+#include "cli/insight/sensitivity/inputs.h"
 
 struct trial {
     const struct subject *subject;

@@ -1,8 +1,8 @@
 /* Elasticities as a table, CSV or JSON. */
-#ifndef CLI_INSIGHT_LISTING_H
-#define CLI_INSIGHT_LISTING_H
+#ifndef CLI_INSIGHT_SENSITIVITY_LISTING_H
+#define CLI_INSIGHT_SENSITIVITY_LISTING_H
 
-#include "cli/insight/elasticity.h"
+#include "cli/insight/sensitivity/elasticity.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
-#include "cli/insight/sensitivity.h"
+#include "cli/insight/sensitivity/sensitivity.h"
 
-#include "cli/insight/listing.h"
+#include "cli/insight/sensitivity/listing.h"
 #include "cli/output/output.h"
 #include "cli/output/progress.h"
 

@@ -1,4 +1,4 @@
-#include "cli/insight/inputs.h"
+#include "cli/insight/sensitivity/inputs.h"
 
 #include <math.h>
 #include <stdlib.h>

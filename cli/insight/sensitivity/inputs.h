@@ -1,6 +1,6 @@
 /* The inputs of a model that can be changed by a small proportion. */
-#ifndef CLI_INSIGHT_INPUTS_H
-#define CLI_INSIGHT_INPUTS_H
+#ifndef CLI_INSIGHT_SENSITIVITY_INPUTS_H
+#define CLI_INSIGHT_SENSITIVITY_INPUTS_H
 
 #include "lang/lang.h"
 

@@ -1,4 +1,4 @@
-#include "cli/insight/listing.h"
+#include "cli/insight/sensitivity/listing.h"
 
 #include "cli/commands/results.h"
 #include "cli/output/grid.h"

@@ -1,4 +1,4 @@
-#include "cli/insight/cuts.h"
+#include "cli/insight/causes/cuts.h"
 
 #include <stdlib.h>
 #include <string.h>
