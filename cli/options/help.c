@@ -64,7 +64,7 @@ void options_write_help(FILE *stream, enum command command) {
     for (size_t i = 0; i < COMMAND_NONE; i++)
         if (command == COMMAND_NONE || command == i)
             fputs(command_table[i].examples, stream);
-    fputs("\nExit status: 0 done; 1 an error in the model or a file; 2 wrong usage; 3 a limit\n"
-          "was reached, or the method does not apply.\n",
+    fputs("\nExit status: 0 done; 1 an error in the model or a file; 2 wrong usage;\n"
+          "3 a limit was reached, or the method does not apply.\n",
           stream);
 }

@@ -81,13 +81,11 @@ static enum status read_command(struct options *options, const char *word, struc
     if (strpbrk(word, "./"))
         return FAIL(failure, STATUS_USAGE, "a command comes first; did you mean 'upkeep solve %.200s'?",
                     word);
-    const char *names[COMMAND_NONE];
+    const char *names[COMMAND_NONE + 1] = {NULL};
     for (size_t i = 0; i < COMMAND_NONE; i++)
         names[i] = command_table[i].name;
-    size_t index;
-    enum status status = table_choose("command", word, names, COMMAND_NONE, &index, failure);
-    if (status == STATUS_OK)
-        options->command = (enum command)index;
+    enum status status;
+    options->command = (enum command)table_choose("command", word, names, &status, failure);
     return status;
 }
 

@@ -11,14 +11,16 @@
 #define LEAST_RELATIVE 1e-15
 #define MAX_THREADS 1024
 
-enum status table_choose(const char *what, const char *word, const char *const *choices, size_t count,
-                         size_t *index, struct failure *failure) {
-    for (*index = 0; *index < count; ++*index)
-        if (strcasecmp(word, choices[*index]) == 0)
-            return STATUS_OK;
-    failure_describe(failure, "there is no %s '%.200s'", what, word);
+size_t table_choose(const char *what, const char *word, const char *const *choices, enum status *status,
+                    struct failure *failure) {
+    size_t count = 0;
+    *status = STATUS_OK;
+    for (; choices[count]; count++)
+        if (strcasecmp(word, choices[count]) == 0)
+            return count;
+    *status = FAIL(failure, STATUS_USAGE, "there is no %s '%.200s'", what, word);
     failure_suggest(failure, word, choices, count);
-    return STATUS_USAGE;
+    return 0;
 }
 
 /* Splits NAME=VALUE. The caller frees `*name`; `*rest` points into `text`. */
@@ -126,34 +128,28 @@ SETTER(set_absolute) {
 
 SETTER(set_method) {
     const char *methods[MAX_CHOICES] = {"auto"};
-    size_t count = 1, index;
-    while (count < MAX_CHOICES && (methods[count] = upk_method_name(count - 1)))
-        count++;
-    enum status status = table_choose("method", value, methods, count, &index, failure);
-    if (status == STATUS_OK)
-        options->settings.method = index == 0 ? NULL : methods[index];
+    for (size_t i = 0; i + 2 < MAX_CHOICES && upk_method_name(i); i++)
+        methods[i + 1] = upk_method_name(i);
+    enum status status;
+    size_t index = table_choose("method", value, methods, &status, failure);
+    options->settings.method = index == 0 ? NULL : methods[index];
     return status;
 }
 
+/* In the order of their enums. */
+static const char *const formats[] = {"table", "csv", "json", NULL};
+static const char *const export_formats[] = {"prism", "mtx", "dot", "drn", NULL};
+
 SETTER(set_format) {
-    static const char *const formats[] = {
-        [FORMAT_TABLE] = "table", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json"};
-    size_t index;
-    enum status status =
-        table_choose("format", value, formats, sizeof formats / sizeof *formats, &index, failure);
-    if (status == STATUS_OK)
-        options->format = (enum format)index;
+    enum status status;
+    options->format = (enum format)table_choose("format", value, formats, &status, failure);
     return status;
 }
 
 SETTER(set_export_format) {
-    static const char *const formats[] = {
-        [EXPORT_PRISM] = "prism", [EXPORT_MTX] = "mtx", [EXPORT_DOT] = "dot", [EXPORT_DRN] = "drn"};
-    size_t index;
-    enum status status =
-        table_choose("format", value, formats, sizeof formats / sizeof *formats, &index, failure);
-    if (status == STATUS_OK)
-        options->export_format = (enum export_format)index;
+    enum status status;
+    options->export_format =
+        (enum export_format)table_choose("format", value, export_formats, &status, failure);
     return status;
 }
 
@@ -216,7 +212,7 @@ const struct command_entry command_table[COMMAND_NONE] = {
     [COMMAND_SOLVE] = {"solve", "MODEL", "measures with their bounds; with no options, a summary",
                        "  upkeep solve site.upk\n"
                        "  upkeep solve site.upk -m unreliability -t 30d,1y,10y\n"
-                       "  upkeep solve site.upk -m avg:unavailability --sweep threshold=1..4 -o sweep.csv\n"},
+                       "  upkeep solve site.upk -m mttf --sweep threshold=1..4 -o sweep.csv\n"},
     [COMMAND_REPORT] = {"report", "MODEL [-o FILE]", "the availability report, as one HTML file",
                         "  upkeep report site.upk --target 99.999% -o site.html\n"},
     [COMMAND_CHECK] = {"check", "MODEL", "errors and warnings, without exploring the states",

@@ -32,8 +32,8 @@ static inline bool option_suits(const struct option_entry *option, enum command 
     return command == COMMAND_NONE || (option->commands >> command & 1);
 }
 
-/* The index of `word` among the choices. `what` is what they are, such as "format". */
-enum status table_choose(const char *what, const char *word, const char *const *choices, size_t count,
-                         size_t *index, struct failure *failure);
+/* The index of `word` among the choices, which end in NULL; 0 on failure. `what` is what they are. */
+size_t table_choose(const char *what, const char *word, const char *const *choices, enum status *status,
+                    struct failure *failure);
 
 #endif

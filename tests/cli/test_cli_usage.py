@@ -90,8 +90,8 @@ def test_help_and_manual_cover_every_option():
     manual = (ROOT / "docs" / "cli.md").read_text()
     options = set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.MULTILINE))
     assert {"--measure", "--sweep", "--no-reduce", "--version"} <= options
-    assert [option for option in options if f"{option}" not in manual] == []
-    assert max(len(line) for line in text.splitlines()) <= 90
+    assert [option for option in options if option not in manual] == []
+    assert max(len(line) for line in text.splitlines()) <= 80
     assert "--sweep" not in run("export", "--help").stdout
     assert run("help", "solve").stdout == run("solve", "-h").stdout
     assert "Usage:" in run(status=2).stderr
