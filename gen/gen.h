@@ -42,6 +42,9 @@ typedef struct {
     bool until_down; /* merge the down states into an absorbing one: enough for reliability and MTTF */
     gen_truncation truncation;
     double horizon; /* steers automatic truncation: the longest time asked, or INFINITY; 0: the mission */
+    /* With `until_down` and a finite horizon, the first truncation aims to bound the unreliability to within
+     * one of these, which saves rounds of gen_grow. 0 turns one off. */
+    double relative, absolute;
 } gen_options;
 
 /* ---- Spaces ---- */

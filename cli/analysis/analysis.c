@@ -48,7 +48,9 @@ static gen_options exploring_options(const struct analysis *analysis, bool until
                          .progress = progress_report,
                          .until_down = until_down,
                          .truncation = settings->reduce ? analysis->truncation : GEN_TRUNCATE_NEVER,
-                         .horizon = horizon};
+                         .horizon = horizon,
+                         .relative = settings->relative,
+                         .absolute = settings->absolute};
 }
 
 static bool is_truncated(const struct view *view) {

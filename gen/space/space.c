@@ -1,6 +1,7 @@
 /* The life of a space, and the choice between exploring all of a model and truncating it. */
 #include "gen/space/space.h"
 
+#include "gen/truncate/flux.h"
 #include "gen/truncate/growth.h"
 #include "gen/truncate/unseen.h"
 
@@ -10,10 +11,10 @@
 #include <string.h>
 
 /* A model with no more states stays exact; so does one with the second number, if a sink would spoil it. */
-#define SMALL_STATES 50000
+#define SMALL_STATES 30000
 #define AFFORDABLE_STATES 5000000
 /* Where automatic truncation starts. */
-#define FIRST_STATES 2000
+#define FIRST_STATES 1000
 #define FEW_STATES 4
 
 gen_status space_create(const struct lang_model *model, const gen_options *options, gen_error *error,
@@ -66,7 +67,7 @@ void gen_destroy(gen_space *space) {
         return;
     space_drop_chain(space);
     free(space->rewards);
-    growth_destroy(space->growth);
+    flux_destroy(space->flux);
     table_clear(&space->own_table);
     lanes_destroy(space);
     program_destroy(space->program);
@@ -175,8 +176,8 @@ uint32_t gen_states(const gen_space *space) {
 }
 
 size_t gen_memory(const gen_space *space) {
-    return table_bytes(&space->own_table) + growth_bytes(space->growth) +
-           space->table->count * BYTES_PER_STATE + upk_chain_transitions(space->chain) * BYTES_PER_TRANSITION;
+    return table_bytes(&space->own_table) + flux_bytes(space->flux) + space->table->count * BYTES_PER_STATE +
+           upk_chain_transitions(space->chain) * BYTES_PER_TRANSITION;
 }
 
 gen_extent gen_get_extent(const gen_space *space) {

@@ -27,7 +27,7 @@ typedef struct {
     size_t state; /* the one being worked on, or at fault */
 } lane;
 
-typedef struct growth growth;
+typedef struct flux flux;
 typedef struct scaled_model scaled_model;
 
 typedef struct {
@@ -50,7 +50,7 @@ struct gen_space {
 
     /* Automatic truncation: a transition to a state that is not in the table goes to the sink. */
     gen_extent extent;
-    growth *growth;
+    flux *flux;
     bool has_left_out;
     bound_entry left_out; /* what is known of such states */
     bound_return way_back;

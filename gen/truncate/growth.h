@@ -4,11 +4,8 @@
 
 #include "gen/space/space.h"
 
-/* Makes the space's chain from its likeliest states, up to about `states` of them. */
+/* Makes the space's chain from its likeliest states: about `states` of them, unless the options hold a
+ * tolerance to aim for. */
 gen_status growth_start(gen_space *space, size_t states);
-
-/* Both take NULL. */
-size_t growth_bytes(const growth *g);
-void growth_destroy(growth *g);
 
 #endif

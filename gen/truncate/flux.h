@@ -1,0 +1,64 @@
+/* Estimates where the probability of a large model goes, and admits the states that it reaches.
+ *
+ * One unit of mass is pushed along the transitions from the start, discounted at 1 / horizon, until it
+ * returns to the fresh state. The mass that crosses a transition estimates its flux in one regeneration
+ * cycle. A state is admitted to the table once the flux of some transition into it reaches a threshold.
+ * States outside are never stored: a state inside remembers the largest share that it loses, and is expanded
+ * again when that matters. */
+#ifndef GEN_TRUNCATE_FLUX_H
+#define GEN_TRUNCATE_FLUX_H
+
+#include "gen/space/space.h"
+
+typedef struct {
+    uint32_t target;
+    float share;
+} flux_edge;
+
+typedef struct {
+    double passed, waiting; /* mass that has been pushed on, and that has not */
+} flux_store;
+
+typedef struct {
+    size_t first_edge;
+    uint32_t edge_count;
+    uint32_t known;           /* how many states there were at its last expansion; 0 before the first */
+    float lost, largest_lost; /* shares of its mass that leave the table: in all, and by one transition */
+} flux_row;
+
+/* Starts as zeros and a threshold. */
+struct flux {
+    double threshold;
+    size_t most_states; /* none is admitted beyond these */
+
+    flux_row *rows;     /* [count] */
+    flux_store *stores; /* [count] */
+    uint64_t *active;   /* [count / 64 + 1], a bit for each state to push */
+    flux_edge *edges;   /* [edge_count], of which `live_edges` are in use */
+    size_t count, edge_count, live_edges;
+    size_t row_room, store_room, active_room, edge_room;
+    size_t first_active; /* none before it is */
+
+    double horizon;
+    uint32_t home, down; /* or UPK_NO_STATE */
+    double returned;     /* the mass that has come home */
+    bool drifts;         /* mass has been seen to travel far and not come home */
+    size_t work;         /* since the last report of progress */
+
+    /* What the choice of the next threshold goes by. */
+    double last_threshold, last_count;
+    double degree; /* transitions for each state of the last chain */
+};
+
+/* Puts all the mass at the start, and sees that the table has the initial states and the sink. */
+gen_status flux_restart(gen_space *space, double horizon);
+/* Pushes the mass until it is at rest. */
+gen_status flux_spread(gen_space *space);
+/* Returns the mass that leaves the table, and gives the most that one transition takes. */
+double flux_leak(const flux *f, double *largest);
+
+/* Both take NULL. */
+size_t flux_bytes(const flux *f);
+void flux_destroy(flux *f);
+
+#endif
