@@ -61,7 +61,7 @@ static gen_status follow_table(gen_space *space) {
     if (!rows || !stores || !active)
         return error_no_memory(space->error);
     for (; f->count < count; f->count++) {
-        rows[f->count] = (flux_row){0};
+        rows[f->count] = (flux_row){.lost = 1, .largest_lost = 1};
         stores[f->count] = (flux_store){0};
         if (f->count % 64 == 0)
             active[f->count / 64] = 0;
