@@ -102,7 +102,7 @@ static void walk_statement(struct checker *checker, struct walk walk, const stru
             walk_term(checker, walk, name, scope);
     const struct term *terms[] = {statement->value, statement->condition, statement->low, statement->high,
                                   statement->pace.value};
-    for (size_t i = 0; i < sizeof terms / sizeof *terms; i++)
+    for (size_t i = 0; i < sizeof terms / sizeof(struct term *); i++)
         walk_term(checker, walk, terms[i], scope);
     walk_statements(checker, walk, statement->body, scope);
     walk_statements(checker, walk, statement->otherwise, scope);

@@ -134,7 +134,7 @@ static bool merge(struct checker *checker, struct lang_part *items, size_t count
 
 bool parts_of_terms(struct checker *checker, struct terms terms, const struct scope *scope,
                     enum parts_modes modes, struct lang_parts *parts) {
-    if (terms.count == 0) {
+    if (!terms.first) {
         *parts = every_pool(checker);
         return true;
     }

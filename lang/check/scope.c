@@ -50,7 +50,7 @@ struct unrolling {
 
 static bool visit_if_wanted(struct checker *checker, struct unrolling *unrolling, const struct scope *scope) {
     const struct term *term = unrolling->binder->filter;
-    struct operand filter = {value_truth(true), unrolling->binder->ranges.first->where};
+    struct operand filter = {.value = value_truth(true)};
     if (term) {
         filter = (struct operand){operator_condition(checker, evaluate_operand(checker, term, scope)),
                                   term->where};

@@ -29,7 +29,10 @@ struct family *symbols_family(const struct checker *checker, enum space space, c
 }
 
 struct symbol *symbols_child(const struct checker *checker, const struct symbol *parent, int32_t index) {
-    struct symbol_key key = {parent, index};
+    struct symbol_key key;
+    memset(&key, 0, sizeof key); /* its bytes are hashed */
+    key.parent = parent;
+    key.index = index;
     struct symbol *child = NULL;
     HASH_FIND(hh, checker->indexed_symbols, &key, sizeof key, child);
     return child;
@@ -193,7 +196,7 @@ static bool descend(struct checker *checker, const struct scope *scope, struct o
 
 static void unroll_declaration(struct checker *checker, struct family *family,
                                struct declaration declaration) {
-    const struct term *indices[TREE_MAX_INDICES];
+    const struct term *indices[TREE_MAX_INDICES] = {0};
     struct descent descent = {.family = family, .statement = declaration.statement};
     symbols_path(checker, declaration.statement->target, indices, &descent.path);
     if (family->most_indices < descent.path.count)
