@@ -4,6 +4,7 @@ import cmath
 import csv
 import io
 import json
+import random
 
 import pytest
 
@@ -114,7 +115,9 @@ def test_proof_test_interval():
 
 def test_many_components_on_few_states():
     """Independent pairs in series: 2^24 states."""
-    model = """for i in 0..11, k in 0..1 { component unit[i, k] { fail rate 1e-5 * (1 + i + k / 2); repair mean 8 h; } }
+    model = """for i in 0..11, k in 0..1 {
+        component unit[i, k] { fail rate 1e-5 * (1 + i + k / 2); repair mean 8 h; }
+    }
     up when all(unit[i, 0] or unit[i, 1] for i in 0..11);"""
 
     def down(**rates):
@@ -132,6 +135,25 @@ def test_many_components_on_few_states():
         assert abs(row["elasticity"] - value) <= row["error"] < 0.05
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_errors_on_few_states_cover_the_distance_to_all_states(seed):
+    draw = random.Random(seed)
+    parts = [
+        f"component p{i} * 2 {{ fail rate {draw.uniform(2e-4, 2e-3)};"
+        f"repair mean {draw.uniform(5, 20)} by c; }}"
+        for i in range(8)
+    ]
+    model = (
+        "".join(parts)
+        + "crew c size 2; defer repair until failed() >= 2; up when p0 and p1 and failed() < 4;"
+    )
+    few = elasticities(model, "--rel", "1e-3", "--method", "standard")  # whose steps make the chain look dear
+    every = elasticities(model, "--rel", "1e-3", "--no-reduce")
+    for key, row in few.items():
+        assert row["states"] < every[key]["states"]
+        assert abs(row["elasticity"] - every[key]["elasticity"]) <= row["error"] < 0.1
+
+
 def test_like_components_are_told_apart_though_lumped():
     model = "for i in 0..5 { component unit[i] { fail mean 1 y; repair mean 1 d; } } up when failed() == 0;"
     expected = exact(lambda a: 1 - (1 + a) ** -1 * (1 + 1 / 365) ** -5, a=1 / 365)["a"]
@@ -141,7 +163,7 @@ def test_like_components_are_told_apart_though_lumped():
 
 
 def test_counts_and_thresholds_are_no_inputs():
-    names = {row["name"] for row in rows((EXAMPLES / "remote-site.upk").read_text())}
+    names = {row["name"] for row in rows((EXAMPLES / "remote-site.upk").read_text(), "-t", "1d")}
     assert "travel" in names and "threshold" not in names
 
 

@@ -160,8 +160,8 @@ def test_the_users_text_stays_text():
 
 
 def test_a_limit_gives_a_report_and_status_3():
-    model = "for i in 0..29 { component unit[i] { fail rate 1e-3 + i / 1e5; repair rate 1; } } up when failed() < 2;"
-    page = report(model, "--max-states", "100", "-t", "10", status=3)
+    model = "for i in 0..29 { component unit[i] { fail rate 1e-3 + i / 1e5; repair rate 1; } }"
+    page = report(model + "up when failed() < 2;", "--max-states", "100", "-t", "10", status=3)
     assert "likeliest states" in page.text["assumed"]
 
 

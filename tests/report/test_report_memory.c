@@ -14,10 +14,12 @@
 
 #include <cmocka.h>
 
-static const char MODEL[] = "mission 20 h; param rate = 0.01;"
-                            "component unit * 3 { fail rate rate; coverage 0.9; repair mean 10 h; }"
-                            "defer repair until failed() >= 2; up when working(unit) > 1;"
-                            "truncate when failed() > 2;";
+/* The work grows with the square of the allocations, so each model has a single input. */
+static const char DEFERRED[] = "mission 1 h; param k = 1; component unit { repair mean 10 h; } up when unit;"
+                               "event hit rate 0.1 { with 0.5 { crash; } else { fail unit; } }"
+                               "defer repair until failed() >= k;";
+static const char TRUNCATED[] = "mission 1 h; param pace = 0.1; var n in 0..2 = 0; up when n == 0;"
+                                "event hit rate pace { n += 1; } truncate when n == 2;";
 
 struct job {
     enum status (*command)(const struct subject *, struct failure *);
@@ -35,34 +37,30 @@ static bool run_command(void *data) {
     return status == STATUS_OK;
 }
 
-static void sweep(struct job job, size_t count, char *const *arguments) {
+static void sweep(struct job job, const char *model, char *command, char *option) {
+    char path[] = "/tmp/upkeep-report-XXXXXX";
+    int file = mkstemp(path);
+    assert_true(file >= 0 && write(file, model, strlen(model)) > 0 && close(file) == 0);
+    char *arguments[] = {command, path, "-o", "/dev/null", "--threads", "1", option};
     struct options options;
     struct failure failure;
-    assert_int_equal(options_parse(count, arguments, &options, &failure), STATUS_OK);
+    assert_int_equal(options_parse(sizeof arguments / sizeof *arguments, arguments, &options, &failure),
+                     STATUS_OK);
     assert_int_equal(subject_load(&options, &job.subject, &failure), STATUS_OK);
+    assert_int_equal(remove(path), 0);
     failing_alloc_sweep(run_command, &job);
     subject_free(&job.subject);
     options_free(&options);
 }
 
 static void a_report_leaks_nothing(void **state) {
-    char *arguments[] = {"report", *state, "-o", "/dev/null", "--threads", "1", "--sweep", "rate=0.02"};
-    sweep((struct job){.command = report_command}, sizeof arguments / sizeof *arguments, arguments);
+    (void)state;
+    sweep((struct job){.command = report_command}, DEFERRED, "report", "--sweep=k=1");
 }
 
 static void sensitivities_leak_nothing(void **state) {
-    char *arguments[] = {"solve", *state, "-o", "/dev/null", "--threads", "1", "--sensitivity"};
-    sweep((struct job){.command = sensitivity_command}, sizeof arguments / sizeof *arguments, arguments);
-}
-
-static int write_model(void **state) {
-    static char path[] = "/tmp/upkeep-report-XXXXXX";
-    int file = mkstemp(*state = path);
-    return file < 0 || write(file, MODEL, strlen(MODEL)) < 0 || close(file);
-}
-
-static int remove_model(void **state) {
-    return remove(*state);
+    (void)state;
+    sweep((struct job){.command = sensitivity_command}, TRUNCATED, "solve", "--sensitivity");
 }
 
 int main(void) {
@@ -70,5 +68,5 @@ int main(void) {
         cmocka_unit_test(a_report_leaks_nothing),
         cmocka_unit_test(sensitivities_leak_nothing),
     };
-    return cmocka_run_group_tests(tests, write_model, remove_model);
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }
