@@ -21,12 +21,17 @@ typedef struct {
     const reward_bracket *measures;
     upk_result *results;
     occupancy_solver solver; /* of the chain, or with a home of one whose sink leads there */
-    uint64_t sweeps_reported;
+
 } limit_task;
+
+static void clear_effort(limit_task *task) {
+    task->solver.sweeps = 0;
+    task->solver.gave_up = false;
+}
 
 static void set_result(limit_task *task, size_t measure, interval from_lower, interval from_upper) {
     upk_result *result = &task->results[measure];
-    uint64_t sweeps = task->solver.sweeps - task->sweeps_reported;
+    uint64_t sweeps = task->solver.sweeps;
     *result = (upk_result){.bounds = {from_lower.lower, from_upper.upper},
                            .method = sweeps > 0 ? "iteration" : "elimination",
                            .effort.steps = sweeps};
@@ -34,8 +39,10 @@ static void set_result(limit_task *task, size_t measure, interval from_lower, in
         result->sink_width = from_upper.lower - from_lower.upper;
     if (result->sink_width > 0 && task->chain->sink != UPK_NO_STATE && task->chain->home == UPK_NO_STATE)
         result->note = NO_RETURN;
+    else if (task->solver.gave_up)
+        result->note = "the chain is too large to eliminate, and too stiff for iteration to prove more";
     else if (result->sink_width == 0 && isinf(from_upper.upper) && isfinite(from_lower.lower))
-        result->note = "the value is too large, or the chain too stiff, for an upper bound";
+        result->note = "the value is too large for double precision";
 }
 
 /* ---- Limits and totals ---- */
@@ -105,7 +112,7 @@ static upk_status solve_long_run(limit_task *task, bool totals) {
                       .copy = calloc(most, sizeof *set.copy),
                       .value = calloc(most, sizeof *set.value),
                       .of_measure = calloc(most, sizeof *set.of_measure)};
-    task->sweeps_reported = task->solver.sweeps;
+    clear_effort(task);
     upk_status status = set.reward && set.copy && set.value && set.of_measure
                             ? solve_columns(task, totals, &set)
                             : context_no_memory(task->solver.work.context);
@@ -134,7 +141,7 @@ static upk_status time_until(limit_task *task, const bool *stop, interval *time)
 static upk_status solve_mean_time(limit_task *task, size_t index, bool *stop) {
     const upk_chain *chain = task->chain;
     const reward_bracket *measure = &task->measures[index];
-    task->sweeps_reported = task->solver.sweeps;
+    clear_effort(task);
     bool is_exact = true;
     bool some_state_ends_it = false;
     for (uint32_t state = 0; state < chain->states; state++) {

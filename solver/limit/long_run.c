@@ -136,6 +136,8 @@ static upk_status rates_of_many(occupancy_solver *solver, const closed_classes *
 }
 
 upk_status long_run_rates(occupancy_solver *solver, reward_columns columns) {
+    if (occupancy_all_plainly_reach_first(solver->chain))
+        return occupancy_mean(solver, 0, columns);
     closed_classes closed;
     upk_status status = find_closed(solver, &closed);
     if (status == UPK_OK)

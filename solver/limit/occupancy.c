@@ -10,6 +10,7 @@
 #define ON_PATH (UPK_NO_STATE - 2)
 
 #define FAST_SHARE 0.95 /* of the greatest rate in its row, for a transition that should lead down */
+#define PLAIN_PASSES 4
 #define BYTES_PER_STATE 220.0
 #define BYTES_PER_TRANSITION 12.0
 
@@ -149,8 +150,36 @@ static upk_status build_graph(occupancy_solver *solver, const chain_part *part, 
     return UPK_OK;
 }
 
+static bool leads_to_marked(const upk_chain *chain, const bool *marked, uint32_t state) {
+    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
+        if (marked[chain->target[i]])
+            return true;
+    return false;
+}
+
+bool occupancy_all_plainly_reach_first(const upk_chain *chain) {
+    bool *reaches = calloc(chain->states, sizeof *reaches);
+    if (!reaches)
+        return false;
+    reaches[0] = true;
+    uint32_t count = 1;
+    for (int pass = 0; pass < PLAIN_PASSES && count < chain->states; pass++)
+        for (uint32_t i = 0; i < chain->states; i++) {
+            uint32_t state = pass % 2 ? chain->states - 1 - i : i;
+            if (!reaches[state] && leads_to_marked(chain, reaches, state)) {
+                reaches[state] = true;
+                count++;
+            }
+        }
+    free(reaches);
+    return count == chain->states;
+}
+
 static upk_status check_irreducible(upk_context *context, const balance_graph *graph, bool *irreducible) {
     upk_chain view = {.states = graph->states, .row_start = graph->row_start, .target = graph->target};
+    *irreducible = occupancy_all_plainly_reach_first(&view);
+    if (*irreducible)
+        return UPK_OK;
     chain_classes classes;
     TRY(classes_find(context, &view, &classes));
     *irreducible = classes.count == 1;
@@ -159,7 +188,7 @@ static upk_status check_irreducible(upk_context *context, const balance_graph *g
 }
 
 /* Elimination where it is cheap; else iteration, for as long as elimination would have taken; then
- * elimination after all. If both fall short the values stand as they are, wide but true. */
+ * elimination after all. UPK_LIMIT if both fall short. */
 static upk_status balance(balance_problem *problem) {
     const balance_graph *graph = &problem->graph;
     double elimination_cost = 0;
@@ -174,7 +203,7 @@ static upk_status balance(balance_problem *problem) {
         status = balance_eliminate(problem, is_affordable ? INFINITY : AFFORDABLE_COST / 20);
     if (status == UPK_LIMIT && is_affordable)
         status = balance_iterate(problem, INFINITY);
-    return status == UPK_LIMIT ? UPK_OK : status;
+    return status;
 }
 
 /* `irreducible` is NULL where that is known. */
@@ -192,6 +221,8 @@ static upk_status solve_part(occupancy_solver *solver, chain_part *part, reward_
         for (size_t k = 0; k < columns.count; k++)
             columns.value[k] = (interval){0, INFINITY};
         status = balance(&problem);
+        solver->gave_up |= status == UPK_LIMIT;
+        status = status == UPK_LIMIT ? UPK_OK : status;
     }
     solver->sweeps += problem.sweeps;
     free(problem.graph.row_start);

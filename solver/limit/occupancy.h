@@ -11,13 +11,18 @@ typedef struct {
     work_meter work;
     uint32_t *found; /* states; those of the part at hand, breadth first */
     uint32_t *local; /* states; UPK_NO_STATE between calls */
-    uint64_t sweeps; /* so far; 0 while elimination has done all */
+    uint64_t sweeps; /* since the caller last cleared it; 0 while elimination has done all */
+    bool gave_up;    /* likewise; some values are true but wider than asked */
 } occupancy_solver;
 
 /* occupancy_end is due even after a failure. */
 upk_status occupancy_begin(upk_context *context, const upk_chain *chain, tolerance asked,
                            occupancy_solver *solver);
 void occupancy_end(occupancy_solver *solver);
+
+/* True if a few passes show that every state leads to state 0; false says nothing. In most chains this saves
+ * the search for classes, which costs as much as several sweeps. */
+bool occupancy_all_plainly_reach_first(const upk_chain *chain);
 
 /* The long-run mean of each reward in the closed class of `member`. */
 upk_status occupancy_mean(occupancy_solver *solver, uint32_t member, reward_columns columns);

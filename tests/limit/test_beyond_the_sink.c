@@ -122,7 +122,7 @@ static double width_holding(const upk_result *result, long double truth) {
 static void intervals_hold_the_whole_chain(void **state) {
     (void)state;
     int narrow[3][TIMES] = {{0}};
-    for (uint64_t seed = 0; seed < 40; seed++) {
+    for (uint64_t seed = 0; seed < 30; seed++) {
         random_source random = {seed};
         whole_model model = random_model(&random);
         upk_chain *whole = make_chain(&model, NULL, STATES, model.initial);

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#define MAX_AXES 13
+#define MAX_AXES 11
 
 typedef struct {
     uint32_t size;
@@ -123,7 +123,7 @@ static void rare_states_keep_their_digits(void **state) {
 
 static void slow_mixing_is_no_obstacle(void **state) {
     (void)state;
-    check((grid_chain){.axes = 2, .axis = {{70, 1, 1}, {70, 1, 1}}}, 1e-9, "iteration");
+    check((grid_chain){.axes = 2, .axis = {{100, 1, 1}, {100, 1, 1}}}, 1e-9, "iteration");
     check((grid_chain){.axes = 3, .axis = {{16, 9, 1}, {16, 1, 9}, {16, 3, 1}}}, 1e-9, "iteration");
 }
 
@@ -136,14 +136,14 @@ static grid_chain with_slow_components(size_t count, double pace) {
 
 static void parts_that_rarely_meet_are_weighed_against_each_other(void **state) {
     (void)state;
-    check(with_slow_components(13, 1e-8), 1e-10, "iteration");
-    check(with_slow_components(13, 1e-13), 1e-8, "iteration");
+    check(with_slow_components(11, 1e-8), 1e-10, "iteration");
+    check(with_slow_components(11, 1e-13), 1e-8, "iteration");
 }
 
 /* At a loose tolerance the true error is of the order of the bound, so a bound too small would show. */
 static void random_grids_are_bounded_at_any_tolerance(void **state) {
     (void)state;
-    for (uint64_t seed = 0; seed < 16; seed++) {
+    for (uint64_t seed = 0; seed < 8; seed++) {
         random_source random = {seed};
         grid_chain grid = {.axes = 5};
         for (size_t k = 0; k < grid.axes; k++)

@@ -33,7 +33,7 @@ typedef struct {
     tolerance asked;
     work_meter *work;
     double shortfall; /* the worst ratio of a value's error to what is allowed */
-    uint64_t sweeps;
+    uint64_t sweeps;  /* 0 if elimination gave the values */
 } balance_problem;
 
 static inline bool balance_has_restart(const balance_graph *graph) {

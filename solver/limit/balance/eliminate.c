@@ -160,6 +160,7 @@ static upk_status find_weights(elimination *self) {
         error[state] = weight[state] * growth + WIDE_NEGLIGIBLE;
     }
     balance_narrow(self->problem, weight, error);
+    self->problem->sweeps = 0;
     free(weight);
     return UPK_OK;
 }
