@@ -8,18 +8,14 @@
 #define BATCH_STEPS 256
 #define BATCH_COST 2e6
 
-/* The first curve with the same reward. */
-static size_t first_alike(const transient_problem *problem, size_t curve) {
-    size_t first = 0;
-    while (problem->curves[first].reward != problem->curves[curve].reward)
-        first++;
-    return first;
-}
-
 size_t series_reward_count(const transient_problem *problem) {
     size_t count = 0;
-    for (size_t curve = 0; curve < problem->curve_count; curve++)
-        count += first_alike(problem, curve) == curve;
+    for (size_t curve = 0; curve < problem->curve_count; curve++) {
+        size_t first = 0;
+        while (problem->curves[first].reward != problem->curves[curve].reward)
+            first++;
+        count += first == curve;
+    }
     return count;
 }
 
@@ -62,13 +58,11 @@ static upk_status open_walk(reward_series *series, step_direction direction, dou
     const transient_problem *problem = series->problem;
     const upk_chain *chain = problem->chain;
     step_vector *rewards = calloc(problem->curve_count, sizeof *rewards);
-    if (!rewards)
-        return context_no_memory(problem->context);
-    for (size_t curve = 0; curve < problem->curve_count; curve++) {
-        size_t first = first_alike(problem, curve);
-        series->reward_of[curve] = first == curve ? series->reward_count++ : series->reward_of[first];
-        rewards[series->reward_of[curve]] = (step_vector){chain->states, NULL, problem->curves[curve].reward};
-    }
+    const double **distinct = calloc(problem->curve_count, sizeof *distinct);
+    if (rewards && distinct)
+        series->reward_count = problem_list_rewards(problem, distinct, series->reward_of);
+    for (size_t i = 0; i < series->reward_count; i++)
+        rewards[i] = (step_vector){chain->states, NULL, distinct[i]};
     step_vector initial = {chain->states, NULL, chain->initial};
     bool backward = direction == STEP_BACKWARD;
     step_plan plan = {.chain = chain,
@@ -78,7 +72,10 @@ static upk_status open_walk(reward_series *series, step_direction direction, dou
                       .start = backward ? rewards : &initial,
                       .probe_count = backward ? 1 : series->reward_count,
                       .probes = backward ? &initial : rewards};
-    upk_status status = step_create(problem->context, &plan, &series->walk);
+    upk_status status = rewards && distinct ? UPK_OK : context_no_memory(problem->context);
+    if (status == UPK_OK)
+        status = step_create(problem->context, &plan, &series->walk);
+    free(distinct);
     free(rewards);
     return status;
 }

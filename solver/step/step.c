@@ -2,6 +2,7 @@
  * scaled by powers of two to a largest entry near 1, so that flushing denormals costs no accuracy. */
 #include "solver/step/step.h"
 
+#include "solver/core/wide.h"
 #include "solver/step/product.h"
 
 #include <stdlib.h>
@@ -26,14 +27,6 @@ struct step_walk {
     double *probe_scale;    /* probe_count */
 };
 
-/* Returns a + b, and gives exactly what rounding lost. */
-static double two_sum(double a, double b, double *lost) {
-    double sum = a + b;
-    double b_part = sum - a;
-    *lost = (a - (sum - b_part)) + (b - b_part);
-    return sum;
-}
-
 /* 1 - exit rate / rate, which may cancel to almost nothing. Raises `error` to what goes beyond two roundings.
  */
 static double stay_probability(const upk_chain *chain, uint32_t state, double rate, double *error) {
@@ -41,10 +34,11 @@ static double stay_probability(const upk_chain *chain, uint32_t state, double ra
     double low = 0;
     double neglected = 0;
     for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
-        double lost;
-        high = two_sum(high, -chain->rate[i], &lost);
-        low = two_sum(low, lost, &lost);
-        neglected += fabs(lost);
+        wide upper = wide_sum(high, -chain->rate[i]);
+        wide lower = wide_sum(low, upper.low);
+        high = upper.high;
+        low = lower.high;
+        neglected += fabs(lower.low);
     }
     double rest = high + low > 0 ? high + low : 0;
     if (2 * neglected > *error * rest)

@@ -43,7 +43,7 @@ def main() -> None:
     for group in options.groups:
         name, *example = group.split(":", 1)
         for row in GROUPS[name](options.limit, *example):
-            verdict = "met" if row.met else "**missed**"
+            verdict = {True: "met", False: "**missed**", None: "undecided"}[row.met]
             print(
                 f"| {row.work} | {row.ours} | {row.other} | {row.figure} | {row.target} | {verdict} |",
                 flush=True,

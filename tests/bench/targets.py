@@ -24,7 +24,7 @@ class Row:
     other: str
     figure: str
     target: str
-    met: bool
+    met: bool | None  # None if a peer was stopped too early to tell
 
 
 def both_thread_counts(model: Path, *args: object) -> tuple[Run, Run]:
@@ -41,7 +41,7 @@ def faster(work: str, ours: tuple[float, float], name: str, other: PeerRun, targ
         f"{name} {over}{duration(other.seconds)}",
         f"{over}{ratio:,.1f}× ({other.seconds / ours[1]:,.1f}×)",
         f"≥ {target}×",
-        ratio >= target,
+        None if over and ratio < target else ratio >= target,
     )
 
 
