@@ -34,10 +34,11 @@ typedef enum {
 
 /* All zero is a valid choice. */
 typedef struct {
-    int threads;            /* 0: every core */
-    size_t max_states;      /* 0: as many as can be numbered */
-    size_t max_memory;      /* bytes for the space, its chain included; 0: no limit */
-    upk_progress *progress; /* may be NULL; `seconds_left` is negative, for unknown */
+    int threads;             /* 0: every core */
+    size_t max_states;       /* 0: as many as can be numbered */
+    size_t max_grown_states; /* a lower limit for an automatically truncated space only; 0: none */
+    size_t max_memory;       /* bytes for the space, its chain included; 0: no limit */
+    upk_progress *progress;  /* may be NULL; `seconds_left` is negative, for unknown */
     void *progress_data;
     bool until_down; /* merge the down states into an absorbing one: enough for reliability and MTTF */
     gen_truncation truncation;

@@ -115,28 +115,31 @@ static gen_status add_schedule(gen_space *space, upk_context *context, size_t sc
     return status;
 }
 
-static const char *why_no_return(const gen_space *space, uint32_t home) {
+/* The model's own obstacle comes first, as the one that a user can mend. */
+static gen_status find_way_back(gen_space *space, uint32_t home) {
+    bound_return *way = &space->way_back;
     if (space->sink == UPK_NO_STATE)
-        return "nothing is truncated";
-    if (space->model->truncate)
-        return "the model's own `truncate` makes an absorbing sink";
-    if (space->options.until_down)
-        return "the chain ends at the first failure of the system";
-    return home == UPK_NO_STATE ? "the fresh state is not among the likely ones" : NULL;
+        *way = (bound_return){INFINITY, "nothing is truncated"};
+    else if (space->model->truncate)
+        *way = (bound_return){INFINITY, "the model's own `truncate` makes an absorbing sink"};
+    else if (!bound_return_time(space->model, space->left_out, way))
+        return error_no_memory(space->error);
+    else if (isfinite(way->hours) && space->options.until_down)
+        *way = (bound_return){INFINITY, "the chain ends at the first failure of the system"};
+    else if (isfinite(way->hours) && home == UPK_NO_STATE)
+        *way = (bound_return){INFINITY, "the fresh state is not among the likely ones"};
+    return GEN_OK;
 }
 
 static gen_status add_sink(gen_space *space, upk_context *context) {
     uint32_t home = table_find(space->table, space->program->fresh);
-    space->way_back = (bound_return){INFINITY, why_no_return(space, home)};
-    if (space->sink == UPK_NO_STATE)
-        return GEN_OK;
-    GEN_TRY(translate(space, context, upk_chain_set_sink(context, space->chain, space->sink)));
-    if (!space->way_back.why_not && !bound_return_time(space->model, space->left_out, &space->way_back))
-        return error_no_memory(space->error);
-    if (!isfinite(space->way_back.hours))
-        return GEN_OK;
-    return translate(space, context,
-                     upk_chain_set_return(context, space->chain, home, space->way_back.hours));
+    GEN_TRY(find_way_back(space, home));
+    upk_status status = UPK_OK;
+    if (space->sink != UPK_NO_STATE)
+        status = upk_chain_set_sink(context, space->chain, space->sink);
+    if (status == UPK_OK && isfinite(space->way_back.hours))
+        status = upk_chain_set_return(context, space->chain, home, space->way_back.hours);
+    return translate(space, context, status);
 }
 
 gen_status assemble_chain(gen_space *space, row_builder *rows) {

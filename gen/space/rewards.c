@@ -70,16 +70,22 @@ static void bound_sink(const gen_space *space, reward_vectors made, value_range 
     made.upper[space->sink] = range.upper;
 }
 
-static gen_status fill_up_or_down(gen_space *space, gen_reward_kind kind, reward_vectors made) {
-    if (kind == GEN_DOWN) {
-        GEN_TRY(lanes_run_all(space, evaluate_down, &(request){.values = made.lower}));
-    } else {
-        gen_reward down;
-        GEN_TRY(gen_get_reward(space, GEN_DOWN, 0, &down, space->error));
-        for (size_t state = 0; state < space->table->count; state++)
-            made.lower[state] = 1 - down.lower[state];
-    }
-    bound_sink(space, made, (value_range){0, 1});
+static gen_status fill_down(gen_space *space, reward_vectors made) {
+    value_range range = {0, 1};
+    if (made.upper && !unseen_down(space->program, &range))
+        return error_no_memory(space->error);
+    GEN_TRY(lanes_run_all(space, evaluate_down, &(request){.values = made.lower}));
+    bound_sink(space, made, range);
+    return GEN_OK;
+}
+
+static gen_status fill_up(gen_space *space, reward_vectors made) {
+    gen_reward down;
+    GEN_TRY(gen_get_reward(space, GEN_DOWN, 0, &down, space->error));
+    for (size_t state = 0; state < space->table->count; state++)
+        made.lower[state] = 1 - down.lower[state];
+    if (down.upper)
+        bound_sink(space, made, (value_range){1 - down.upper[space->sink], 1});
     return GEN_OK;
 }
 
@@ -122,7 +128,8 @@ static gen_status fill_failures(gen_space *space, reward_vectors made) {
     GEN_TRY(gen_get_reward(space, GEN_DOWN, 0, &down, space->error));
     GEN_TRY(check_schedules(space, down.lower));
     value_range range = {0, 0};
-    if (made.upper && !unseen_failures(space->model, &range))
+    bool sink_may_be_down = down.upper && down.upper[space->sink] != 0;
+    if (sink_may_be_down && !unseen_failures(space->model, &range))
         return error_no_memory(space->error);
     if (isinf(range.upper))
         return error_limit(space->error, "a rate has no bound in the truncated states; cap it with min()");
@@ -134,7 +141,7 @@ static gen_status fill_failures(gen_space *space, reward_vectors made) {
         double doubtful = 0;
         for (size_t i = 0; i < length; i++) {
             sum_add(&sure, rate[i] * down.lower[target[i]]);
-            doubtful = target[i] == space->sink ? rate[i] : doubtful;
+            doubtful = sink_may_be_down && target[i] == space->sink ? rate[i] : doubtful;
         }
         made.lower[state] = sum_value(sure);
         if (made.upper)
@@ -148,7 +155,9 @@ static gen_status fill(gen_space *space, gen_reward_kind kind, size_t index, rew
         return error_no_memory(space->error);
     if (kind == GEN_DECLARED)
         return fill_declared(space, index, made);
-    return kind == GEN_FAILURES ? fill_failures(space, made) : fill_up_or_down(space, kind, made);
+    if (kind == GEN_FAILURES)
+        return fill_failures(space, made);
+    return kind == GEN_DOWN ? fill_down(space, made) : fill_up(space, made);
 }
 
 gen_status gen_get_reward(gen_space *space, gen_reward_kind kind, size_t index, gen_reward *reward,

@@ -29,6 +29,8 @@ gen_status space_create(const struct lang_model *model, const gen_options *optio
     made->options = *options;
     if (options->max_states == 0 || options->max_states > TABLE_MAX_STATES)
         made->options.max_states = TABLE_MAX_STATES;
+    if (options->max_grown_states == 0 || options->max_grown_states > made->options.max_states)
+        made->options.max_grown_states = made->options.max_states;
     if (options->max_memory == 0)
         made->options.max_memory = SIZE_MAX;
     if (!(options->horizon > 0))

@@ -12,6 +12,7 @@
 /* Mass that circles without meeting the fresh state is not followed for ever. */
 #define PUSHES_PER_STATE 256
 #define DRIFT_PUSHES 32
+#define DRIFT_SWEEPS 8
 #define REPORT_WORK 100000
 
 size_t flux_bytes(const flux *f) {
@@ -25,6 +26,7 @@ void flux_destroy(flux *f) {
     free(f->stores);
     free(f->active);
     free(f->edges);
+    free(f->loads);
     free(f);
 }
 
@@ -120,43 +122,45 @@ static gen_status list_shares(gen_space *space, size_t state) {
     return GEN_OK;
 }
 
-/* The crash state and the merged down state lead nowhere new, so they are always let in. */
-static gen_status admit(gen_space *space, double mass) {
-    flux *f = space->flux;
-    const successor_list *list = &space->lanes->successors;
-    for (size_t i = 0; i < list->count; i++) {
-        successor *next = successor_at(list, i);
-        bool is_plain = key_kind(next->key) == GEN_STATE_PLAIN;
-        if (next->state == UPK_NO_STATE && (!is_plain || mass * next->rate >= f->threshold) &&
-            space->table->count < (is_plain ? f->most_states : space->options.max_states))
-            GEN_TRY(space_add(space, next->key, &next->state));
-    }
-    if (f->count == space->table->count)
+/* The crash state and the merged down state lead nowhere new, so they are always let in. A state admitted in
+ * this sweep is linked only by the transitions that would have admitted it, whichever came first. */
+static gen_status admit(gen_space *space, successor *next, double mass) {
+    const flux *f = space->flux;
+    if (next->state < f->count_before_sweep)
         return GEN_OK;
-    table_find_all(space->table, list); /* a new state may be the target of several */
-    return follow_table(space);
+    bool is_plain = key_kind(next->key) == GEN_STATE_PLAIN;
+    next->state = UPK_NO_STATE;
+    if ((is_plain && mass * next->rate < f->threshold) ||
+        space->table->count >= (is_plain ? f->most_states : space->options.max_states))
+        return GEN_OK;
+    return space_add(space, next->key, &next->state);
 }
 
-static gen_status expand(gen_space *space, size_t state) {
+/* `mass` is the part of what has passed that is yet to be pushed. */
+static gen_status expand(gen_space *space, size_t state, double mass) {
     flux *f = space->flux;
     const successor_list *list = &space->lanes->successors;
     GEN_TRY(list_shares(space, state));
-    GEN_TRY(admit(space, f->stores[state].passed + f->stores[state].waiting));
+    for (size_t i = 0; i < list->count; i++)
+        GEN_TRY(admit(space, successor_at(list, i), f->stores[state].passed));
+    GEN_TRY(follow_table(space));
     if (!reserve_edges(f, list->count))
         return error_no_memory(space->error);
     flux_row old = f->rows[state];
-    flux_row row = {.first_edge = f->edge_count, .known = (uint32_t)f->count};
-    for (size_t i = 0; i < list->count; i++) {
+    flux_row row = {.first_edge = f->edge_count, .is_expanded = true};
+    for (size_t i = 0, kept = 0; i < list->count; i++) {
         const successor *next = successor_at(list, i);
         float share = (float)next->rate;
         if (next->state == UPK_NO_STATE) {
             row.lost += share;
             row.largest_lost = share > row.largest_lost ? share : row.largest_lost;
-        } else if (share > 0) {
-            f->edges[f->edge_count + row.edge_count++] = (flux_edge){next->state, share};
-            if (next->state >= old.known) /* what leaked this way so far arrives after all */
-                give(f, next->state, f->stores[state].passed * share);
+            continue;
         }
+        f->edges[f->edge_count + row.edge_count++] = (flux_edge){next->state, share};
+        if (kept < old.edge_count && f->edges[old.first_edge + kept].target == next->state)
+            kept++;
+        else /* what has leaked this way arrives after all */
+            give(f, next->state, (f->stores[state].passed - mass) * share);
     }
     f->edge_count += row.edge_count;
     f->live_edges += (size_t)row.edge_count - old.edge_count;
@@ -169,30 +173,20 @@ static double mass_of(const flux *f, size_t state) {
 }
 
 /* The margin covers the rounding of a share, so that an expansion does admit the state that called for it. */
-static double largest_leak(const flux *f, size_t state) {
-    return mass_of(f, state) * f->rows[state].largest_lost * (1 - 4 * (double)FLT_EPSILON);
-}
-
-static bool wants_expansion(const flux *f, size_t state) {
+static bool wants_expansion(const flux *f, size_t state, double mass) {
     const flux_row *row = &f->rows[state];
-    return row->known == 0 || (largest_leak(f, state) >= f->threshold && f->count < f->most_states);
+    return !row->is_expanded || (mass * row->largest_lost * (1 - 4 * (double)FLT_EPSILON) >= f->threshold &&
+                                 f->count < f->most_states);
 }
 
-static gen_status push(gen_space *space, size_t state) {
+static gen_status push(gen_space *space, flux_load load) {
     flux *f = space->flux;
-    if (state == f->home) { /* a cycle starts here once, with all the mass */
-        f->returned += f->stores[state].passed * f->stores[state].waiting;
-        f->stores[state].waiting = 1 - f->stores[state].passed;
-    }
-    if (wants_expansion(f, state))
-        GEN_TRY(expand(space, state));
-    const flux_row *row = &f->rows[state];
-    double mass = f->stores[state].waiting;
-    f->stores[state].waiting = 0;
-    f->stores[state].passed += mass;
+    if (wants_expansion(f, load.state, f->stores[load.state].passed))
+        GEN_TRY(expand(space, load.state, load.mass));
+    const flux_row *row = &f->rows[load.state];
     const flux_edge *next = f->edges + row->first_edge;
     for (const flux_edge *end = next + row->edge_count; next < end; next++)
-        give(f, next->target, mass * next->share);
+        give(f, next->target, load.mass * next->share);
     f->work += row->edge_count;
     if (f->work < REPORT_WORK)
         return GEN_OK;
@@ -200,32 +194,54 @@ static gen_status push(gen_space *space, size_t state) {
     return space_report(space, "finding the likely states", f->count, f->most_states);
 }
 
-/* Pushes the active states in order, as Gauss-Seidel would. Those admitted meanwhile wait for the next sweep,
- * so that mass which drifts moves as one front instead of many small waves. */
-static gen_status sweep(gen_space *space, size_t *pushes) {
+static flux_load pick_up(flux *f, size_t state) {
+    flux_store *store = &f->stores[state];
+    flux_load load = {state, store->waiting};
+    if (state == f->home) { /* a cycle starts here once, with all the mass */
+        f->returned += store->passed * store->waiting;
+        load.mass = 1 - store->passed;
+    }
+    *store = (flux_store){store->passed + load.mass, 0};
+    f->active[state / 64] &= ~((uint64_t)1 << state % 64);
+    return load;
+}
+
+/* Pushes the active states before `end`. All their mass is picked up before any moves, so that their order
+ * changes nothing and symmetric states fare alike. */
+static gen_status sweep(gen_space *space, size_t end, size_t *pushes) {
     flux *f = space->flux;
-    size_t first = f->first_active;
-    size_t end = f->first_active = f->count;
-    for (size_t state = first; state < end; state++) {
+    size_t count = 0;
+    for (size_t state = f->first_active; state < end; state++) {
         uint64_t ahead = f->active[state / 64] >> state % 64;
         state = ahead ? state + (size_t)__builtin_ctzll(ahead) : state | 63;
         if (!ahead || state >= end)
             continue;
-        f->active[state / 64] &= ~((uint64_t)1 << state % 64);
-        ++*pushes;
-        GEN_TRY(push(space, state));
+        flux_load *loads = array_reserve(f->loads, &f->load_room, count + 1, sizeof *loads);
+        if (!loads)
+            return error_no_memory(space->error);
+        f->loads = loads;
+        loads[count++] = pick_up(f, state);
     }
+    f->first_active = f->first_active > end ? f->first_active : end;
+    f->count_before_sweep = f->count;
+    *pushes += count;
+    for (size_t i = 0; i < count; i++)
+        GEN_TRY(push(space, f->loads[i]));
     return GEN_OK;
 }
 
 gen_status flux_spread(gen_space *space) {
     flux *f = space->flux;
     for (size_t state = 0; state < f->count; state++)
-        if (has_mass_to_push(f, state) || wants_expansion(f, state))
+        if (has_mass_to_push(f, state) || wants_expansion(f, state, mass_of(f, state)))
             activate(f, state);
     size_t pushes = 0;
-    while (f->first_active < f->count && pushes < PUSHES_PER_STATE * f->count) {
-        GEN_TRY(sweep(space, &pushes));
+    for (size_t round = 0, end = 0; f->first_active < f->count && pushes < PUSHES_PER_STATE * f->count;
+         round++) {
+        /* Holding new states back makes mass that drifts move as one front instead of many small waves. */
+        if (!f->drifts || round % DRIFT_SWEEPS == 0)
+            end = f->count;
+        GEN_TRY(sweep(space, end, &pushes));
         if (!f->drifts && f->returned < 0.5 && pushes > DRIFT_PUSHES * f->count) {
             f->drifts = true;
             break;
@@ -267,7 +283,7 @@ double flux_leak(const flux *f, double *largest) {
     *largest = 0;
     for (size_t state = 0; state < f->count; state++) {
         leak += mass_of(f, state) * f->rows[state].lost;
-        *largest = fmax(*largest, largest_leak(f, state));
+        *largest = fmax(*largest, mass_of(f, state) * f->rows[state].largest_lost);
     }
     return leak;
 }

@@ -22,9 +22,14 @@ typedef struct {
 typedef struct {
     size_t first_edge;
     uint32_t edge_count;
-    uint32_t known;           /* how many states there were at its last expansion; 0 before the first */
+    bool is_expanded;
     float lost, largest_lost; /* shares of its mass that leave the table: in all, and by one transition */
 } flux_row;
+
+typedef struct {
+    size_t state;
+    double mass;
+} flux_load;
 
 /* Starts as zeros and a threshold. */
 struct flux {
@@ -35,8 +40,9 @@ struct flux {
     flux_store *stores; /* [count] */
     uint64_t *active;   /* [count / 64 + 1], a bit for each state to push */
     flux_edge *edges;   /* [edge_count], of which `live_edges` are in use */
-    size_t count, edge_count, live_edges;
-    size_t row_room, store_room, active_room, edge_room;
+    flux_load *loads;   /* of the sweep under way */
+    size_t count, count_before_sweep, edge_count, live_edges;
+    size_t row_room, store_room, active_room, edge_room, load_room;
     size_t first_active; /* none before it is */
 
     double horizon;

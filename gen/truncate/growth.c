@@ -3,6 +3,7 @@
 #include "gen/truncate/growth.h"
 
 #include "gen/truncate/flux.h"
+#include "gen/truncate/unseen.h"
 
 #include <float.h>
 #include <math.h>
@@ -12,6 +13,7 @@
 #define LEAST_STEP 2.0
 #define MOST_STEP 32.0
 #define MOST_DRIFT_STEP 1000.0
+#define JUST_BELOW 0.99
 /* Factors on the number of states, in one call. */
 #define LEAST_GROWTH 1.25
 #define MOST_GROWTH 32.0
@@ -62,7 +64,7 @@ static gen_status lower_threshold(gen_space *space, double excess, double larges
     double step = fmin(fmin(excess, f->drifts ? MOST_DRIFT_STEP : MOST_STEP), affordable_step(f));
     f->last_count = (double)f->count;
     f->last_threshold = f->threshold;
-    f->threshold = fmin(f->threshold / fmax(step, LEAST_STEP), largest_leak);
+    f->threshold = fmin(f->threshold / fmax(step, LEAST_STEP), JUST_BELOW * largest_leak);
     if (f->threshold < DBL_MIN)
         f->threshold = 0;
     if (!f->drifts || f->count > f->most_states / 2)
@@ -76,7 +78,7 @@ static gen_status lower_threshold(gen_space *space, double excess, double larges
 static gen_status admit_until(gen_space *space, goal aim) {
     flux *f = space->flux;
     for (size_t fit = states_that_fit(space);;) {
-        size_t allowed = fit < space->options.max_states ? fit : space->options.max_states;
+        size_t allowed = fit < space->options.max_grown_states ? fit : space->options.max_grown_states;
         f->most_states = aim.most < allowed / OVERSHOOT ? aim.most * OVERSHOOT : allowed;
         GEN_TRY(flux_spread(space));
         if (f->count >= allowed) {
@@ -118,6 +120,10 @@ gen_status growth_start(gen_space *space, size_t states) {
     GEN_TRY(flux_restart(space, options->horizon));
     bool has_aim = options->until_down && options->truncation == GEN_TRUNCATE_IF_LARGE &&
                    isfinite(options->horizon) && (options->relative > 0 || options->absolute > 0);
+    value_range down;
+    if (!unseen_down(space->program, &down))
+        return error_no_memory(space->error);
+    has_aim = has_aim && down.upper != 0;
     return grow_to(space, (goal){0, has_aim ? MOST_UNCHECKED_STATES : states, NEGLIGIBLE_LEAK, has_aim});
 }
 

@@ -101,6 +101,18 @@ bool unseen_reward(const struct lang_model *model, size_t reward, value_range *r
     return true;
 }
 
+bool unseen_down(const program *compiled, value_range *range) {
+    range_finder ranges;
+    if (!range_begin(compiled->model, &ranges))
+        return false;
+    *range = (value_range){0, range_of(&ranges, compiled->model->up).lower == 0};
+    range_end(&ranges);
+    for (size_t i = 0; i < compiled->action_count; i++)
+        if (compiled->actions[i].kind == ACT_CRASH || compiled->actions[i].kind == ACT_COVER)
+            range->upper = 1;
+    return true;
+}
+
 /* ---- Trends: how a value may move when a unit fails and no variable changes ---- */
 
 enum { STEADY = 0, RISES = 1, FALLS = 2, EITHER = 3, KNOWN = 4 };

@@ -3,9 +3,11 @@
 #define GEN_TRUNCATE_UNSEEN_H
 
 #include "gen/bound/range.h"
+#include "gen/compile/program.h"
 
-/* Both return false without memory. An end is infinite where nothing is known. */
+/* Each returns false without memory. An end is infinite where nothing is known. */
 bool unseen_reward(const struct lang_model *model, size_t reward, value_range *range);
+bool unseen_down(const program *compiled, value_range *range);
 /* The rate of going from up to down. */
 bool unseen_failures(const struct lang_model *model, value_range *range);
 

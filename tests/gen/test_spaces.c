@@ -144,6 +144,34 @@ static void states_are_chosen_by_likelihood_not_depth(void **state) {
     explored_free(&m);
 }
 
+static void a_system_that_cannot_go_down_does_not_in_the_sink(void **state) {
+    (void)state;
+    explored m = explored_with("component p * 9 { fail rate 1; } up when working(p) >= 0;",
+                               (gen_options){.truncation = GEN_TRUNCATE_ALWAYS, .max_grown_states = 3});
+    uint32_t sink = state_named(m.space, "any truncated state");
+    assert_int_equal(gen_get_extent(m.space), GEN_AT_MAX_STATES);
+    assert_about(reward_of(m.space, GEN_UP, 0).lower[sink], 1);
+    for (uint32_t i = 0; i < gen_states(m.space); i++)
+        assert_about(reward_of(m.space, GEN_FAILURES, 0).upper[i] + reward_of(m.space, GEN_DOWN, 0).upper[i],
+                     0);
+    explored_free(&m);
+}
+
+static void truncation_keeps_a_symmetry(void **state) {
+    (void)state;
+    explored m = explored_with(
+        "crew c size 1; for i in 0..1 { component u[i] * 200 { fail rate 1e-3; repair rate 1 by c; } }",
+        (gen_options){.truncation = GEN_TRUNCATE_IF_LARGE, .horizon = 100});
+    int balance[201][201] = {{0}};
+    for (uint32_t i = 0; i < gen_states(m.space); i++) {
+        balance[gen_failed(m.space, i, 0, 0)][gen_failed(m.space, i, 1, 0)]++;
+        balance[gen_failed(m.space, i, 1, 0)][gen_failed(m.space, i, 0, 0)]--;
+    }
+    assert_int_equal(gen_get_extent(m.space), GEN_GROWABLE);
+    assert_memory_equal(balance, ((int[201][201]){{0}}), sizeof balance);
+    explored_free(&m);
+}
+
 static void growth_ends_in_the_exact_chain(void **state) {
     (void)state;
     const char *texts[] = {small_site, "component p * 30 { fail rate 1e-60; repair rate 1; }",
@@ -294,6 +322,8 @@ int main(void) {
         cmocka_unit_test(a_sink_takes_its_ranges_from_the_model),
         cmocka_unit_test(growth_closes_in_on_a_closed_form),
         cmocka_unit_test(states_are_chosen_by_likelihood_not_depth),
+        cmocka_unit_test(a_system_that_cannot_go_down_does_not_in_the_sink),
+        cmocka_unit_test(truncation_keeps_a_symmetry),
         cmocka_unit_test(growth_ends_in_the_exact_chain),
         cmocka_unit_test(growth_stops_within_the_memory_allowed),
         cmocka_unit_test(a_tolerance_is_met_without_growing),
