@@ -12,8 +12,8 @@
 
 typedef struct {
     const upk_chain *chain;
-    double scale; /* 1 / the randomization rate: a power of two, so that the probabilities are exact */
-    wide *stay;   /* states */
+    double *chance; /* transitions; found in advance, since the powers are taken with denormal rates as 0 */
+    wide *stay;     /* states */
 } randomized_chain;
 
 static void apply_chain(const void *data, dense_column column, dense_column product) {
@@ -23,13 +23,14 @@ static void apply_chain(const void *data, dense_column column, dense_column prod
         wide sum = wide_multiply(randomized->stay[state], dense_get(column, state));
         for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
             if (column.high[chain->target[i]] > 0)
-                sum = wide_add(sum, wide_multiply((wide){chain->rate[i] * randomized->scale, 0},
+                sum = wide_add(sum, wide_multiply((wide){randomized->chance[i], 0},
                                                   dense_get(column, chain->target[i])));
         dense_set(product, state, sum);
     }
 }
 
-/* At least a tenth above the exit rates, so that the chance to stay keeps its relative accuracy. */
+/* A power of two, so that the probabilities are exact. At least a tenth above the exit rates, so that the
+ * chance to stay keeps its relative accuracy. */
 static double randomization_rate(const upk_chain *chain) {
     int exponent;
     frexp(fmax(1.1 * chain->max_exit_rate, 1e-290), &exponent);
@@ -59,30 +60,41 @@ static upk_status forecast_squaring(const transient_problem *problem, method_for
     return UPK_OK;
 }
 
-static upk_status run_squaring(const transient_problem *problem, work_meter *work,
-                               transient_solution *solution) {
-    const upk_chain *chain = problem->chain;
-    double rate = randomization_rate(chain);
-    randomized_chain randomized = {chain, 1 / rate, calloc(chain->states, sizeof *randomized.stay)};
-    if (!randomized.stay)
-        return context_no_memory(problem->context);
+/* Returns the length of the longest row. */
+static size_t randomize(const randomized_chain *randomized, double rate) {
+    const upk_chain *chain = randomized->chain;
     size_t longest_row = 0;
     for (uint32_t state = 0; state < chain->states; state++) {
         size_t begin = chain->row_start[state];
         size_t end = chain->row_start[state + 1];
-        randomized.stay[state] = (wide){1, 0};
-        for (size_t i = begin; i < end; i++)
-            randomized.stay[state] =
-                wide_add(randomized.stay[state], (wide){-chain->rate[i] * randomized.scale, 0});
+        randomized->stay[state] = (wide){1, 0};
+        for (size_t i = begin; i < end; i++) {
+            randomized->chance[i] = chain->rate[i] / rate;
+            randomized->stay[state] = wide_add(randomized->stay[state], (wide){-randomized->chance[i], 0});
+        }
         longest_row = end - begin > longest_row ? end - begin : longest_row;
     }
-    linear_system system = {.size = chain->states,
-                            .rate = rate,
-                            .initial = chain->initial,
-                            .apply = apply_chain,
-                            .data = &randomized,
-                            .apply_terms = 2 * (double)longest_row + 1};
-    upk_status status = powers_solve(&system, problem, predicted_cost(problem), work, solution);
+    return longest_row;
+}
+
+static upk_status run_squaring(const transient_problem *problem, work_meter *work,
+                               transient_solution *solution) {
+    const upk_chain *chain = problem->chain;
+    randomized_chain randomized = {chain, calloc(chain_transitions(chain) + 1, sizeof *randomized.chance),
+                                   calloc(chain->states, sizeof *randomized.stay)};
+    upk_status status = randomized.chance && randomized.stay ? UPK_OK : context_no_memory(problem->context);
+    if (status == UPK_OK) {
+        double rate = randomization_rate(chain);
+        size_t longest_row = randomize(&randomized, rate);
+        linear_system system = {.size = chain->states,
+                                .rate = rate,
+                                .initial = chain->initial,
+                                .apply = apply_chain,
+                                .data = &randomized,
+                                .apply_terms = 2 * (double)longest_row + 1};
+        status = powers_solve(&system, problem, predicted_cost(problem), work, solution);
+    }
+    free(randomized.chance);
     free(randomized.stay);
     return status;
 }
