@@ -100,7 +100,8 @@ void upk_query_destroy(upk_query *query);
  * borrowed until the last use of the query. */
 upk_status upk_query_add_measure(upk_query *query, upk_kind kind, const double *reward);
 /* For a chain with a sink: `upper_reward` (borrowed too) bounds each state's reward from above, and the
- * measure's own reward bounds it from below. Their entries for the sink bound every unexplored state. */
+ * measure's own reward bounds it from below. Their entries for the sink must bound every state that the
+ * larger chain can reach from there: the explored ones too, since it may come back to them. */
 upk_status upk_query_set_upper_reward(upk_query *query, size_t measure, const double *upper_reward);
 /* Copies the times, in any order. INFINITY asks for the limit. */
 upk_status upk_query_set_times(upk_query *query, size_t count, const double *times);

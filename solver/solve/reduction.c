@@ -1,6 +1,7 @@
 #include "solver/solve/reduction.h"
 
 #include "solver/core/rows.h"
+#include "solver/core/wide.h"
 #include "solver/lump/lump.h"
 
 #include <stdlib.h>
@@ -26,33 +27,35 @@ void reduction_free(chain_reduction *reduction) {
 }
 
 /* Each block behaves as its first state does. `sums` is zeroed scratch space with an entry for each block. */
-static void fill_quotient(const upk_chain *chain, chain_reduction *reduction, uint32_t blocks,
-                          long double *sums, sparse_rows rows, double *initial) {
+static void fill_quotient(const upk_chain *chain, chain_reduction *reduction, uint32_t blocks, wide *sums,
+                          sparse_rows rows, double *initial) {
     size_t count = 0;
     size_t longest_row = 0;
     for (uint32_t block = 0; block < blocks; block++) {
         uint32_t state = reduction->first_state[block];
         for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
             uint32_t target = reduction->block_of[chain->target[i]];
-            if (sums[target] == 0)
+            if (sums[target].high == 0)
                 rows.target[count++] = target;
             else if (chain->row_start[state + 1] - chain->row_start[state] > longest_row)
                 longest_row = chain->row_start[state + 1] - chain->row_start[state];
-            sums[target] += chain->rate[i];
+            sums[target] = wide_add(sums[target], (wide){chain->rate[i], 0});
         }
         for (size_t i = rows.row_start[block]; i < count; i++) {
-            rows.weight[i] = (double)sums[rows.target[i]];
-            sums[rows.target[i]] = 0;
+            rows.weight[i] = sums[rows.target[i]].high;
+            sums[rows.target[i]] = (wide){0, 0};
         }
         rows.row_start[block + 1] = count;
     }
     if (longest_row > 0)
-        reduction->rate_error = UNIT_ROUNDOFF + (double)longest_row * (double)LDBL_EPSILON;
-    for (uint32_t state = 0; state < chain->states; state++)
+        reduction->rate_error = UNIT_ROUNDOFF + (double)longest_row * WIDE_ERROR;
+    for (uint32_t state = 0; state < chain->states; state++) {
+        uint32_t block = reduction->block_of[state];
         if (chain->initial[state] > 0)
-            sums[reduction->block_of[state]] += chain->initial[state];
+            sums[block] = wide_add(sums[block], (wide){chain->initial[state], 0});
+    }
     for (uint32_t block = 0; block < blocks; block++)
-        initial[block] = (double)sums[block];
+        initial[block] = sums[block].high;
 }
 
 static upk_status make_quotient(upk_context *context, const upk_chain *chain, uint32_t blocks,
@@ -70,7 +73,7 @@ static upk_status make_quotient(upk_context *context, const upk_chain *chain, ui
     sparse_rows rows = {calloc((size_t)blocks + 1, sizeof *rows.row_start),
                         calloc(transitions, sizeof *rows.target), calloc(transitions, sizeof *rows.weight)};
     double *initial = calloc((size_t)blocks + 1, sizeof *initial);
-    long double *sums = calloc((size_t)blocks + 1, sizeof *sums);
+    wide *sums = calloc((size_t)blocks + 1, sizeof *sums);
     bool allocated = rows.row_start && rows.target && rows.weight && initial && sums;
     if (allocated)
         fill_quotient(chain, reduction, blocks, sums, rows, initial);

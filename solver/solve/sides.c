@@ -6,8 +6,8 @@
 
 #include <stdlib.h>
 
-/* The initial probabilities were divided by their rounded sum. */
-#define INITIAL_ERROR (4 * UNIT_ROUNDOFF)
+/* The initial probabilities were divided by their rounded sum, and again after pruning and after lumping. */
+#define INITIAL_ERROR (10 * UNIT_ROUNDOFF)
 
 typedef struct {
     const query_workload *workload;

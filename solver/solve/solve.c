@@ -32,8 +32,10 @@ static upk_result subtract(const upk_result *gain, const upk_result *loss) {
 
 static void multiply_by_time(upk_result *result, double time) {
     interval average = result->bounds;
-    result->bounds.lower = step_outward(average.lower * time, -INFINITY) + 0.0;
-    result->bounds.upper = step_outward(average.upper * time, INFINITY) + 0.0;
+    result->bounds.lower = fmin(step_outward(average.lower * time, -INFINITY), DBL_MAX) + 0.0;
+    result->bounds.upper = fmax(step_outward(average.upper * time, INFINITY), -DBL_MAX) + 0.0;
+    if (isinf(result->bounds.lower) || isinf(result->bounds.upper))
+        result->note = "the total is too large to be bounded in double precision";
     result->sink_width *= time;
     if (time > 0 && average.upper > 0)
         result->bounds.upper = fmax(result->bounds.upper, DBL_TRUE_MIN);
@@ -136,7 +138,8 @@ static upk_status finish_results(const query_workload *workload, upk_results *re
         size_t measure = i / results->time_count;
         const measure_side *sides = &workload->sides[2 * measure];
         upk_result *result = &results->entries[i];
-        if (sides->kind == UPK_TOTAL && result->bounds.lower == -INFINITY && result->bounds.upper == INFINITY)
+        if (sides->kind == UPK_TOTAL && isinf(workload->query->times[i % results->time_count]) &&
+            result->bounds.lower == -INFINITY && result->bounds.upper == INFINITY)
             TRY(settle_endless_total(workload, measure, result));
         explain_width(result, workload->query->tolerance,
                       fmax(sides[0].upper->range.upper, sides[1].upper->range.upper));
