@@ -31,8 +31,8 @@ typedef struct {
 } row_scratch;
 
 /* Moves entries `begin` to `end` down to the row's new start, without self-loops, zeros or repeats. */
-static upk_status compact_row(upk_context *context, upk_chain *chain, uint32_t state, size_t begin, size_t end,
-                              row_scratch scratch) {
+static upk_status compact_row(upk_context *context, upk_chain *chain, uint32_t state, size_t begin,
+                              size_t end, row_scratch scratch) {
     uint32_t *targets = chain->target + chain->row_start[state];
     double *rates = chain->rate + chain->row_start[state];
     uint32_t kept = 0;
@@ -77,8 +77,10 @@ static upk_status compact_rows(upk_context *context, upk_chain *chain) {
         return context_fail(context, UPK_INVALID, UPK_NO_STATE, "an array of the transitions is NULL");
 
     chain->exit_rate = calloc(chain->states, sizeof *chain->exit_rate);
-    row_scratch scratch = {calloc(chain->states, sizeof *scratch.offset_of), calloc(chain->states, sizeof *scratch.lost)};
-    upk_status status = chain->exit_rate && scratch.offset_of && scratch.lost ? UPK_OK : context_no_memory(context);
+    row_scratch scratch = {calloc(chain->states, sizeof *scratch.offset_of),
+                           calloc(chain->states, sizeof *scratch.lost)};
+    upk_status status =
+        chain->exit_rate && scratch.offset_of && scratch.lost ? UPK_OK : context_no_memory(context);
     bool has_transitions = chain_transitions(chain) > 0;
     size_t begin = 0;
     for (uint32_t state = 0; has_transitions && status == UPK_OK && state < chain->states; state++) {
