@@ -186,7 +186,7 @@ static void describe_failures(const struct lang_model *model, const struct cut *
             phrase_add(words, "%lld × ", (long long)units);
         phrase_add(words, "%s", family ? pool->name.base : pool->name.text);
         if (!family && pool->mode_count > 1)
-            phrase_add(words, " (%s)", pool->modes[cut->terms[i].mode].name);
+            phrase_add(words, ".%s", pool->modes[cut->terms[i].mode].name);
     }
     if (count > 0)
         phrase_add(words, " failed");

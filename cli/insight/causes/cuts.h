@@ -30,7 +30,7 @@ void cuts_free(struct cuts *cuts);
 
 bool cut_holds(const struct view *view, const struct cut *cut, uint32_t state);
 
-/* Such as "2 × cpu[3] and link[0] (hard) failed". A `family` leaves out indices and modes. */
+/* Such as "2 × cpu[3] and link[0].hard failed". A `family` leaves out indices and modes. */
 struct phrase cut_describe(const struct view *view, const struct cut *cut, bool family);
 
 #endif

@@ -111,7 +111,7 @@ struct axis axis_fit(double low, double high, enum axis_unit unit, bool logarith
         fit_decades(&scale, (struct time_unit){1, ""}, rounded);
     } else if (!fit_durations(&scale, rounded)) {
         scale = bare;
-        fit_decades(&scale, unit_for(high), rounded);
+        fit_decades(&scale, unit_for(low), rounded);
     }
     return scale;
 }

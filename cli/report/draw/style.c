@@ -85,7 +85,7 @@ static const char *const PHONE_AND_PAPER =
     "table{font-size:.82rem}th,td{padding-right:.5rem}\n"
     ".ranked td:first-child{width:52%}\n"
 
-    "pre{padding:.6rem;font-size:.7rem}}\n"
+    "pre{padding:.6rem;font-size:.72rem;white-space:pre;overflow-x:auto}}\n"
     "@page{margin:16mm}\n"
     "@media print{\n"
     "html{font-size:13px}body{max-width:none;padding:0;font-size:1rem}\n"

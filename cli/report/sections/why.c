@@ -8,17 +8,19 @@
 
 static const double LEAST_SHOWN = 0.0005;
 
-/* To a tenth of a percent, a whole one, or as a range: whichever the bounds support. */
+/* To a tenth of a percent, a whole one, or as a range. The bounds of all shares are equally far apart, so
+ * one table has one precision. */
 static struct phrase share_text(struct estimate share) {
+    double width = share.upper - share.lower;
     struct phrase text = {0};
-    for (int decimals = 1; decimals >= 0; decimals--) {
-        double unit = decimals ? 0.001 : 0.01, shown = round(share.value / unit) * unit;
-        if (fmax(share.upper - shown, shown - share.lower) > unit)
-            continue;
+    int decimals = width <= 0.001 ? 1 : 0;
+    double unit = decimals ? 0.001 : 0.01, shown = round(share.value / unit) * unit;
+    if (fmax(share.upper - shown, shown - share.lower) > unit)
+        shown = round((share.lower + share.upper) / 2 / unit) * unit;
+    if (width <= unit)
         phrase_add(&text, "%s%.*f%%", shown > 0 ? "" : "under ", decimals, 100 * fmax(shown, unit));
-        return text;
-    }
-    phrase_add(&text, "%.0f to %.0f%%", floor(100 * share.lower), ceil(100 * share.upper));
+    else
+        phrase_add(&text, "%.0f to %.0f%%", floor(100 * share.lower), ceil(100 * share.upper));
     return text;
 }
 
