@@ -44,12 +44,13 @@ static gen_options exploring_options(const struct analysis *analysis, bool until
     double share = may_truncate ? TRUNCATED_SHARE : COMPLETE_SHARE;
     return (gen_options){.threads = settings->threads,
                          .max_states = settings->max_states,
+                         .max_grown_states = settings->truncated_states,
                          .max_memory = (size_t)(share * (double)memory_for(analysis, until_down)) + 1,
                          .progress = progress_report,
                          .until_down = until_down,
                          .truncation = settings->reduce ? analysis->truncation : GEN_TRUNCATE_NEVER,
                          .horizon = horizon,
-                         .relative = settings->relative,
+                         .relative = fmax(settings->relative, settings->truncated_relative),
                          .absolute = settings->absolute};
 }
 

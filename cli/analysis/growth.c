@@ -58,8 +58,8 @@ static struct shortfall find_shortfall(const struct view *view, const struct set
     return shortfall;
 }
 
-static void describe_cause(const struct view *view, gen_extent extent, const struct settings *settings,
-                           double reach, char *text, size_t size) {
+static void describe_cause(const struct view *view, gen_extent extent, double reach, char *text,
+                           size_t size) {
     const char *obstacle = extent != GEN_COMPLETE && isinf(reach) ? limit_obstacle(view) : NULL;
     if (extent == GEN_COMPLETE && isinf(reach))
         snprintf(text, size,
@@ -78,7 +78,7 @@ static void describe_cause(const struct view *view, gen_extent extent, const str
     else if (extent == GEN_AT_MAX_STATES)
         snprintf(text, size,
                  "exploring stopped at the limit of %s states; a higher --max-states would tighten it",
-                 number_count(settings->max_states ? settings->max_states : gen_states(view->space)).text);
+                 number_count(gen_states(view->space)).text);
     else
         snprintf(text, size,
                  "exploring stopped at the memory limit of %s; a higher --max-memory would tighten it",
@@ -96,8 +96,8 @@ static enum status annotate(const struct view *view, gen_extent extent, const st
         struct estimate x = answer_governing(answer, measure, settings);
         if (sink_widens(answer, x, settings)) {
             char text[1024];
-            describe_cause(view, extent, settings, reach_of(measure, answers->times[i % answers->time_count]),
-                           text, sizeof text);
+            describe_cause(view, extent, reach_of(measure, answers->times[i % answers->time_count]), text,
+                           sizeof text);
             answer->at_limit = extent != GEN_COMPLETE;
             status = answer_set_note(answer, text, failure);
         } else if (!answer->refused && isfinite(x.value) &&
@@ -164,7 +164,9 @@ static enum status keep_best(enum status stop, const struct settings *settings,
 enum status growth_solve(struct view *view, const struct settings *settings, const struct question *question,
                          struct answers *answers, struct failure *failure) {
     *answers = (struct answers){0};
-    for (bool rough = true;;) {
+    /* For reliability the generator's first choice of states already aims at the tolerance. */
+    bool rough = !measure_stops_when_down(question->measures[0]) || isinf(growth_horizon(question));
+    for (;;) {
         gen_extent extent = view_extent(view);
         rough = rough && extent == GEN_GROWABLE && settings->relative / 2 < ROUGH_TOLERANCE;
         struct settings share = solver_share(view, *settings, rough);

@@ -10,6 +10,7 @@
 #define DEFAULT_RELATIVE 1e-6
 /* The summary shows three digits, and each further one costs a large model several times the states. */
 #define SUMMARY_RELATIVE 1e-3
+#define SUMMARY_STATES 500000
 
 struct parser {
     char *const *arguments;
@@ -149,8 +150,10 @@ static void fill_defaults(const struct parser *parser) {
     if (settings->relative == 0 && settings->absolute == 0) {
         settings->relative = DEFAULT_RELATIVE;
         if (options_want_summary(options) ||
-            (options->command == COMMAND_EXPLAIN && options->measure_count == 0))
+            (options->command == COMMAND_EXPLAIN && options->measure_count == 0)) {
             settings->truncated_relative = SUMMARY_RELATIVE;
+            settings->truncated_states = settings->max_states ? 0 : SUMMARY_STATES;
+        }
     }
 }
 

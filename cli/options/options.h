@@ -31,6 +31,7 @@ struct sweep_axis {
 struct settings {
     double relative, absolute; /* 0 is off */
     double truncated_relative; /* replaces a smaller `relative` under automatic truncation */
+    size_t truncated_states;   /* the most that automatic truncation grows to; 0: no limit of its own */
     const char *method;        /* NULL for auto */
     bool reduce;               /* lumping and automatic truncation are allowed */
     int threads;               /* at least 1 */

@@ -144,7 +144,7 @@ def test_the_summary_in_the_long_run():
 
 
 def test_the_summary_of_a_system_that_is_never_down():
-    text = summary("component a { fail rate 1; repair rate 1; }")
+    text = summary("for i in 1..60 { component a[i] { fail rate 1e-5 * i; repair rate 1; } }")
     assert "100% never down" in text and "MTTF infinite" in text and "Mean outage" not in text
 
 
