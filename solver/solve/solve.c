@@ -125,7 +125,7 @@ static void explain_width(upk_result *result, tolerance asked, double reward_max
         return;
     if (result->sink_width > width / 4)
         result->note = "the states that were truncated widen the interval";
-    else if (magnitude(result->bounds) * asked.relative < 4 * SMALLEST_SHARE * reward_max)
+    else if (magnitude(result->bounds) * fmax(asked.relative, DBL_EPSILON) < 4 * SMALLEST_SHARE * reward_max)
         result->note = "the value is too small to be bounded relatively in double precision";
     else if (result->bounds.lower < 0 && result->bounds.upper > 0)
         result->note = "gains and losses cancel, so the error cannot be relative to their difference";

@@ -72,11 +72,25 @@ static void lumping_keeps_many_small_initial_probabilities(void **state) {
     free(initial);
 }
 
+static void rounding_is_named_under_an_absolute_tolerance(void **state) {
+    (void)state;
+    upk_chain *chain = SMALL_CHAIN(2, NULL, {0, 1, 1});
+    upk_query *query = small_query(UPK_POINT, (double[]){0, 1}, 1, 1e-6);
+    upk_query_set_tolerance(query, 0, 1e-18);
+    upk_results *results = small_solve(chain, query);
+    assert_result(upk_results_at(results, 0, 0), -expm1l(-1), 1e-12);
+    assert_non_null(strstr(upk_result_note(upk_results_at(results, 0, 0)), "rounding"));
+    upk_results_destroy(results);
+    upk_query_destroy(query);
+    upk_chain_destroy(chain);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_follows_denormal_rates),
         cmocka_unit_test(a_total_that_overflows_is_not_called_infinite),
         cmocka_unit_test(lumping_keeps_many_small_initial_probabilities),
+        cmocka_unit_test(rounding_is_named_under_an_absolute_tolerance),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
