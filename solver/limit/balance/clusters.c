@@ -96,14 +96,14 @@ void clusters_free(cluster_set *clusters) {
     free(clusters->factor);
 }
 
-uint32_t clusters_recentre(cluster_set *clusters, const double_pair *weight) {
+uint32_t clusters_recentre(cluster_set *clusters, const wide *weight) {
     const double *exit_rate = clusters->exit_rate;
     uint32_t busiest = 0;
     for (uint32_t state = 0; state < clusters->graph->states; state++) {
-        double flow = weight[state].head * exit_rate[state];
+        double flow = weight[state].high * exit_rate[state];
         uint32_t *centre = &clusters->centre[clusters->cluster_of[state]];
-        *centre = flow > weight[*centre].head * exit_rate[*centre] ? state : *centre;
-        busiest = flow > weight[busiest].head * exit_rate[busiest] ? state : busiest;
+        *centre = flow > weight[*centre].high * exit_rate[*centre] ? state : *centre;
+        busiest = flow > weight[busiest].high * exit_rate[busiest] ? state : busiest;
     }
     return busiest;
 }
@@ -114,14 +114,14 @@ static size_t place_of(const cluster_set *clusters, uint32_t kept, uint32_t stat
     return cluster == kept ? 0 : cluster == 0 ? kept : cluster;
 }
 
-static void gather_flows(cluster_set *clusters, const double_pair *weight, uint32_t kept) {
+static void gather_flows(cluster_set *clusters, const wide *weight, uint32_t kept) {
     const balance_graph *graph = clusters->graph;
     size_t count = clusters->count;
     memset(clusters->flow, 0, count * count * sizeof *clusters->flow);
     for (uint32_t state = 0; state < graph->states; state++) {
         double *row = clusters->flow + place_of(clusters, kept, state) * count;
         for (size_t i = graph->row_start[state]; i < graph->row_start[state + 1]; i++)
-            row[place_of(clusters, kept, graph->target[i])] += weight[state].head * graph->rate[i];
+            row[place_of(clusters, kept, graph->target[i])] += weight[state].high * graph->rate[i];
     }
 }
 
@@ -152,7 +152,7 @@ static void solve_small_chain(cluster_set *clusters, double first) {
     }
 }
 
-void clusters_balance(cluster_set *clusters, double_pair *weight) {
+void clusters_balance(cluster_set *clusters, wide *weight) {
     gather_flows(clusters, weight, 0);
     memset(clusters->factor, 0, clusters->count * sizeof *clusters->factor);
     solve_small_chain(clusters, 1);
@@ -160,15 +160,15 @@ void clusters_balance(cluster_set *clusters, double_pair *weight) {
     for (uint32_t k = 0; k < clusters->count; k++)
         greatest = fmax(greatest, clusters->factor[k]);
     for (uint32_t state = 0; state < clusters->graph->states; state++) {
-        double_pair own = weight[state];
-        weight[state] = (double_pair){0, 0};
-        pair_add_multiple(&weight[state],
-                          fmax(clusters->factor[clusters->cluster_of[state]] / greatest, LEAST_FACTOR), own);
+        wide own = weight[state];
+        weight[state] = (wide){0, 0};
+        add_multiple(&weight[state],
+                     fmax(clusters->factor[clusters->cluster_of[state]] / greatest, LEAST_FACTOR), own);
     }
 }
 
-void clusters_carry_off(cluster_set *clusters, const double_pair *weight, uint32_t pin, const double *excess,
-                        double_pair *vector) {
+void clusters_carry_off(cluster_set *clusters, const wide *weight, uint32_t pin, const double *excess,
+                        wide *vector) {
     uint32_t kept = clusters->cluster_of[pin];
     gather_flows(clusters, weight, kept);
     memset(clusters->factor, 0, clusters->count * sizeof *clusters->factor);
@@ -176,5 +176,5 @@ void clusters_carry_off(cluster_set *clusters, const double_pair *weight, uint32
         clusters->factor[place_of(clusters, kept, state)] += excess[state];
     solve_small_chain(clusters, 0);
     for (uint32_t state = 0; state < clusters->graph->states; state++)
-        pair_add_multiple(&vector[state], clusters->factor[place_of(clusters, kept, state)], weight[state]);
+        add_multiple(&vector[state], clusters->factor[place_of(clusters, kept, state)], weight[state]);
 }

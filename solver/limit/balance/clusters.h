@@ -23,14 +23,14 @@ upk_status clusters_find(upk_context *context, const balance_graph *graph, const
 void clusters_free(cluster_set *clusters);
 
 /* Moves the centres to the busiest states, and gives the busiest of all. */
-uint32_t clusters_recentre(cluster_set *clusters, const double_pair *weight);
+uint32_t clusters_recentre(cluster_set *clusters, const wide *weight);
 
 /* Scales the weights of each cluster so that as much leaves it as enters. */
-void clusters_balance(cluster_set *clusters, double_pair *weight);
+void clusters_balance(cluster_set *clusters, wide *weight);
 
 /* Adds to `vector`, in each cluster but that of `pin`, the multiple of `weight` that carries off the
  * cluster's sum of `excess`. The two may be the same array. */
-void clusters_carry_off(cluster_set *clusters, const double_pair *weight, uint32_t pin, const double *excess,
-                        double_pair *vector);
+void clusters_carry_off(cluster_set *clusters, const wide *weight, uint32_t pin, const double *excess,
+                        wide *vector);
 
 #endif

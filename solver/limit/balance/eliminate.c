@@ -6,7 +6,7 @@
  * theorem a weight is a sum of products with one rate from each row, so it changes by no more than those
  * roundings added over the rows. */
 #include "solver/limit/balance/balance.h"
-#include "solver/limit/balance/wide.h"
+#include "solver/limit/balance/unbounded.h"
 
 #include <stdlib.h>
 
@@ -19,13 +19,13 @@
  * down_start[i] on the probabilities of the jumps that remain. Rows are stored from the last to the first. */
 typedef struct {
     balance_problem *problem;
-    size_t *row_end;        /* states + 1; row i begins at row_end[i + 1] */
-    size_t *down_start;     /* states */
-    wide_number *exit_rate; /* states; when removed */
-    wide_number *dense;     /* states; the row at hand, and 0 elsewhere */
-    uint32_t *touched;      /* states; the lower states in `dense` */
-    uint32_t *target;       /* capacity */
-    wide_number *value;     /* capacity; tidy */
+    size_t *row_end;      /* states + 1; row i begins at row_end[i + 1] */
+    size_t *down_start;   /* states */
+    unbounded *exit_rate; /* states; when removed */
+    unbounded *dense;     /* states; the row at hand, and 0 elsewhere */
+    uint32_t *touched;    /* states; the lower states in `dense` */
+    uint32_t *target;     /* capacity */
+    unbounded *value;     /* capacity; tidy */
     size_t count, capacity;
     double roundings, cost;
 } elimination;
@@ -40,7 +40,7 @@ static upk_status reserve(elimination *self, size_t more) {
         return UPK_LIMIT;
     uint32_t *target = realloc(self->target, capacity * sizeof *target);
     self->target = target ? target : self->target;
-    wide_number *value = target ? realloc(self->value, capacity * sizeof *value) : NULL;
+    unbounded *value = target ? realloc(self->value, capacity * sizeof *value) : NULL;
     if (!value)
         return context_no_memory(context);
     self->value = value;
@@ -48,33 +48,33 @@ static upk_status reserve(elimination *self, size_t more) {
     return UPK_OK;
 }
 
-static void append(elimination *self, uint32_t target, wide_number value) {
+static void append(elimination *self, uint32_t target, unbounded value) {
     self->target[self->count] = target;
     self->value[self->count++] = value;
 }
 
-static wide_number take(wide_number *entry) {
-    wide_number value = wide_tidy(*entry);
-    *entry = (wide_number){0, 0};
+static unbounded take(unbounded *entry) {
+    unbounded value = unbounded_tidy(*entry);
+    *entry = (unbounded){0, 0};
     return value;
 }
 
 /* In halves, to keep the error small. */
-static wide_number sum_touched(const elimination *self, const uint32_t *touched, uint32_t count) {
+static unbounded sum_touched(const elimination *self, const uint32_t *touched, uint32_t count) {
     if (count <= 1)
-        return count == 1 ? self->dense[*touched] : (wide_number){0, 0};
-    return wide_sum(sum_touched(self, touched, count / 2),
-                    sum_touched(self, touched + count / 2, count - count / 2));
+        return count == 1 ? self->dense[*touched] : (unbounded){0, 0};
+    return unbounded_sum(sum_touched(self, touched, count / 2),
+                         sum_touched(self, touched + count / 2, count - count / 2));
 }
 
 /* Turns the rates to lower states into probabilities. */
 static void finish_row(elimination *self, uint32_t state, uint32_t touched) {
-    wide_number sum = self->exit_rate[state] = wide_tidy(sum_touched(self, self->touched, touched));
+    unbounded sum = self->exit_rate[state] = unbounded_tidy(sum_touched(self, self->touched, touched));
     self->down_start[state] = self->count;
     for (uint32_t i = 0; i < touched; i++)
-        append(self, self->touched[i], wide_quotient(take(&self->dense[self->touched[i]]), sum));
+        append(self, self->touched[i], unbounded_quotient(take(&self->dense[self->touched[i]]), sum));
     self->row_end[state] = self->count;
-    self->dense[state] = (wide_number){0, 0};
+    self->dense[state] = (unbounded){0, 0};
 }
 
 /* In the sum of a finished row. */
@@ -88,7 +88,7 @@ static double sum_roundings(const elimination *self, uint32_t state) {
 /* Sends each transition to a removed state on to where that state leads. */
 static upk_status reduce_row(elimination *self, uint32_t state) {
     const balance_graph *graph = &self->problem->graph;
-    wide_number *dense = self->dense;
+    unbounded *dense = self->dense;
     uint32_t touched = 0;
     uint32_t highest = state;
     for (size_t i = graph->row_start[state]; i < graph->row_start[state + 1]; i++) {
@@ -96,21 +96,21 @@ static upk_status reduce_row(elimination *self, uint32_t state) {
         if (target < state && dense[target].fraction == 0)
             self->touched[touched++] = target;
         self->roundings += dense[target].fraction != 0;
-        dense[target] = wide_sum(dense[target], wide_tidy((wide_number){graph->rate[i], 0}));
+        dense[target] = unbounded_sum(dense[target], unbounded_tidy((unbounded){graph->rate[i], 0}));
         highest = target > highest ? target : highest;
     }
     size_t updates = 0;
     for (uint32_t removed = highest; removed > state; removed--) {
         if (dense[removed].fraction == 0)
             continue;
-        wide_number rate = take(&dense[removed]);
+        unbounded rate = take(&dense[removed]);
         TRY(reserve(self, 1));
         append(self, removed, rate);
         for (size_t i = self->down_start[removed]; i < self->row_end[removed]; i++) {
             uint32_t target = self->target[i];
             if (target < state && dense[target].fraction == 0)
                 self->touched[touched++] = target;
-            dense[target] = wide_sum(dense[target], wide_product(rate, self->value[i]));
+            dense[target] = unbounded_sum(dense[target], unbounded_product(rate, self->value[i]));
         }
         updates += self->row_end[removed] - self->down_start[removed];
         /* A quotient, a product and a sum here, and the last two again when the weights are passed on. */
@@ -142,22 +142,22 @@ static upk_status find_weights(elimination *self) {
     long double *weight = calloc(states, 2 * sizeof *weight);
     if (!weight)
         return context_no_memory(self->problem->work->context);
-    wide_number *wide = self->dense;
-    wide[0].fraction = 1;
+    unbounded *found = self->dense;
+    found[0].fraction = 1;
     int64_t greatest = 0;
     for (uint32_t state = 0; state < states; state++) {
         if (state > 0)
-            wide[state] = wide_quotient(wide_tidy(wide[state]), self->exit_rate[state]);
-        greatest = wide[state].exponent > greatest ? wide[state].exponent : greatest;
+            found[state] = unbounded_quotient(unbounded_tidy(found[state]), self->exit_rate[state]);
+        greatest = found[state].exponent > greatest ? found[state].exponent : greatest;
         for (size_t i = self->row_end[state + 1]; i < self->down_start[state]; i++)
-            wide[self->target[i]] =
-                wide_sum(wide[self->target[i]], wide_product(wide[state], self->value[i]));
+            found[self->target[i]] =
+                unbounded_sum(found[self->target[i]], unbounded_product(found[state], self->value[i]));
     }
     long double *error = weight + states;
     long double growth = expm1l(self->roundings * LONG_ROUNDOFF * 1.01L);
     for (uint32_t state = 0; state < states; state++) {
-        weight[state] = wide_fraction_at(wide[state], greatest);
-        error[state] = weight[state] * growth + WIDE_NEGLIGIBLE;
+        weight[state] = unbounded_fraction_at(found[state], greatest);
+        error[state] = weight[state] * growth + UNBOUNDED_NEGLIGIBLE;
     }
     balance_narrow(self->problem, weight, error);
     self->problem->sweeps = 0;

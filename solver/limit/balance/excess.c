@@ -1,6 +1,6 @@
-/* Each product of a head and a rate is split exactly by fma, and the heads are added exactly by two-sum. Only
- * the tails, which are a rounding smaller, are added in plain doubles (Ogita, Rump and Oishi, "Accurate sum
- * and dot product", 2005). */
+/* Each product of a high part and a rate is split exactly by fma, and the high parts are added exactly by
+ * two-sum. Only the low parts, which are a rounding smaller, are added in plain doubles (Ogita, Rump and
+ * Oishi, "Accurate sum and dot product", 2005). */
 #include "solver/limit/balance/excess.h"
 
 #include <stdlib.h>
@@ -24,37 +24,37 @@ void excess_end(excess_finder *finder) {
     free(finder->sum);
 }
 
-static inline void accumulate(double_pair *sum, double head, double tail) {
-    double_pair heads = pair_sum(sum->head, head);
-    *sum = (double_pair){heads.head, sum->tail + (heads.tail + tail)};
+static inline void accumulate(wide *sum, double high, double low) {
+    wide highs = wide_sum(sum->high, high);
+    *sum = (wide){highs.high, sum->low + (highs.low + low)};
 }
 
-void excess_find(excess_finder *finder, const double_pair *weight, double *excess) {
+void excess_find(excess_finder *finder, const wide *weight, double *excess) {
     const balance_graph *graph = finder->graph;
-    double_pair *sum = finder->sum;
+    wide *sum = finder->sum;
     memset(sum, 0, graph->states * sizeof *sum);
     for (uint32_t state = 0; state < graph->states; state++) {
-        double_pair own = weight[state];
-        if (own.head == 0)
+        wide own = weight[state];
+        if (own.high == 0)
             continue;
-        double_pair outflow = {0, 0};
+        wide outflow = {0, 0};
         for (size_t i = graph->row_start[state]; i < graph->row_start[state + 1]; i++) {
-            double head = own.head * graph->rate[i];
-            double tail = fma(own.head, graph->rate[i], -head) + own.tail * graph->rate[i];
-            accumulate(&sum[graph->target[i]], head, tail);
-            accumulate(&outflow, head, tail);
+            double high = own.high * graph->rate[i];
+            double low = fma(own.high, graph->rate[i], -high) + own.low * graph->rate[i];
+            accumulate(&sum[graph->target[i]], high, low);
+            accumulate(&outflow, high, low);
         }
-        accumulate(&sum[state], -outflow.head, -outflow.tail);
+        accumulate(&sum[state], -outflow.high, -outflow.low);
     }
     for (uint32_t state = 0; state < graph->states; state++)
-        excess[state] = sum[state].head + sum[state].tail;
+        excess[state] = sum[state].high + sum[state].low;
 }
 
-/* Of n terms whose sizes add up to S, the tails add up to at most (n + 2) u S, and lose n + 3 roundings of
- * that. S is the inflow plus the outflow. The factor 2 leaves room for the errors of this sum itself. */
-double excess_error(const excess_finder *finder, uint32_t state, double_pair weight, double excess) {
+/* Of n terms whose sizes add up to S, the low parts add up to at most (n + 2) u S, and lose n + 3 roundings
+ * of that. S is the inflow plus the outflow. The factor 2 leaves room for the errors of this sum itself. */
+double excess_error(const excess_finder *finder, uint32_t state, wide weight, double excess) {
     double roundings = finder->terms[state] * UNIT_ROUNDOFF;
-    double size = 2 * weight.head * finder->exit_rate[state] + fabs(excess);
-    double tails = size > DBL_MIN / (UNIT_ROUNDOFF * UNIT_ROUNDOFF) ? roundings * roundings * size : 0;
-    return 2 * (tails + finder->terms[state] * finder->terms[state] * DBL_MIN + UNIT_ROUNDOFF * fabs(excess));
+    double size = 2 * weight.high * finder->exit_rate[state] + fabs(excess);
+    double lows = size > DBL_MIN / (UNIT_ROUNDOFF * UNIT_ROUNDOFF) ? roundings * roundings * size : 0;
+    return 2 * (lows + finder->terms[state] * finder->terms[state] * DBL_MIN + UNIT_ROUNDOFF * fabs(excess));
 }

@@ -36,8 +36,8 @@ typedef struct {
     cluster_set clusters; /* none at first */
     round_plan plan;
     int setbacks;
-    double_pair *weight;  /* states, as are the rest */
-    double_pair *witness; /* z; 0 at the pin */
+    wide *weight;         /* states, as are the rest */
+    wide *witness;        /* z; 0 at the pin */
     long double *rounded; /* the weight */
     long double *error;
     double *excess; /* what is left to solve for */
@@ -48,7 +48,7 @@ typedef struct {
 } refinement;
 
 static double flow_of(const refinement *self, uint32_t state) {
-    return self->weight[state].head * self->krylov.exit_rate[state];
+    return self->weight[state].high * self->krylov.exit_rate[state];
 }
 
 /* Even a rare cluster needs its own shape right, so its floor is relative to its centre. */
@@ -64,11 +64,11 @@ static double measure_weights(refinement *self) {
     excess_find(&self->finder, self->weight, self->excess);
     double unsettled = 0;
     for (uint32_t state = 0; state < states; state++) {
-        double_pair weight = self->weight[state];
+        wide weight = self->weight[state];
         double excess = self->excess[state];
         double doubt = self->doubt[state] = fabs(excess) + excess_error(&self->finder, state, weight, excess);
         double flow = flow_of(self, state);
-        self->rounded[state] = (long double)weight.head + weight.tail;
+        self->rounded[state] = (long double)weight.high + weight.low;
         if (doubt > SETTLED_EXCESS * flow && flow + doubt > LEAST_FLOW)
             unsettled = fmax(unsettled, (flow + doubt) / floor_unit(self, state));
     }
@@ -85,7 +85,7 @@ static double measure_weights(refinement *self) {
 }
 
 /* Solves for `excess` and adds the outcome to `vector`. With clusters their centres are pinned instead. */
-static upk_status correct(refinement *self, double_pair *vector, const uint32_t *pin, double goal) {
+static upk_status correct(refinement *self, wide *vector, const uint32_t *pin, double goal) {
     krylov_aim aim = {pin, pin ? 1 : 0, self->scale, goal, self->plan.patience << self->setbacks};
     if (self->clusters.count > 0) {
         aim.pins = self->clusters.centre;
@@ -93,7 +93,7 @@ static upk_status correct(refinement *self, double_pair *vector, const uint32_t 
     }
     TRY(krylov_solve(&self->krylov, aim, self->excess));
     for (uint32_t state = 0; state < self->problem->graph.states; state++)
-        pair_add_multiple(&vector[state], 1, (double_pair){self->excess[state], 0});
+        add_multiple(&vector[state], 1, (wide){self->excess[state], 0});
     return UPK_OK;
 }
 
@@ -109,7 +109,7 @@ static upk_status smooth(refinement *self, int sweeps) {
     uint32_t states = self->problem->graph.states;
     TRY(krylov_smooth(&self->krylov, self->excess, sweeps));
     for (uint32_t state = 0; state < states; state++)
-        self->weight[state] = (double_pair){self->excess[state], 0};
+        self->weight[state] = (wide){self->excess[state], 0};
     return UPK_OK;
 }
 
@@ -191,7 +191,7 @@ static upk_status prove(refinement *self, uint32_t pin) {
     }
     for (uint32_t state = 0; state < self->problem->graph.states; state++)
         self->error[state] =
-            (long double)factor * self->witness[state].head + LDBL_EPSILON * self->rounded[state];
+            (long double)factor * self->witness[state].high + LDBL_EPSILON * self->rounded[state];
     balance_narrow(self->problem, self->rounded, self->error);
     return UPK_OK;
 }

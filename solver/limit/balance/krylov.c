@@ -93,12 +93,12 @@ static void settle(const krylov_solver *solver, double *flow) {
     }
 }
 
-void krylov_flows_down(const krylov_solver *solver, const double_pair *weight, double *flow) {
+void krylov_flows_down(const krylov_solver *solver, const wide *weight, double *flow) {
     const balance_graph *graph = &solver->problem->graph;
     memset(flow, 0, graph->states * sizeof *flow);
     for (uint32_t state = 0; state < graph->states; state++)
-        if (weight[state].head > 0)
-            push(graph, graph->row_start[state], graph->up_start[state], weight[state].head, flow);
+        if (weight[state].high > 0)
+            push(graph, graph->row_start[state], graph->up_start[state], weight[state].high, flow);
 }
 
 upk_status krylov_smooth(krylov_solver *solver, double *flow, int sweeps) {

@@ -34,7 +34,7 @@ static inline bool krylov_is_spent(const krylov_solver *solver) {
 }
 
 /* What the weights send into each state from above. */
-void krylov_flows_down(const krylov_solver *solver, const double_pair *weight, double *flow);
+void krylov_flows_down(const krylov_solver *solver, const wide *weight, double *flow);
 
 /* Replaces such flows by weights, after Gauss-Seidel sweeps that keep them positive. The greatest flow comes
  * out near 1. */
