@@ -80,10 +80,11 @@ static gen_status stop_at_down(gen_space *whole, gen_space *made) {
 gen_status gen_until_down(gen_space *whole, gen_space **space, gen_error *error) {
     gen_options options = whole->options;
     options.until_down = true;
-    gen_space *made = NULL;
-    gen_status status = whole->table != &whole->own_table
-                            ? error_limit(error, "a perturbed space has fixed states")
-                            : space_create(whole->model, &options, error, &made);
+    gen_space *made;
+    *space = NULL;
+    if (whole->table != &whole->own_table)
+        return error_limit(error, "a perturbed space has fixed states");
+    gen_status status = space_create(whole->model, &options, error, &made);
     return space_deliver(status == GEN_OK ? stop_at_down(whole, made) : status, made, space);
 }
 
@@ -101,9 +102,11 @@ gen_status gen_perturb(const gen_space *base, const struct lang_model *model, co
     gen_options options = base->options;
     options.progress = NULL; /* the caller may be any thread */
     scaled_model *scaled = NULL;
-    gen_space *made = NULL;
-    const struct lang_model *changed = scales ? scaled_create(model, scales, &scaled) : model;
-    gen_status status = changed ? space_create(changed, &options, error, &made) : error_no_memory(error);
+    gen_space *made;
+    *space = NULL;
+    if (scales && !(scaled = scaled_create(model, scales)))
+        return error_no_memory(error);
+    gen_status status = space_create(scaled ? &scaled->model : model, &options, error, &made);
     if (made)
         made->scaled = scaled;
     else

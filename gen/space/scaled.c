@@ -9,18 +9,10 @@
 #define NODES_PER_POOL 4
 #define NODES_PER_MODE 10
 
-typedef struct {
+typedef struct scaled_node {
     struct lang_expr expr;
     const struct lang_expr *operands[2];
 } node;
-
-struct scaled_model {
-    struct lang_model model;
-    struct lang_pool *pools;
-    struct lang_mode *modes;
-    node *nodes;
-    size_t node_count;
-};
 
 static node *add_node(scaled_model *scaled, enum lang_op op, const struct lang_expr *origin) {
     node *added = &scaled->nodes[scaled->node_count++];
@@ -67,20 +59,21 @@ static void scale_mode(scaled_model *scaled, struct lang_mode *mode, gen_scale s
         with(scaled, with(scaled, mode->coverage.complement, LANG_PRODUCT, -1), LANG_SUM, 1);
 }
 
-const struct lang_model *scaled_create(const struct lang_model *model, const gen_scale *scales,
-                                       scaled_model **scaled) {
+scaled_model *scaled_create(const struct lang_model *model, const gen_scale *scales) {
     size_t modes = 0;
     for (size_t i = 0; i < model->pool_count; i++)
         modes += model->pools[i].mode_count;
-    scaled_model *made = *scaled = calloc(1, sizeof *made);
+    scaled_model *made = calloc(1, sizeof *made);
     if (!made)
         return NULL;
     made->pools = calloc(model->pool_count + 1, sizeof *made->pools);
     made->modes = calloc(modes + 1, sizeof *made->modes);
     made->nodes =
         calloc(NODES_PER_POOL * model->pool_count + NODES_PER_MODE * modes + 1, sizeof *made->nodes);
-    if (!made->pools || !made->modes || !made->nodes)
+    if (!made->pools || !made->modes || !made->nodes) {
+        scaled_destroy(made);
         return NULL;
+    }
     made->model = *model;
     made->model.pools = made->pools;
     struct lang_mode *mode = made->modes;
@@ -95,7 +88,7 @@ const struct lang_model *scaled_create(const struct lang_model *model, const gen
             scale_mode(made, mode, scales[i]);
         }
     }
-    return &made->model;
+    return made;
 }
 
 void scaled_destroy(scaled_model *scaled) {

@@ -28,7 +28,14 @@ typedef struct {
 } lane;
 
 typedef struct flux flux;
-typedef struct scaled_model scaled_model;
+
+typedef struct {
+    struct lang_model model;
+    struct lang_pool *pools;
+    struct lang_mode *modes;
+    struct scaled_node *nodes;
+    size_t node_count;
+} scaled_model;
 
 typedef struct {
     double *lower, *upper;
@@ -129,8 +136,7 @@ gen_status assemble_chain(gen_space *space, row_builder *rows);
 /* ---- scaled.c ---- */
 
 /* The model with the factors worked into its clauses; it borrows the original. NULL without memory. */
-const struct lang_model *scaled_create(const struct lang_model *model, const gen_scale *scales,
-                                       scaled_model **scaled);
+scaled_model *scaled_create(const struct lang_model *model, const gen_scale *scales);
 void scaled_destroy(scaled_model *scaled);
 
 /* ---- describe.c ---- */

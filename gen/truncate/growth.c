@@ -49,8 +49,8 @@ static double leak_allowed(const gen_space *space) {
 }
 
 /* The factor on the threshold that would use up the room for states, going by the last step. */
-static double affordable_step(const flux *f) {
-    double room = (double)f->most_states / (double)f->count;
+static double affordable_step(const flux *f, size_t most) {
+    double room = (double)(most < f->most_states ? most : f->most_states) / (double)f->count;
     if (!(f->threshold < f->last_threshold))
         return room;
     double elasticity = log((double)f->count / f->last_count) / log(f->last_threshold / f->threshold);
@@ -59,9 +59,9 @@ static double affordable_step(const flux *f) {
 
 /* Where mass drifts, new states would line the whole of its way. Starting afresh, in the order of the flow,
  * is then far cheaper than pushing through them. */
-static gen_status lower_threshold(gen_space *space, double excess, double largest_leak) {
+static gen_status lower_threshold(gen_space *space, double step, double largest_leak) {
     flux *f = space->flux;
-    double step = fmin(fmin(excess, f->drifts ? MOST_DRIFT_STEP : MOST_STEP), affordable_step(f));
+    step = fmin(step, f->drifts ? MOST_DRIFT_STEP : MOST_STEP);
     f->last_count = (double)f->count;
     f->last_threshold = f->threshold;
     f->threshold = fmin(f->threshold / fmax(step, LEAST_STEP), JUST_BELOW * largest_leak);
@@ -91,7 +91,7 @@ static gen_status admit_until(gen_space *space, goal aim) {
         if (f->count >= aim.most || f->threshold == 0 || (f->count >= aim.least && leak <= wanted))
             return GEN_OK;
         fit = states_that_fit(space);
-        GEN_TRY(lower_threshold(space, leak / wanted, largest));
+        GEN_TRY(lower_threshold(space, fmin(leak / wanted, affordable_step(f, aim.most)), largest));
     }
 }
 
