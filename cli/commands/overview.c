@@ -107,7 +107,7 @@ static void add_reward(const struct results *results, size_t measure, struct gri
         return;
     if (is_flow(results->subject, measure)) {
         grid_cell(grid, "%s a year", scaled(mean, HOURS_A_YEAR).text);
-        if (isfinite(time))
+        if (isfinite(time) && time != HOURS_A_YEAR)
             grid_cell(grid, "%s in all", scaled(mean, time).text);
     } else {
         grid_cell(grid, "%s", scaled(mean, 1).text);
