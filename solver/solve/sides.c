@@ -50,7 +50,8 @@ static interval part_value(const side_solver *solver, const reward_part *part, u
     double mean_steps = problem->chain->max_exit_rate * problem->times[time];
     bounds =
         perturbation_widen(bounds, part->range.upper, perturbation_of_rates(solver->rate_error, mean_steps));
-    return clamp(interval_widen(bounds, INITIAL_ERROR, 0), part->range);
+    /* A method may scale its allowance for underflow by the reward, which may itself be denormal. */
+    return clamp(interval_widen(bounds, INITIAL_ERROR, DBL_MIN), part->range);
 }
 
 static upk_result side_value(const side_solver *solver, const measure_side *side,

@@ -85,12 +85,33 @@ static void rounding_is_named_under_an_absolute_tolerance(void **state) {
     upk_chain_destroy(chain);
 }
 
+/* Each state's share of the reward underflows to 0, but their sum does not. */
+static void a_denormal_reward_is_bounded(void **state) {
+    (void)state;
+    enum { STATES = 64 };
+    double initial[STATES];
+    double reward[STATES];
+    for (size_t i = 0; i < STATES; i++) {
+        initial[i] = 1.0 / STATES;
+        reward[i] = i < 2 ? 0 : 31 * DBL_TRUE_MIN;
+    }
+    upk_chain *chain = SMALL_CHAIN(STATES, initial, {0, 1, 1});
+    upk_query *query = small_query(UPK_POINT, reward, 1e-9, 1e-6);
+    upk_query_set_method(query, "adaptive");
+    upk_results *results = small_solve(chain, query);
+    assert_result(upk_results_at(results, 0, 0), (long double)reward[2] * (STATES - 2) / STATES, 1e-6);
+    upk_results_destroy(results);
+    upk_query_destroy(query);
+    upk_chain_destroy(chain);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_follows_denormal_rates),
         cmocka_unit_test(a_total_that_overflows_is_not_called_infinite),
         cmocka_unit_test(lumping_keeps_many_small_initial_probabilities),
         cmocka_unit_test(rounding_is_named_under_an_absolute_tolerance),
+        cmocka_unit_test(a_denormal_reward_is_bounded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
