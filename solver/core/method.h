@@ -30,8 +30,17 @@ static inline double problem_allowed_error(const transient_problem *problem, siz
     return fmax(problem->curves[curve].floor, tolerance_allowed(problem->tolerance, value));
 }
 
+/* The relative error that the tolerance allows every curve, judged before the values are known. */
+double problem_relative_room(const transient_problem *problem);
+
 static inline double problem_horizon(const transient_problem *problem) {
     return problem->times[problem->time_count - 1];
+}
+
+/* Sharing a reward only saves work, so a search for an equal one looks back no further than this, and
+ * thousands of measures do not cost their square. */
+static inline size_t sharing_start(size_t listed) {
+    return listed > 64 ? listed - 64 : 0;
 }
 
 /* Lists the distinct rewards, and where each curve's stands in the list. Both arrays have room for every

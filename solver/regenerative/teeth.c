@@ -88,7 +88,7 @@ static size_t lane_for_reward(const split_chain *split, channel_vectors *vectors
                               const double *reward) {
     if (agree_outside(split, vectors, reward, NULL))
         return NO_LANE;
-    for (size_t lane = 0; lane < teeth->lane_count; lane++)
+    for (size_t lane = sharing_start(teeth->lane_count); lane < teeth->lane_count; lane++)
         if (!vectors->lanes[lane].state && agree_outside(split, vectors, reward, vectors->lanes[lane].value))
             return lane;
     vectors->lanes[teeth->lane_count] = (step_vector){split->chain->states, NULL, reward};

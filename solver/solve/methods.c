@@ -67,14 +67,8 @@ typedef struct {
     method_forecast forecast;
 } candidate;
 
-/* The relative error that the tolerance leaves for rounding, judged before the values are known. */
 static double rounding_room(const transient_problem *problem) {
-    double room = INFINITY;
-    for (size_t i = 0; i < problem->curve_count; i++) {
-        double reward_max = problem->curves[i].reward_max;
-        room = fmin(room, tolerance_allowed(problem->tolerance, reward_max) / reward_max);
-    }
-    return room / 2;
+    return problem_relative_room(problem) / 2;
 }
 
 static double ranking_cost(const candidate *entry, double room) {

@@ -100,7 +100,7 @@ static const double *reward_at(const upk_query *query, size_t index) {
 }
 
 static size_t first_use(const upk_query *query, size_t index) {
-    size_t first = 0;
+    size_t first = sharing_start(index);
     while (reward_at(query, first) != reward_at(query, index))
         first++;
     return first;

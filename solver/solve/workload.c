@@ -29,7 +29,7 @@ static bool fill_part(reward_part *part, uint32_t states) {
 
 /* NULL without memory. */
 static reward_part *find_part(query_workload *workload, const double *source, bool is_loss) {
-    for (size_t i = 0; i < workload->part_count; i++)
+    for (size_t i = sharing_start(workload->part_count); i < workload->part_count; i++)
         if (workload->parts[i].source == source && workload->parts[i].is_loss == is_loss)
             return &workload->parts[i];
     reward_part *part = &workload->parts[workload->part_count++];

@@ -4,7 +4,8 @@
  * along.
  *
  * Nothing is subtracted, but a squaring doubles every relative error, so that they end multiplied by t / h.
- * The powers are therefore double-doubles. The time vectors meet each power once, and are plain doubles. */
+ * The early powers are therefore double-doubles. The time vectors meet each power once, and are plain
+ * doubles. */
 #include "solver/squaring/powers.h"
 
 #include <stdlib.h>
@@ -12,6 +13,8 @@
 
 #define MOST_STEPS 1e22
 #define MAX_TERMS 200
+/* The part of the tolerance that squaring in plain doubles may use. */
+#define PLAIN_SHARE 0.02
 /* What the series may drop in all, as a share of the largest reward: at first, and for values tinier still.
  */
 #define USUAL_SHARE 1e-40
@@ -27,6 +30,7 @@ typedef struct {
     size_t carried;    /* those, and the integral of each averaged curve's reward */
     double base_time;  /* h */
     int levels;        /* the powers are exp(Q h 2^level), for each level below this */
+    int wide_levels;   /* those that are squared in double-doubles */
     size_t terms;      /* of each series */
     double dropped;    /* bounds the weight that one series drops */
     double *memory;    /* holds all below */
@@ -43,16 +47,27 @@ static int level_count(double steps) {
     return steps >= 1 ? ilogb(steps) + 1 : 0;
 }
 
-double powers_cost(powers_shape shape) {
-    if (!(shape.mean_steps <= MOST_STEPS))
+/* The last squarings, whose errors are doubled only a few times, need no more than doubles. */
+static int plain_level_count(const transient_problem *problem, double size, int levels) {
+    int affordable =
+        level_count(PLAIN_SHARE * problem_relative_room(problem) / dense_plain_rounding(size)) - 1;
+    return affordable < 0 ? 0 : affordable < levels ? affordable : levels;
+}
+
+double powers_cost(const transient_problem *problem, powers_shape shape) {
+    double mean_steps = shape.rate * problem_horizon(problem);
+    if (!(mean_steps <= MOST_STEPS))
         return INFINITY;
-    double levels = level_count(shape.mean_steps);
-    double columns = shape.stored_columns + shape.curve_count;
+    int levels = level_count(mean_steps);
+    int plain = plain_level_count(problem, shape.size, levels);
+    double curves = (double)problem->curve_count;
+    double columns = shape.stored_columns + curves;
     double series = USUAL_TERMS * columns * (shape.apply_cost + shape.size);
-    double level = shape.size * columns * dense_combine_cost(shape.size) +
-                   (shape.size - shape.stored_columns) * shape.apply_cost;
-    double dots = shape.time_count * (shape.size * levels / 2 + USUAL_TERMS * shape.curve_count);
-    return 5e3 + series + levels * level + dots * dense_dot_cost(shape.size);
+    double combining = plain * dense_combine_cost(shape.size, true) +
+                       (levels - plain) * dense_combine_cost(shape.size, false);
+    double deriving = levels * (shape.size - shape.stored_columns) * shape.apply_cost;
+    double dots = (double)problem->time_count * (shape.size * levels / 2 + USUAL_TERMS * curves);
+    return 5e3 + series + shape.size * columns * combining + deriving + dots * dense_dot_cost(shape.size);
 }
 
 static bool is_derived(const squaring_run *run, size_t column) {
@@ -190,7 +205,7 @@ static dense_panel next_panel(const squaring_run *run, size_t end, size_t *slot,
 }
 
 /* `picked` lists the times that take this level's power. */
-static upk_status run_level(squaring_run *run, const size_t *picked, size_t picked_count, bool squares,
+static upk_status run_level(squaring_run *run, const size_t *picked, size_t picked_count, int level,
                             work_meter *work, double cost, double cost_left) {
     size_t column_bytes = 2 * run->stride * sizeof(double);
     memset(run->square, 0, run->stored * column_bytes);
@@ -200,7 +215,8 @@ static upk_status run_level(squaring_run *run, const size_t *picked, size_t pick
     dense_column last = {0};
     for (size_t end = run->system->size; end > 0;) {
         dense_panel panel = next_panel(run, end, &slot, &last);
-        if (squares)
+        panel.is_plain = level >= run->wide_levels;
+        if (level + 1 < run->levels)
             dense_multiply(run->path, context_threads(run->problem->context), &panel, run->carried,
                            run->power, run->square);
         for (size_t i = 0; i < picked_count; i++)
@@ -234,7 +250,7 @@ static upk_status run_levels(squaring_run *run, work_meter *work, double cost) {
             if (picks_level(run, time, level))
                 picked[count++] = time;
         int levels_left = run->levels - level - 1;
-        status = run_level(run, picked, count, levels_left > 0, work, share, share * levels_left);
+        status = run_level(run, picked, count, level, work, share, share * levels_left);
     }
     free(picked);
     return status;
@@ -245,6 +261,9 @@ static double relative_rounding(const squaring_run *run, double time) {
     double apply_error = (run->system->apply_terms + 4) * DENSE_TERM_ERROR;
     double level_error = size * (apply_error + DENSE_TERM_ERROR);
     double power_error = 2 * time / run->base_time * ((double)run->terms * apply_error + level_error);
+    if (run->wide_levels < run->levels)
+        power_error +=
+            (ldexp(time / run->base_time, -run->wide_levels) + run->levels) * dense_plain_rounding(size);
     return power_error + (run->levels + 2) * (dense_dot_rounding(size) + 2 * UNIT_ROUNDOFF) +
            (4 * (double)run->terms + 8) * UNIT_ROUNDOFF;
 }
@@ -317,6 +336,7 @@ upk_status powers_solve(const linear_system *system, const transient_problem *pr
         .system = system, .problem = problem, .path = cpu_best_path(), .stride = dense_stride(system->size)};
     run.base_time = ldexp(1, ilogb(fmin(1 / system->rate, 1e300)));
     run.levels = level_count(problem_horizon(problem) / run.base_time);
+    run.wide_levels = run.levels - plain_level_count(problem, (double)system->size, run.levels);
     for (size_t state = 0; state < system->size; state++)
         run.stored += !is_derived(&run, state);
     run.carried = run.stored;

@@ -23,12 +23,11 @@ typedef struct {
 typedef struct {
     double size, stored_columns;
     double apply_cost;
-    double mean_steps; /* rate x horizon */
-    double time_count, curve_count;
+    double rate;
 } powers_shape;
 
 /* Infinite where the horizon is too long even for double-double arithmetic. */
-double powers_cost(powers_shape shape);
+double powers_cost(const transient_problem *problem, powers_shape shape);
 
 /* Takes the curves, times and tolerance from `problem`, but not its chain. A curve's reward_max must bound
  * the reward before any rescaling. `cost` is what powers_cost predicts. */

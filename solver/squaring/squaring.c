@@ -40,12 +40,10 @@ static double randomization_rate(const upk_chain *chain) {
 static double predicted_cost(const transient_problem *problem) {
     const upk_chain *chain = problem->chain;
     return powers_cost(
-        (powers_shape){.size = chain->states,
-                       .stored_columns = chain->states,
-                       .apply_cost = TERM_COST * (double)(chain->states + chain_transitions(chain)),
-                       .mean_steps = randomization_rate(chain) * problem_horizon(problem),
-                       .time_count = (double)problem->time_count,
-                       .curve_count = (double)problem->curve_count});
+        problem, (powers_shape){.size = chain->states,
+                                .stored_columns = chain->states,
+                                .apply_cost = TERM_COST * (double)(chain->states + chain_transitions(chain)),
+                                .rate = randomization_rate(chain)});
 }
 
 static upk_status forecast_squaring(const transient_problem *problem, method_forecast *forecast) {

@@ -56,12 +56,13 @@ typedef struct {
 
 static const struct {
     void (*combine)(const term_list *terms, dense_column sum, size_t stride);
+    void (*combine_plainly)(const term_list *terms, dense_column sum, size_t stride);
     double (*dot)(const double *first, const double *second, size_t stride);
 } paths[] = {
-    [CPU_PORTABLE] = {combine_portable, dot_portable},
+    [CPU_PORTABLE] = {combine_portable, combine_plainly_portable, dot_portable},
 #ifdef __x86_64__
-    [CPU_AVX2] = {combine_avx2, dot_avx2},
-    [CPU_AVX512] = {combine_avx512, dot_avx512},
+    [CPU_AVX2] = {combine_avx2, combine_plainly_avx2, dot_avx2},
+    [CPU_AVX512] = {combine_avx512, combine_plainly_avx512, dot_avx512},
 #endif
 };
 
@@ -88,7 +89,7 @@ static void multiply_column(cpu_path path, const dense_panel *panel, dense_colum
     for (size_t i = 0; i < panel->count; i++)
         list_term(&terms, panel->columns[i], dense_get(factors, panel->first + i));
     if (terms.count > 0)
-        paths[path].combine(&terms, product, panel->stride);
+        (panel->is_plain ? paths[path].combine_plainly : paths[path].combine)(&terms, product, panel->stride);
 }
 
 void dense_multiply(cpu_path path, int threads, const dense_panel *panel, size_t count, double *factors,
@@ -120,8 +121,12 @@ double dense_dot_rounding(double size) {
     return (size / LANES + 6) * UNIT_ROUNDOFF;
 }
 
-double dense_combine_cost(double size) {
-    return 4 + 0.45 * size;
+double dense_plain_rounding(double size) {
+    return (size / DENSE_PANEL + DENSE_PANEL + 4) * UNIT_ROUNDOFF;
+}
+
+double dense_combine_cost(double size, bool is_plain) {
+    return is_plain ? 3 + 0.1 * size : 4 + 0.45 * size;
 }
 
 double dense_dot_cost(double size) {

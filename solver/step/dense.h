@@ -19,6 +19,7 @@ typedef struct {
 /* Columns `first` to `first + count - 1` of a square matrix. */
 typedef struct {
     size_t first, count, stride;
+    bool is_plain; /* to be multiplied in plain doubles, which is several times quicker */
     dense_column columns[DENSE_PANEL];
 } dense_panel;
 
@@ -45,12 +46,14 @@ void dense_add_multiple(cpu_path path, dense_column sum, dense_column column, wi
 void dense_multiply(cpu_path path, int threads, const dense_panel *panel, size_t count, double *factors,
                     double *products);
 
+double dense_plain_rounding(double size); /* of a whole product of plain panels */
+
 /* In plain doubles. `second` need not be aligned. */
 double dense_dot(cpu_path path, const double *first, const double *second, size_t stride);
 double dense_dot_rounding(double size);
 
 /* In the work meter's unit: of adding a multiple of one column, and of one dot product. */
-double dense_combine_cost(double size);
+double dense_combine_cost(double size, bool is_plain);
 double dense_dot_cost(double size);
 
 #endif

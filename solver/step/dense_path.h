@@ -34,6 +34,22 @@ TARGET static void PATH(combine)(const term_list *terms, dense_column sum, size_
     }
 }
 
+/* The same in plain doubles, on the high parts alone. */
+TARGET static void PATH(combine_plainly)(const term_list *terms, dense_column sum, size_t stride) {
+    for (size_t row = 0; row < stride; row += LANES) {
+        VECTOR sums[LANES / WIDTH] = {0};
+        for (size_t i = 0; i < terms->count; i++) {
+            VECTOR factor = SPREAD(terms->factor[i].high);
+#pragma GCC unroll 16
+            for (size_t j = 0; j < LANES / WIDTH; j++)
+                sums[j] = FUSED(VECTOR_AT(terms->high[i], row + j * WIDTH), factor, sums[j]);
+        }
+#pragma GCC unroll 16
+        for (size_t j = 0; j < LANES / WIDTH; j++)
+            VECTOR_AT(sum.high, row + j * WIDTH) += sums[j];
+    }
+}
+
 /* Every path keeps LANES partial sums and adds them in the same order. */
 TARGET static double PATH(dot)(const double *first, const double *second, size_t stride) {
     union {

@@ -64,6 +64,15 @@ static void every_path_and_thread_count_gives_the_same_product(void **state) {
                     dense_dot(CPU_PORTABLE, matrix, factors, stride));
         free(products);
     }
+    panel.is_plain = true;
+    double *plain[2] = {dense_allocate(2 * stride * COLUMNS), dense_allocate(2 * stride * COLUMNS)};
+    dense_multiply(CPU_PORTABLE, 1, &panel, COLUMNS, factors, plain[0]);
+    dense_multiply(cpu_best_path(), 3, &panel, COLUMNS, factors, plain[1]);
+    assert_memory_equal(plain[0], plain[1], 2 * stride * COLUMNS * sizeof(double));
+    for (size_t row = 0; row < SIZE; row++)
+        assert_true(fabs(plain[0][row] / expected[row] - 1) <= dense_plain_rounding(DENSE_PANEL));
+    free(plain[0]);
+    free(plain[1]);
     free(matrix);
     free(factors);
     free(expected);

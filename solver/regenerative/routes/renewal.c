@@ -12,12 +12,11 @@ typedef struct {
     bool squares;
 } route_costs;
 
-static route_costs compare_routes(const transient_problem *problem, tolerance asked, route_shape shape) {
+static route_costs compare_routes(const transient_problem *problem, route_shape shape) {
     double rounding;
     route_costs costs = {route_steps_cost(problem, shape, &rounding), route_squaring_cost(problem, shape),
                          false};
-    double reward_max = problem->curves[0].reward_max;
-    bool rounds_too_much = rounding * reward_max > tolerance_allowed(asked, reward_max);
+    bool rounds_too_much = rounding > problem_relative_room(problem);
     costs.squares = costs.squaring < costs.steps * (rounds_too_much ? PRICE_OF_DIGITS : 1);
     return costs;
 }
@@ -30,7 +29,7 @@ double renewal_cost(const transient_problem *problem, renewal_outline outline) {
                          .exit_count = outline.end_count + 2,
                          .fast_rate = fmax(outline.subset_rate, outline.complement_rate),
                          .cycle_rate = outline.subset_rate};
-    route_costs costs = compare_routes(problem, problem->tolerance, shape);
+    route_costs costs = compare_routes(problem, shape);
     double folding = 20 * lines * outline.back_stages * outline.tooth_stages *
                      (shape.exit_count + (double)problem->curve_count);
     return folding + fmin(route_settling_cost(problem, shape), costs.squares ? costs.squaring : costs.steps);
@@ -92,11 +91,10 @@ static void read_values(const transient_problem *outer, const renewal_lines *lin
     }
 }
 
-static upk_status take_best_route(const transient_problem *outer, const renewal_lines *lines,
-                                  line_problem *posed, work_meter *work) {
-    route_costs costs = compare_routes(outer, posed->problem.tolerance, route_shape_of(lines));
+static upk_status take_best_route(const renewal_lines *lines, line_problem *posed, work_meter *work) {
+    route_costs costs = compare_routes(&posed->problem, route_shape_of(lines));
     double sure_cost = costs.squares ? costs.squaring : costs.steps;
-    double settling_cost = route_settling_cost(outer, route_shape_of(lines));
+    double settling_cost = route_settling_cost(&posed->problem, route_shape_of(lines));
     bool settled = false;
     if (settling_cost < sure_cost / 2)
         TRY(route_by_settling(lines, &posed->problem, fmin(sure_cost / 2, 1000 * settling_cost), work,
@@ -104,8 +102,8 @@ static upk_status take_best_route(const transient_problem *outer, const renewal_
     if (settled)
         return UPK_OK;
     if (isinf(sure_cost))
-        return context_fail(outer->context, UPK_LIMIT, UPK_NO_STATE,
-                            "the time %g is too long; ask for the limit", problem_horizon(outer));
+        return context_fail(posed->problem.context, UPK_LIMIT, UPK_NO_STATE,
+                            "the time %g is too long; ask for the limit", problem_horizon(&posed->problem));
     if (costs.squares)
         return route_by_squaring(lines, &posed->problem, costs.squaring, work, posed->values);
     return route_by_steps(lines, &posed->problem, NULL, work, posed->values);
@@ -123,7 +121,7 @@ upk_status renewal_solve(const comb_transform *combs, tolerance asked, double lo
     if (status == UPK_OK && !pose_problem(combs, &lines, lost_floor, &posed))
         status = context_no_memory(outer->context);
     if (status == UPK_OK)
-        status = take_best_route(outer, &lines, &posed, combs->work);
+        status = take_best_route(&lines, &posed, combs->work);
     if (status == UPK_OK)
         read_values(outer, &lines, &posed, kept, lost);
     free(posed.curves);

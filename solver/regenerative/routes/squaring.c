@@ -18,14 +18,13 @@ typedef struct {
 
 double route_squaring_cost(const transient_problem *problem, route_shape shape) {
     /* A fast state's column is 0 in the ends, so only the exit to state 0 costs anything. */
-    double apply_cost = 60 + 0.3 * shape.size + dense_combine_cost(shape.size) * 3 + 15 * shape.slow_states;
+    double apply_cost =
+        60 + 0.3 * shape.size + dense_combine_cost(shape.size, false) * 2 + 15 * shape.slow_states;
     return powers_cost(
-        (powers_shape){.size = shape.size,
-                       .stored_columns = fmin(shape.size, shape.slow_states + shape.exit_count),
-                       .apply_cost = apply_cost,
-                       .mean_steps = 1.5 * shape.fast_rate * problem_horizon(problem),
-                       .time_count = (double)problem->time_count,
-                       .curve_count = (double)problem->curve_count + 1});
+        problem, (powers_shape){.size = shape.size,
+                                .stored_columns = fmin(shape.size, shape.slow_states + shape.exit_count),
+                                .apply_cost = apply_cost,
+                                .rate = 1.5 * shape.fast_rate});
 }
 
 static dense_column exit_column(const line_matrix *matrix, size_t exit) {
