@@ -29,6 +29,7 @@ typedef struct {
     size_t stored;     /* columns of a power that are kept */
     size_t carried;    /* those, and the integral of each averaged curve's reward */
     double base_time;  /* h */
+    double base_mean;  /* the rate times h; found before a denormal rate would count as 0 */
     int levels;        /* the powers are exp(Q h 2^level), for each level below this */
     int wide_levels;   /* those that are squared in double-doubles */
     size_t terms;      /* of each series */
@@ -90,7 +91,7 @@ static void swap_blocks(double **first, double **second) {
 }
 
 static void count_terms(squaring_run *run, double share) {
-    double mean = run->system->rate * run->base_time;
+    double mean = run->base_mean;
     double series_count = problem_horizon(run->problem) / run->base_time + 2;
     double next_weight = mean;
     for (run->terms = 1; run->terms < MAX_TERMS && 2 * next_weight * series_count > share; run->terms++)
@@ -139,8 +140,7 @@ static void compute_moments(const squaring_run *run, size_t curve) {
 }
 
 /* Poisson weights for a time up to h, scaled to sum to 1. */
-static void series_weights(const squaring_run *run, double time, wide *weights) {
-    wide mean = wide_multiply((wide){run->system->rate, 0}, (wide){time, 0});
+static void series_weights(const squaring_run *run, wide mean, wide *weights) {
     wide sum = weights[0] = (wide){1, 0};
     for (size_t term = 1; term < run->terms; term++) {
         weights[term] = wide_divide(wide_multiply(weights[term - 1], mean), (wide){(double)term, 0});
@@ -160,7 +160,7 @@ static void averaging_weights(const squaring_run *run, const wide *weights, doub
 /* By Horner's rule. The integrals are in units of h. */
 static upk_status compute_first_power(squaring_run *run, work_meter *work, double cost, double cost_left) {
     wide weights[MAX_TERMS];
-    series_weights(run, run->base_time, weights);
+    series_weights(run, (wide){run->base_mean, 0}, weights);
     for (size_t term = run->terms; term-- > 0;) {
         for (size_t state = 0, slot = 0; state < run->system->size; state++) {
             if (is_derived(run, state))
@@ -260,7 +260,7 @@ static double relative_rounding(const squaring_run *run, double time) {
     double size = (double)run->system->size;
     double apply_error = (run->system->apply_terms + 4) * DENSE_TERM_ERROR;
     double level_error = size * (apply_error + DENSE_TERM_ERROR);
-    double power_error = 2 * time / run->base_time * ((double)run->terms * apply_error + level_error);
+    double power_error = 2 * (time / run->base_time) * ((double)run->terms * apply_error + level_error);
     if (run->wide_levels < run->levels)
         power_error +=
             (ldexp(time / run->base_time, -run->wide_levels) + run->levels) * dense_plain_rounding(size);
@@ -283,7 +283,7 @@ static void finish_time(const squaring_run *run, size_t index, interval *values)
     double rest = fmod(time, run->base_time);
     wide weights[MAX_TERMS];
     double averaging[MAX_TERMS];
-    series_weights(run, rest, weights);
+    series_weights(run, wide_multiply((wide){run->system->rate, 0}, (wide){rest, 0}), weights);
     averaging_weights(run, weights, averaging);
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         bool averaged = problem->curves[curve].averaged;
@@ -335,6 +335,7 @@ upk_status powers_solve(const linear_system *system, const transient_problem *pr
     squaring_run run = {
         .system = system, .problem = problem, .path = cpu_best_path(), .stride = dense_stride(system->size)};
     run.base_time = ldexp(1, ilogb(fmin(1 / system->rate, 1e300)));
+    run.base_mean = system->rate * run.base_time;
     run.levels = level_count(problem_horizon(problem) / run.base_time);
     run.wide_levels = run.levels - plain_level_count(problem, (double)system->size, run.levels);
     for (size_t state = 0; state < system->size; state++)

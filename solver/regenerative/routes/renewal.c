@@ -73,10 +73,13 @@ static bool pose_problem(const comb_transform *combs, const renewal_lines *lines
     return true;
 }
 
-static interval allow_for_rounding(const renewal_lines *lines, interval bounds, double reward_max) {
+static interval allow_for_rounding(const renewal_lines *lines, interval bounds, double reward_max,
+                                   double time) {
     /* A state's reward is a ratio of two recorded figures, and the start is a third. */
     bounds = interval_widen(bounds, 3 * lines->noise.largest, lines->underflow * fmax(1, reward_max));
-    return perturbation_widen(bounds, reward_max, lines->noise);
+    perturbation noise = lines->noise;
+    noise.mean_draws = lines->cycle_rate * time;
+    return perturbation_widen(bounds, reward_max, noise);
 }
 
 static void read_values(const transient_problem *outer, const renewal_lines *lines, const line_problem *posed,
@@ -86,8 +89,9 @@ static void read_values(const transient_problem *outer, const renewal_lines *lin
         size_t lost_curve = posed->lost_curve[curve->averaged];
         double lost_max = posed->curves[lost_curve].reward_max;
         interval lost_bounds = posed->values[lost_curve * outer->time_count + i % outer->time_count];
-        kept[i] = allow_for_rounding(lines, posed->values[i], curve->reward_max);
-        lost[i] = allow_for_rounding(lines, lost_bounds, lost_max).upper / lost_max;
+        double time = outer->times[i % outer->time_count];
+        kept[i] = allow_for_rounding(lines, posed->values[i], curve->reward_max, time);
+        lost[i] = allow_for_rounding(lines, lost_bounds, lost_max, time).upper / lost_max;
     }
 }
 

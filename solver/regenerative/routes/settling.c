@@ -43,7 +43,7 @@ double route_settling_cost(const transient_problem *problem, route_shape shape) 
     transient_problem early = *problem;
     early.time_count = 1;
     early.times = &start;
-    early.curve_count += (size_t)shape.exit_count - 1;
+    shape.exit_count *= 1.5; /* for the curve that each end adds */
     double rounding;
     return route_steps_cost(&early, shape, &rounding) + 2 * BISECTIONS * 8 * shape.size +
            200 * (double)problem->time_count;
@@ -168,6 +168,8 @@ static bool bound_all(const settling_run *run, interval *values) {
                (run->early.time_count - 1) * sizeof *values);
     for (int side = LOWER; side <= UPPER; side++) {
         long double theta = find_theta(run, side);
+        if (isnan(theta))
+            return false;
         fill_shape(run, theta);
         long double multiple = shape_multiple(run, side, theta);
         for (size_t curve = 0; curve < problem->curve_count; curve++)
