@@ -59,8 +59,8 @@ static upk_status open_walk(reward_series *series, step_direction direction, dou
     const upk_chain *chain = problem->chain;
     step_vector *rewards = calloc(problem->curve_count, sizeof *rewards);
     const double **distinct = calloc(problem->curve_count, sizeof *distinct);
-    if (rewards && distinct)
-        series->reward_count = problem_list_rewards(problem, distinct, series->reward_of);
+    series->reward_count =
+        rewards && distinct ? problem_list_rewards(problem, distinct, series->reward_of) : 0;
     for (size_t i = 0; i < series->reward_count; i++)
         rewards[i] = (step_vector){chain->states, NULL, distinct[i]};
     step_vector initial = {chain->states, NULL, chain->initial};

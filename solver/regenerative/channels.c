@@ -19,11 +19,11 @@ static int compare_rewards(const void *left, const void *right) {
 }
 
 static bool find_ends(const upk_chain *chain, channel_set *channels) {
+    channels->end_of = calloc(chain->states, sizeof *channels->end_of);
     size_t count = 0;
     for (uint32_t state = 0; state < chain->states; state++)
         count += chain_is_absorbing(chain, state);
     absorbing_state *sorted = calloc(count + 1, sizeof *sorted);
-    channels->end_of = calloc(chain->states, sizeof *channels->end_of);
     channels->end_state = calloc(count + 1, sizeof *channels->end_state);
     bool allocated = sorted && channels->end_of && channels->end_state;
     if (allocated) {

@@ -90,7 +90,7 @@ bool subset_choose(const upk_chain *chain, uint32_t regenerative_state, bool *in
                 remove_state(&search, state);
     remove_successors(&search);
 
-    ranked_state *ranked = calloc((size_t)chain->states - search.removed_count + 1, sizeof *ranked);
+    ranked_state *ranked = calloc(chain->states, sizeof *ranked);
     if (ranked) {
         uint32_t count = 0;
         for (uint32_t state = 0; state < chain->states; state++)
