@@ -96,6 +96,19 @@ def test_a_parameter_at_the_end_of_its_range_is_changed_one_way():
     check(elasticities(model, "-m", "unavailability", "-t", "inf")["p", "param"], expected["p"])
 
 
+@pytest.mark.parametrize(
+    "coverage, more, key",
+    [
+        (0, "", ("unit", "1 - coverage")),
+        (1, "", ("c", "param")),
+        (1, "component lamp * 3 { fail rate 1e-6/h; } truncate when failed(lamp) > 1;", ("c", "param")),
+    ],
+)
+def test_a_change_that_opens_new_states_gives_none_and_not_zero(coverage, more, key):
+    row = elasticities(PAIR + more, "--set", f"c={coverage}")[key]
+    assert row["elasticity"] is None and "another system" in row["note"]
+
+
 def test_proof_test_interval():
     def pfd(rate, beta, period):
         def mean_survival(k):

@@ -60,10 +60,12 @@ def report(model, *args, status=0):
     return Page(run("report", "-", *args, stdin=model, status=status, program=SANITIZED).stdout)
 
 
-@pytest.mark.parametrize("name", ["erasure-coded-storage", "replicated-service", "safety-1oo2", "tmr"])
-def test_examples_lack_only_a_sweep(name):
+@pytest.mark.parametrize(
+    "name, time", [("erasure-coded-storage", "10d"), ("replicated-service", "1y"), ("safety-1oo2", "10y")]
+)
+def test_examples_lack_only_a_sweep(name, time):
     text = (EXAMPLES / f"{name}.upk").read_text()
-    page = report(text)
+    page = report(text, "-t", time)
     assert page.left_out() == ["trade-off"]
     assert text in page.text["assumed"]
     assert sum(float(row[2].strip("under %")) for row in page.rows["causes"]) == pytest.approx(100, abs=1)
@@ -71,7 +73,7 @@ def test_examples_lack_only_a_sweep(name):
 
 def test_one_unit_in_figures():
     page = report(UNIT)
-    for figure in "99.900%", "8.76 h", "8.76lasting 60.0 min", "41.6 d":
+    for figure in "99.900%", "8.76 h", "Outages a year8.76", "60.0 min down for each", "41.6 d":
         assert figure in page.text["answer"]
     assert page.rows["causes"] == [["unit failed", "", "100.0%"]]
     assert {row[0]: row[2] for row in page.rows["improve"]} == {

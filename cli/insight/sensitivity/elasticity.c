@@ -40,6 +40,10 @@ static enum status draw_chords(const struct trial *trial, struct elasticity *res
         enum status status = trial_run(trial, &result->input, exp(step), &outcome, failure);
         if (status != STATUS_OK)
             return status;
+        /* At the end of its range an input often leads to new states, and a truncated base would hide them.
+         */
+        if (outcome.impossible && trial->gap > 0)
+            break;
         double rise = log(outcome.value.value / trial->value.value);
         if (outcome.impossible || !isfinite(rise))
             continue;

@@ -194,12 +194,25 @@ static enum status run_parameter(const struct trial *trial, const struct input *
     return outcome->impossible ? STATUS_OK : status;
 }
 
+static bool passes_certainty(const struct lang_pool *pool, double factor) {
+    for (size_t mode = 0; mode < pool->mode_count; mode++) {
+        const struct lang_expr *uncovered = pool->modes[mode].coverage.complement;
+        if (lang_is_constant(uncovered) && uncovered->value * factor > 1)
+            return true;
+    }
+    return false;
+}
+
 enum status trial_run(const struct trial *trial, const struct input *input, double factor,
                       struct outcome *outcome, struct failure *failure) {
     *outcome = (struct outcome){0};
     if (input->kind == INPUT_PARAMETER || input->kind == INPUT_PARAMETER_COMPLEMENT)
         return run_parameter(trial, input, factor, outcome, failure);
     const struct lang_model *model = trial->base->model;
+    outcome->impossible =
+        input->kind == INPUT_UNCOVERED && passes_certainty(&model->pools[input->index], factor);
+    if (outcome->impossible)
+        return STATUS_OK;
     gen_scale *scales = calloc(model->pool_count, sizeof *scales);
     if (!scales)
         return FAIL_NO_MEMORY(failure);

@@ -6,12 +6,7 @@
 /* Absorbs the rounding of a quotient or logarithm that should be whole. */
 static const double SLACK = 1e-9;
 
-struct time_unit {
-    double hours;
-    const char *name;
-};
-
-static struct time_unit unit_for(double hours) {
+struct time_unit axis_time_unit(double hours) {
     static const struct time_unit units[] = {
         {8760, "y"}, {24, "d"}, {1, "h"}, {1.0 / 60, "min"}, {1.0 / 3600, "s"}};
     size_t i = 0;
@@ -55,7 +50,7 @@ static void fit_linear(struct axis *scale, enum axis_unit kind, bool rounded) {
         scale->high += margin;
     }
     double rough = scale->high / 5 - scale->low / 5;
-    struct time_unit unit = kind == AXIS_HOURS ? unit_for(rough * 2.4) : (struct time_unit){1, ""};
+    struct time_unit unit = kind == AXIS_HOURS ? axis_time_unit(rough * 2.4) : (struct time_unit){1, ""};
     double step = round_step(kind == AXIS_WHOLE ? fmax(rough, 1) : rough / unit.hours) * unit.hours;
     if (rounded) {
         scale->low = floor(scale->low / step + SLACK) * step;
@@ -98,7 +93,7 @@ static bool fit_durations(struct axis *scale, bool rounded) {
     }
     for (size_t i = first; i <= last; i += last - first < AXIS_MAX_TICKS ? 1 : 2)
         if (known[i] >= scale->low * (1 - SLACK) && known[i] <= scale->high * (1 + SLACK))
-            add_tick(scale, known[i], unit_for(known[i]));
+            add_tick(scale, known[i], axis_time_unit(known[i]));
     return scale->tick_count >= 2;
 }
 
@@ -111,7 +106,7 @@ struct axis axis_fit(double low, double high, enum axis_unit unit, bool logarith
         fit_decades(&scale, (struct time_unit){1, ""}, rounded);
     } else if (!fit_durations(&scale, rounded)) {
         scale = bare;
-        fit_decades(&scale, unit_for(low), rounded);
+        fit_decades(&scale, axis_time_unit(low), rounded);
     }
     return scale;
 }

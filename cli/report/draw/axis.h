@@ -21,6 +21,14 @@ struct axis {
     struct axis_tick ticks[AXIS_MAX_TICKS];
 };
 
+struct time_unit {
+    double hours;
+    const char *name;
+};
+
+/* The largest of y, d, h, min and s that fits into `hours`, or else s. */
+struct time_unit axis_time_unit(double hours);
+
 /* An axis over the finite range [low, high]. A logarithmic one needs low > 0. With `rounded` it reaches out
  * to the next tick at both ends; without, it ends where the data do. */
 struct axis axis_fit(double low, double high, enum axis_unit unit, bool logarithmic, bool rounded);

@@ -48,8 +48,7 @@ static void write_outages(FILE *out, const struct summary *summary) {
         return;
     struct phrase remark = {0};
     if (summary->has_mean_outage)
-        phrase_add(&remark, "lasting %s on average",
-                   number_duration(summary->mean_outage, REPORT_DIGITS).text);
+        phrase_add(&remark, "%s down for each", number_duration(summary->mean_outage, REPORT_DIGITS).text);
     write_card(out, "Outages a year", number_supported(summary->outages, REPORT_DIGITS).text, remark.text);
 }
 

@@ -129,8 +129,9 @@ static void write_notes(FILE *out, const struct elasticities *found, const struc
         html(out, "%zu more %s less. ", ranking->smaller,
              ranking->smaller > 1 ? "inputs matter" : "input matters");
     for (size_t i = found->count - ranking->undefined; i < found->count; i++)
-        html(out, "<code>%s</code> has no elasticity: %s. ", found->items[i].input.name->text,
-             found->items[i].note);
+        html(out, "%s<code>%s</code> has no elasticity: %s. ",
+             found->items[i].input.kind == INPUT_UNCOVERED ? "The coverage of " : "",
+             found->items[i].input.name->text, found->items[i].note);
     html(out, "Elasticities are estimates, not bounded like the other figures");
     if (found->is_truncated)
         html(out, ", and come from the %s likeliest states", number_count(found->states).text);

@@ -1,8 +1,8 @@
+#include "cli/report/draw/axis.h"
 #include "cli/report/draw/html.h"
 #include "cli/report/sections/sections.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum status section_leave_out(const struct report *report, const char *why) {
@@ -39,11 +39,10 @@ struct number section_reward_text(struct shown_reward reward, const struct answe
 struct number section_input_text(double value, int time_power) {
     if (time_power != 1 || !(value > 0) || isinf(value))
         return number_parameter(value, time_power);
-    struct number duration = number_duration(estimate_exact(value), 4);
-    char *unit = NULL;
-    struct number text = number_parameter(strtod(duration.text, &unit), 0); /* drops the zeros of "3.000 y" */
+    struct time_unit unit = axis_time_unit(value);
+    struct number text = number_supported(estimate_exact(value / unit.hours), 4);
     size_t length = strlen(text.text);
-    snprintf(text.text + length, sizeof text.text - length, "%s", unit);
+    snprintf(text.text + length, sizeof text.text - length, " %s", unit.name);
     return text;
 }
 
