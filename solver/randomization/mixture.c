@@ -28,8 +28,9 @@ struct poisson_mixture {
     curve_buffer curves[];
 };
 
+/* In long double, where a denormal factor counts even while the caller flushes denormals. */
 double mixture_mean(double rate, double time) {
-    return fmin(rate * time, 1e300);
+    return (double)fminl((long double)rate * time, 1e300);
 }
 
 static double negligible_mass(const transient_problem *problem) {

@@ -65,7 +65,7 @@ static long double far_series(double mean, double m, int order, int side) {
         ratio *= side > 0 ? mean / ((long double)m + distance) : ((long double)m - distance + 1) / mean;
         long double term = ratio * binomial(side * distance, order);
         sum += term;
-        if (distance > 2 && term <= NEGLIGIBLE * sum)
+        if (distance > 2 && !(term > NEGLIGIBLE * sum))
             return sum;
     }
 }

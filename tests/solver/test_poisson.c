@@ -123,9 +123,16 @@ static void a_mean_of_zero_never_counts(void **state) {
     }
 }
 
+static void a_mean_that_is_no_number_does_not_hang(void **state) {
+    (void)state;
+    for (int sum = 0; sum < SUMS; sum++)
+        assert_true(isnan(functions[sum](NAN, 3)));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sums_match_mpfr), cmocka_unit_test(huge_means_keep_their_accuracy),
-        cmocka_unit_test(quantiles_match_the_paper), cmocka_unit_test(a_mean_of_zero_never_counts)};
+        cmocka_unit_test(quantiles_match_the_paper), cmocka_unit_test(a_mean_that_is_no_number_does_not_hang),
+        cmocka_unit_test(a_mean_of_zero_never_counts)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
