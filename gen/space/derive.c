@@ -107,9 +107,10 @@ gen_status gen_perturb(const gen_space *base, const struct lang_model *model, co
     if (scales && !(scaled = scaled_create(model, scales)))
         return error_no_memory(error);
     gen_status status = space_create(scaled ? &scaled->model : model, &options, error, &made);
-    if (made)
-        made->scaled = scaled;
-    else
+    if (!made) {
         scaled_destroy(scaled);
+        return status;
+    }
+    made->scaled = scaled;
     return space_deliver(status == GEN_OK ? reuse_states(base, made) : status, made, space);
 }
