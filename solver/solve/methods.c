@@ -47,11 +47,12 @@ static const transient_method *variant_for(const transient_method *method, const
 
 upk_status methods_forecast(const transient_method *method, const transient_problem *problem,
                             method_forecast *forecast) {
+    const char *name = method->name;
     const transient_method *variant = variant_for(method, problem->chain);
     *forecast = (method_forecast){0};
     if (!variant)
         return context_fail(problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
-                            "%s cannot follow scheduled actions; standard can", method->name);
+                            "%s cannot follow scheduled actions; standard can", name);
     return variant->forecast(problem, forecast);
 }
 

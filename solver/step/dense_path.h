@@ -2,7 +2,7 @@
  * SPREAD, LOAD and FUSED defined. All columns are aligned. */
 #ifdef PATH
 
-#define WIDTH (sizeof(VECTOR) / sizeof(double))
+#define WIDTH (sizeof(VECTOR) / sizeof(double[1])) /* VECTOR may be double itself */
 #define VECTOR_AT(numbers, row) (*(VECTOR *)((numbers) + (row)))
 
 /* Two vectors at a time, so that one's sums overlap the other's. */
@@ -57,10 +57,11 @@ TARGET static double PATH(dot)(const double *first, const double *second, size_t
         double lanes[LANES];
     } total;
     VECTOR sums[LANES / WIDTH] = {0};
-    for (size_t row = 0; row < stride; row += LANES)
+    for (size_t row = 0; row < stride; row += LANES) {
 #pragma GCC unroll 16
         for (size_t i = 0; i < LANES / WIDTH; i++)
             sums[i] = FUSED(VECTOR_AT(first, row + i * WIDTH), LOAD(second + row + i * WIDTH), sums[i]);
+    }
 #pragma GCC unroll 8
     for (size_t i = 0; i < LANES / WIDTH / 2; i++)
         total.vectors[i] = sums[i] + sums[i + LANES / WIDTH / 2];
