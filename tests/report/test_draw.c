@@ -97,6 +97,13 @@ static void the_band_runs_from_the_lower_to_the_upper_bounds(void **state) {
     assert_non_null(strstr(page, "\"curve\" points=\"0.00,75.00 100.00,25.00 \""));
 }
 
+static void a_curve_does_not_run_along_the_floor(void **state) {
+    (void)state;
+    write_chart(
+        (const struct chart_point[]){{0, 1e-40, 1e-40, 1e-40}, {1, 1e-20, 1e-20, 1e-20}, {2, 1, 1, 1}}, 3);
+    assert_non_null(strstr(page, "\"curve\" points=\"50.00,100.00 100.00,0.00 \""));
+}
+
 static void odd_values_give_finite_coordinates(void **state) {
     (void)state;
     const double odd[] = {0, -1, 5e-324, 1e-300, 1e308, -1e308, INFINITY, -INFINITY};
@@ -116,6 +123,7 @@ int main(void) {
         cmocka_unit_test(ticks_are_round),
         cmocka_unit_test(any_range_gets_distinct_ticks_within_the_axis),
         cmocka_unit_test(the_band_runs_from_the_lower_to_the_upper_bounds),
+        cmocka_unit_test(a_curve_does_not_run_along_the_floor),
         cmocka_unit_test(odd_values_give_finite_coordinates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -82,6 +82,17 @@ static void write_corner(FILE *out, const struct frame *axes, double x, double y
     html(out, "%.2f,%.2f ", percent_across(axes, x), percent_down(axes, y));
 }
 
+/* A curve that rises from below a logarithmic axis starts where it comes in, and does not run along the
+ * floor. */
+static struct chart_series visible_part(const struct frame *axes, struct chart_series series) {
+    while (axes->y.logarithmic && series.count > 1 && series.points[0].upper < axes->y.low &&
+           series.points[1].upper < axes->y.low) {
+        series.points++;
+        series.count--;
+    }
+    return series;
+}
+
 /* Lines cannot be given in percent, so they go in an inner picture that is stretched. */
 static void write_curve(FILE *out, const struct frame *axes, const struct chart_series *series) {
     const struct chart_point *points = series->points;
@@ -129,9 +140,10 @@ void chart_write(FILE *out, const struct chart *plot) {
     write_grid(out, &axes);
     for (size_t s = 0; s < plot->series_count; s++) {
         html(out, "<g class=\"series%zu\">", s);
-        write_curve(out, &axes, &plot->series[s]);
+        struct chart_series series = visible_part(&axes, plot->series[s]);
+        write_curve(out, &axes, &series);
         if (plot->dots)
-            write_dots(out, &axes, &plot->series[s]);
+            write_dots(out, &axes, &series);
         html(out, "</g>\n");
     }
     if (plot->target > 0)
