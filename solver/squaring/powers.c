@@ -50,8 +50,8 @@ static int level_count(double steps) {
 
 /* The last squarings, whose errors are doubled only a few times, need no more than doubles. */
 static int plain_level_count(const transient_problem *problem, double size, int levels) {
-    int affordable =
-        level_count(PLAIN_SHARE * problem_relative_room(problem) / dense_plain_rounding(size)) - 1;
+    double room = fmin(1, problem_relative_room(problem));
+    int affordable = level_count(PLAIN_SHARE * room / dense_plain_rounding(size)) - 1;
     return affordable < 0 ? 0 : affordable < levels ? affordable : levels;
 }
 
