@@ -15,9 +15,9 @@
 #define PRICE_OF_DIGITS 2e10
 
 /* The first one always applies, at a cost known in advance. */
-static const transient_method *const method_table[METHOD_COUNT] = {&standard_method, &stationary_method,
-                                                                   &split_method,    &regenerative_method,
-                                                                   &adaptive_method, &squaring_method};
+static const transient_method *const method_table[METHOD_COUNT] = {
+    &standard_method, &stationary_method, &split_method, &regenerative_method,
+    &adaptive_method, &squaring_method,   &window_method};
 
 const transient_method *methods_at(size_t index) {
     return index < METHOD_COUNT ? method_table[index] : NULL;

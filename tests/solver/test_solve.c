@@ -220,8 +220,8 @@ static bool solve_and_explain(void *data) {
 
 static void no_failed_allocation_leaks(void **state) {
     (void)state;
-    allocation_case cases[] = {{"auto", 1e4},       {"split", 5},          {"split", 1e6},
-                               {"regenerative", 5}, {"regenerative", 1e9}, {"squaring", 50}};
+    allocation_case cases[] = {{"auto", 1e4},         {"split", 5},     {"split", 1e6}, {"regenerative", 5},
+                               {"regenerative", 1e9}, {"squaring", 50}, {"window", 5}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         assert_true(failing_alloc_sweep(solve_and_explain, &cases[i]) > 20);
 }

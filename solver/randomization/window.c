@@ -1,0 +1,136 @@
+/* Randomization over a window: ETRR and EARR of a large chain whose probability travels through it as a
+ * narrow band, as when a large population wears out.
+ *
+ * It applies to any chain. It is standard randomization, but a state with negligible mass is dropped, and the
+ * steps end once all mass is absorbed. What was dropped counts as earning nothing in the lower bound, and the
+ * largest reward in the upper. */
+#include "solver/step/window.h"
+#include "solver/randomization/mixture.h"
+#include "solver/randomization/poisson.h"
+#include "solver/randomization/series.h"
+#include "solver/structure/structure.h"
+
+#include <stdlib.h>
+
+/* Smaller chains fit the caches, where the vector kernel is too far ahead. */
+#define LARGE_CHAIN 50000
+#define HOPED_GAIN 4
+#define SCALAR_PENALTY 6
+#define MAX_ROUNDS 10
+#define LEAST_MASS 1e-280
+
+typedef struct {
+    const transient_problem *problem;
+    double rate;
+    size_t reward_count;
+    const double **rewards; /* reward_count */
+    size_t *reward_of;      /* curves */
+    mixture_state *states;  /* curves */
+    window_walk walk;
+    poisson_mixture *mixture;
+    double steps, dropped;
+} window_run;
+
+static double rate_for(const transient_problem *problem) {
+    return WINDOW_MARGIN * problem->chain->max_exit_rate;
+}
+
+/* There is hope where a sample walk does not come back to any one state for much of the horizon. */
+static upk_status forecast_window(const transient_problem *problem, method_forecast *forecast) {
+    double steps = series_likely_steps(problem, rate_for(problem));
+    const chain_analysis *analysis = NULL;
+    if (problem->chain->states >= LARGE_CHAIN)
+        TRY(structure_analyse(problem->context, problem->structure, &analysis));
+    bool drifts = analysis && analysis->plain.complement.stay > problem_horizon(problem) / 50;
+    *forecast = series_forecast(problem, STEP_FORWARD, rate_for(problem), steps);
+    forecast->cost *= drifts ? 1.0 / HOPED_GAIN : SCALAR_PENALTY;
+    forecast->rounding = 120 * UNIT_ROUNDOFF * steps;
+    forecast->is_guess = true;
+    return steps > SERIES_MAX_STEPS ? series_refuse(problem, steps) : UPK_OK;
+}
+
+/* Steps until the mass still moving, or the Poisson weight still open, is below `share`. As much again may be
+ * dropped on the way; the threshold follows what the steps do drop. */
+static upk_status take_steps(window_run *run, double share, work_meter *work) {
+    const transient_problem *problem = run->problem;
+    double last = poisson_quantile(mixture_mean(run->rate, problem_horizon(problem)), share);
+    double per_step = share / (last + 1);
+    double least = fmax(per_step / problem->chain->states, LEAST_MASS);
+    do {
+        double dropped = window_advance(&run->walk, least);
+        mixture_add(run->mixture, run->walk.dots, run->reward_of);
+        run->dropped += dropped;
+        run->steps++;
+        bool is_ahead = dropped < per_step && run->dropped < per_step * run->steps;
+        least = fmax(is_ahead ? fmin(least * 1.05, per_step) : least / 1.2, LEAST_MASS);
+        TRY(work_spend(work, run->walk.cost, fmax(0, last - run->steps) * run->walk.cost * run->walk.moving));
+    } while (run->steps <= last && run->walk.moving > share);
+    return UPK_OK;
+}
+
+/* Returns the least share of its largest reward that a value which is too wide allows as error, or infinity.
+ */
+static double read_values(const window_run *run, interval *values) {
+    const transient_problem *problem = run->problem;
+    double needed = INFINITY;
+    for (size_t time = 0; time < problem->time_count; time++) {
+        mixture_read(run->mixture, time, run->states);
+        for (size_t curve = 0; curve < problem->curve_count; curve++) {
+            mixture_state state = run->states[curve];
+            double reward_max = problem->curves[curve].reward_max;
+            double lower = state.known + run->walk.absorbed[run->reward_of[curve]] * state.open;
+            double unknown = reward_max * (run->dropped + run->walk.moving * state.open);
+            values[curve * problem->time_count + time] = interval_widen(
+                (interval){lower, lower + unknown}, state.rounding + window_rounding(&run->walk, run->steps),
+                state.lost +
+                    (STEP_UNDERFLOW * reward_max + DBL_TRUE_MIN * problem->chain->states) * run->steps);
+            double allowed = problem_allowed_error(problem, curve, lower);
+            if (unknown > allowed)
+                needed = fmin(needed, fmax(allowed, unknown * 1e-30) / reward_max);
+        }
+    }
+    return needed;
+}
+
+static upk_status run_rounds(window_run *run, work_meter *work, transient_solution *solution) {
+    const transient_problem *problem = run->problem;
+    double share = problem_relative_room(problem);
+    for (int round = 0; round < MAX_ROUNDS && isfinite(share); round++) {
+        window_free(&run->walk);
+        mixture_destroy(run->mixture);
+        run->mixture = NULL;
+        run->steps = run->dropped = 0;
+        TRY(mixture_create(problem, run->rate, &run->mixture));
+        TRY(window_start(problem->context, problem->chain, run->reward_count, run->rewards, &run->walk));
+        TRY(take_steps(run, share / 8, work));
+        share = read_values(run, solution->values);
+    }
+    solution->effort =
+        (method_effort){(uint64_t)run->steps - 1, {{"R", run->steps - 1}, {"dropped", run->dropped}}};
+    return UPK_OK;
+}
+
+static upk_status run_window(const transient_problem *problem, work_meter *work,
+                             transient_solution *solution) {
+    window_run run = {.problem = problem,
+                      .rate = rate_for(problem),
+                      .rewards = calloc(problem->curve_count, sizeof *run.rewards),
+                      .reward_of = calloc(problem->curve_count, sizeof *run.reward_of),
+                      .states = calloc(problem->curve_count, sizeof *run.states)};
+    upk_status status =
+        run.rewards && run.reward_of && run.states ? UPK_OK : context_no_memory(problem->context);
+    if (status == UPK_OK) {
+        run.reward_count = problem_list_rewards(problem, run.rewards, run.reward_of);
+        status = run_rounds(&run, work, solution);
+    }
+    window_free(&run.walk);
+    mixture_destroy(run.mixture);
+    free(run.rewards);
+    free(run.reward_of);
+    free(run.states);
+    return status;
+}
+
+const transient_method window_method = {
+    "window", "randomization of only the states that hold probability, for a large chain that drifts",
+    forecast_window, run_window};
