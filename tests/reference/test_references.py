@@ -12,7 +12,7 @@ from tests.support.program import ROOT, SANITIZED, run, solve
 
 TOLERANCE = 1e-8
 REFERENCE_ERROR = 1e-10
-METHODS = ["standard", "stationary", "regenerative", "split", "adaptive"]
+METHODS = ["standard", "stationary", "regenerative", "split", "adaptive", "squaring", "window"]
 
 
 def load(name):
@@ -54,7 +54,7 @@ def test_edge(case):
 
 
 def takes_billions_of_steps(case, method):
-    return "-t 3e9" in case["args"] and method in ("standard", "adaptive")
+    return "-t 3e9" in case["args"] and method in ("standard", "adaptive", "window")
 
 
 FORCED = [
