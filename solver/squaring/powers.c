@@ -25,6 +25,7 @@ typedef struct {
     const linear_system *system;
     const transient_problem *problem;
     cpu_path path;
+    uint64_t callers_mode;
     size_t stride;     /* the size, padded */
     size_t stored;     /* columns of a power that are kept */
     size_t carried;    /* those, and the integral of each averaged curve's reward */
@@ -88,6 +89,14 @@ static void swap_blocks(double **first, double **second) {
     double *held = *first;
     *first = *second;
     *second = held;
+}
+
+/* The progress callback is the caller's code, and runs in the caller's floating-point mode. */
+static upk_status spend(const squaring_run *run, work_meter *work, double cost, double cost_left) {
+    cpu_set_mode(run->callers_mode);
+    upk_status status = work_spend(work, cost, cost_left);
+    cpu_flush_denormals();
+    return status;
 }
 
 static void count_terms(squaring_run *run, double share) {
@@ -170,7 +179,7 @@ static upk_status compute_first_power(squaring_run *run, work_meter *work, doubl
             dense_set(next, state, wide_add(dense_get(next, state), weights[term]));
         }
         swap_blocks(&run->power, &run->square);
-        TRY(work_spend(work, cost / (double)run->terms, cost_left));
+        TRY(spend(run, work, cost / (double)run->terms, cost_left));
     }
     double averaging[MAX_TERMS];
     averaging_weights(run, weights, averaging);
@@ -224,7 +233,7 @@ static upk_status run_level(squaring_run *run, const size_t *picked, size_t pick
                 run->products[row + panel.first + j] =
                     dense_dot(run->path, run->vectors + row, panel.columns[j].high, run->stride);
         end = panel.first;
-        TRY(work_spend(work, cost * (double)panel.count / (double)run->system->size, cost_left));
+        TRY(spend(run, work, cost * (double)panel.count / (double)run->system->size, cost_left));
     }
     for (size_t i = 0; i < picked_count; i++) {
         double *vector = run->vectors + picked[i] * run->stride;
@@ -309,11 +318,11 @@ static upk_status solve_with_share(squaring_run *run, double share, double cost,
     TRY(allocate(run));
     for (size_t time = 0; time < problem->time_count; time++)
         memcpy(run->vectors + time * run->stride, run->system->initial, run->system->size * sizeof(double));
-    uint64_t mode = cpu_flush_denormals();
+    run->callers_mode = cpu_flush_denormals();
     for (size_t curve = 0; curve < problem->curve_count; curve++)
         compute_moments(run, curve);
     upk_status status = run_levels(run, work, cost);
-    cpu_set_mode(mode);
+    cpu_set_mode(run->callers_mode);
     for (size_t time = 0; status == UPK_OK && time < problem->time_count; time++)
         finish_time(run, time, values);
     free(run->memory);

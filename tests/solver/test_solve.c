@@ -188,7 +188,7 @@ static bool solve_and_explain(void *data) {
     const allocation_case *asked = data;
     static const uint32_t source[] = {0, 1, 1, 2, 2, 3, 5};
     static const uint32_t target[] = {1, 2, 3, 0, 4, 0, 0};
-    static const double rate[] = {0.01, 0.005, 0.005, 1, 1e-6, 1, 1};
+    static const double rate[] = {0.4, 0.2, 0.2, 1, 1e-6, 1, 1};
     static const double initial[] = {0.5, 0.25, 0.25, 0, 0, 0};
     static const double reward[] = {3, 3, -1, -1, 2, 0};
     upk_context *context = upk_context_create();
