@@ -49,7 +49,7 @@ static double time_by_work(const repair_queue *queue, double work) {
 }
 
 /* A birth-death chain on the stages to go, every one as slow as the slowest. It is finite under any load
- * (Muntz, de Souza e Silva and Goyal, "Bounding availability of repairable computer systems", 1989). */
+ * (Muntz, de Souza e Silva and Goyal, 1989). */
 static double time_by_stages(const repair_queue *queue, double stages) {
     if (queue->all_stages > MAX_LEVELS)
         return INFINITY;

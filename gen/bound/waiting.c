@@ -41,6 +41,42 @@ static bool holds_when_down(const struct lang_expr *condition) {
     return false;
 }
 
+/* Whether the value may change when a policy after `policy` settles. `seen` is by expression. */
+static bool reads_later_policy(const struct lang_model *model, const struct lang_expr *expr, size_t policy,
+                               bool *seen) {
+    if (lang_is_constant(expr) || seen[expr->id])
+        return false;
+    seen[expr->id] = true;
+    if (expr->op == LANG_REPAIRING)
+        return expr->members.count > 0 && expr->members.items[expr->members.count - 1] > policy;
+    bool reads = false;
+    for (size_t i = 0; i < expr->operand_count; i++)
+        reads |= reads_later_policy(model, expr->operands[i], policy, seen);
+    if (expr->op != LANG_LARGEST && expr->op != LANG_CONNECTED)
+        return reads;
+    const struct lang_graph *graph = &model->graphs[expr->index];
+    for (size_t i = 0; i < graph->vertex_count; i++) {
+        reads |= reads_later_policy(model, graph->vertices[i].present, policy, seen);
+        reads |= reads_later_policy(model, graph->vertices[i].weight, policy, seen);
+    }
+    for (size_t i = 0; i < graph->edge_count; i++)
+        reads |= reads_later_policy(model, graph->edges[i].present, policy, seen);
+    return reads;
+}
+
+/* Policies settle in written order, so a later one can take the system down unseen by `until ... or down`.
+ * False without memory. */
+static bool assume_idle(range_finder *ranges, size_t policy) {
+    const struct lang_model *model = ranges->model;
+    bool *seen = calloc(model->expr_count + 1, sizeof *seen);
+    if (!seen)
+        return false;
+    range_assume(ranges, (range_facts){.is_up = holds_when_down(model->policies[policy].until) &&
+                                                !reads_later_policy(model, model->up, policy, seen)});
+    free(seen);
+    return true;
+}
+
 static double least(range_finder *ranges, const struct lang_expr *expr) {
     return fmax(0, range_of(ranges, expr).lower);
 }
@@ -86,10 +122,9 @@ static void add_pool(range_finder *ranges, const struct lang_pool *pool, double 
 
 static bool time_to_threshold(range_finder *ranges, size_t index, size_t threshold, double *hours) {
     const struct lang_policy *policy = &ranges->model->policies[index];
-    double *slowest = calloc(threshold, sizeof *slowest);
+    double *slowest = assume_idle(ranges, index) ? calloc(threshold, sizeof *slowest) : NULL;
     if (!slowest)
         return false;
-    range_assume(ranges, (range_facts){.is_up = holds_when_down(policy->until)});
     double work = 0;
     for (size_t i = 0; i < policy->covered.count && work < MAX_WORK; i++) {
         const struct lang_pool *pool = &ranges->model->pools[policy->covered.items[i].pool];

@@ -278,6 +278,28 @@ static void one_repairer_is_bounded_by_its_busy_period(void **state) {
     assert_true(fabs(prove_text(text, (bound_entry){3, true}).hours - 7.5) < 1e-4);
 }
 
+/* The boat's work takes the system down, and `a` is then dormant. Written first, the van never sees that, and
+ * waits 1,001 times as long for its threshold as the failure rate suggests. */
+static void a_later_policy_can_hide_an_outage(void **state) {
+    (void)state;
+    const char *van = "defer repair of van { until failed(a) >= 2 or down; after mean 1e12; }";
+    const char *boat = "defer repair of boat until failed(b) >= 1;";
+    const char *ups[] = {"up when b or not repairing(boat);",
+                         "graph g { vertex 0 when b or not repairing(boat); } up when largest(g) > 0;"};
+    for (int i = 0; i < 4; i++) {
+        test_model model = {0};
+        say(&model,
+            "crew van size 1; crew boat size 1; dormant when down;"
+            "component a * 2 { fail rate 1e-6; repair rate 1 by van; }"
+            "component b { fail rate 1; repair rate 1e-3 by boat; } %s %s %s",
+            ups[i / 2], i % 2 ? boat : van, i % 2 ? van : boat);
+        compile(&model);
+        assert_null(prove(&model, ANYWHERE).why_not);
+        assert_true(check_every_state(&model) >= 1);
+        release(&model);
+    }
+}
+
 static void each_obstacle_is_named(void **state) {
     (void)state;
     const char *cases[][2] = {
@@ -321,6 +343,7 @@ int main(void) {
         cmocka_unit_test(no_state_takes_longer_than_is_proved),
         cmocka_unit_test(truncated_models_hold_the_whole_value),
         cmocka_unit_test(one_repairer_is_bounded_by_its_busy_period),
+        cmocka_unit_test(a_later_policy_can_hide_an_outage),
         cmocka_unit_test(each_obstacle_is_named),
         cmocka_unit_test(failed_allocations_leak_nothing),
     };
