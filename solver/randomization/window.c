@@ -31,18 +31,15 @@ typedef struct {
     double steps, dropped;
 } window_run;
 
-static double rate_for(const transient_problem *problem) {
-    return WINDOW_MARGIN * problem->chain->max_exit_rate;
-}
-
 /* There is hope where a sample walk does not come back to any one state for much of the horizon. */
 static upk_status forecast_window(const transient_problem *problem, method_forecast *forecast) {
-    double steps = series_likely_steps(problem, rate_for(problem));
+    double rate = window_rate(problem->chain);
+    double steps = series_likely_steps(problem, rate);
     const chain_analysis *analysis = NULL;
     if (problem->chain->states >= LARGE_CHAIN)
         TRY(structure_analyse(problem->context, problem->structure, &analysis));
     bool drifts = analysis && analysis->plain.complement.stay > problem_horizon(problem) / 50;
-    *forecast = series_forecast(problem, STEP_FORWARD, rate_for(problem), steps);
+    *forecast = series_forecast(problem, STEP_FORWARD, rate, steps);
     forecast->cost *= drifts ? 1.0 / HOPED_GAIN : SCALAR_PENALTY;
     forecast->rounding = 120 * UNIT_ROUNDOFF * steps;
     forecast->is_guess = true;
@@ -113,7 +110,7 @@ static upk_status run_rounds(window_run *run, work_meter *work, transient_soluti
 static upk_status run_window(const transient_problem *problem, work_meter *work,
                              transient_solution *solution) {
     window_run run = {.problem = problem,
-                      .rate = rate_for(problem),
+                      .rate = window_rate(problem->chain),
                       .rewards = calloc(problem->curve_count, sizeof *run.rewards),
                       .reward_of = calloc(problem->curve_count, sizeof *run.reward_of),
                       .states = calloc(problem->curve_count, sizeof *run.states)};

@@ -4,6 +4,13 @@
 
 #include <stdlib.h>
 
+/* The randomization rate over the largest exit rate, so that the chance to stay keeps its accuracy. */
+#define WINDOW_MARGIN 1.03
+
+double window_rate(const upk_chain *chain) {
+    return fmax(WINDOW_MARGIN * chain->max_exit_rate, DBL_MIN);
+}
+
 static size_t word_count(const upk_chain *chain) {
     return chain->states / 64 + 1;
 }
@@ -71,7 +78,8 @@ static void swap_vectors(window_walk *walk) {
 
 double window_advance(window_walk *walk, double least) {
     const upk_chain *chain = walk->chain;
-    const double rate = WINDOW_MARGIN * chain->max_exit_rate;
+    const double rate = window_rate(chain);
+    const double per_rate = 1 / rate;
     double *restrict next = walk->next;
     uint64_t *restrict next_marks = walk->next_marks;
     double dropped = 0;
@@ -97,11 +105,11 @@ double window_advance(window_walk *walk, double least) {
                 walk->absorbed[i] += mass * walk->rewards[i][state];
             if (begin == end)
                 continue;
-            double per_rate = mass / rate;
-            next[state] += per_rate * (rate - chain->exit_rate[state]);
+            /* The chances come first: mass over a huge rate would underflow. */
+            next[state] += mass * ((rate - chain->exit_rate[state]) * per_rate);
             mark(next_marks, state);
             for (size_t i = begin; i < end; i++) {
-                next[chain->target[i]] += per_rate * chain->rate[i];
+                next[chain->target[i]] += mass * (chain->rate[i] * per_rate);
                 mark(next_marks, chain->target[i]);
             }
             moving += mass;

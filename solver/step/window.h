@@ -5,9 +5,6 @@
 
 #include "solver/core/chain.h"
 
-/* The randomization rate over the largest exit rate, so that the chance to stay keeps its accuracy. */
-#define WINDOW_MARGIN 1.03
-
 typedef struct {
     const upk_chain *chain;
     size_t reward_count;
@@ -20,6 +17,9 @@ typedef struct {
     double cost;                  /* of the last step */
     double step_rounding;         /* relative, for each step */
 } window_walk;
+
+/* The randomization rate. */
+double window_rate(const upk_chain *chain);
 
 /* The rewards are borrowed. The walk must be freed even after a failure. */
 upk_status window_start(upk_context *context, const upk_chain *chain, size_t reward_count,

@@ -45,10 +45,30 @@ static void auto_follows_a_population_as_it_wears_out(void **state) {
     upk_context_destroy(context);
 }
 
+/* A rare branch ends in state 2 with the chance 1e-230, whatever the unit of time. */
+static void a_small_mass_survives_huge_rates(void **state) {
+    (void)state;
+    const double rates[] = {1e-60, 1, 1e100, 1e149};
+    for (size_t i = 0; i < sizeof rates / sizeof *rates; i++) {
+        double rate = rates[i];
+        double rare = rate * 1e-230;
+        upk_chain *chain = SMALL_CHAIN(4, NULL, {0, 1, rare}, {0, 3, rate}, {1, 2, rate});
+        static const double reward[4] = {[2] = 1};
+        upk_query *query = small_query(UPK_POINT, reward, 1000 / rate, 1e-6);
+        assert_int_equal(upk_query_set_method(query, "window"), UPK_OK);
+        upk_results *results = small_solve(chain, query);
+        assert_result(upk_results_at(results, 0, 0), (long double)rare / rate, 1e-6);
+        upk_results_destroy(results);
+        upk_query_destroy(query);
+        upk_chain_destroy(chain);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(window_holds_the_mpfr_value),
         cmocka_unit_test(auto_follows_a_population_as_it_wears_out),
+        cmocka_unit_test(a_small_mass_survives_huge_rates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
