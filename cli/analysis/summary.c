@@ -66,7 +66,8 @@ struct summary summary_at(const struct answers *answers, size_t time) {
                               .mttf = answers_at(answers, SUMMARY_MTTF, time)};
     const struct answer *down = answers_at(answers, SUMMARY_MEAN_UNAVAILABILITY, time);
     struct estimate failures = summary.mean_failures->estimate;
-    summary.downtime = estimate_scale(down->estimate, HOURS_A_YEAR);
+    summary.downtime =
+        estimate_scale(down->refused ? summary.mean_availability->complement : down->estimate, HOURS_A_YEAR);
     summary.outages = estimate_scale(failures, HOURS_A_YEAR);
     summary.has_mean_outage =
         !down->refused && !summary.mean_failures->refused && failures.lower > 0 && summary.time > 0;

@@ -199,8 +199,10 @@ static struct number range(struct estimate x, const char *unit) {
 }
 
 static struct number supported(struct estimate x, int max_digits, const char *unit) {
-    if (x.lower == x.upper)
-        return print("%s%s", rough(x.value, max_digits).text, unit);
+    if (x.lower == x.upper) {
+        bool is_whole = fabs(x.value) >= pow(10, max_digits) && fabs(x.value) < 1e6; /* zeros would mislead */
+        return print("%s%s", rough(x.value, is_whole ? magnitude(x.value) + 1 : max_digits).text, unit);
+    }
     struct decimal rounded, longer;
     if (!round_supported(x, max_digits, &rounded))
         return range(x, unit);

@@ -1,3 +1,4 @@
+#include "cli/analysis/summary.h"
 #include "cli/output/number.h"
 #include "tests/support/random_chain.h"
 
@@ -108,6 +109,9 @@ static void figures_read_as_a_person_would_say_them(void **state) {
     assert_string_equal(percent_up((struct estimate){1e-3, 0, 2.01e-3}).text, "at least 99.79%");
     assert_string_equal(number_supported((struct estimate){11.76151, 11.7615084, 11.7615116}, 15).text,
                         "11.76151");
+    assert_string_equal(number_supported(estimate_exact(17520), 3).text, "17520");
+    assert_string_equal(number_supported(estimate_exact(-1234.56), 3).text, "-1235");
+    assert_string_equal(number_supported(estimate_exact(17520000), 3).text, "1.75e7");
     assert_string_equal(number_count(9465876).text, "9,465,876");
     assert_string_equal(number_time(1 / 60.0).text, "1 min");
     assert_string_equal(number_time(0.01).text, "0.01 h");
@@ -116,12 +120,27 @@ static void figures_read_as_a_person_would_say_them(void **state) {
     assert_string_equal(number_bytes(0x1.8p30).text, "1.5 GiB");
 }
 
+/* A forced method may reach the availability, and refuse the tighter bounds that its complement needs. */
+static void downtime_is_not_0_where_unavailability_is_refused(void **state) {
+    (void)state;
+    struct answers answers;
+    assert_int_equal(
+        answers_create(&(struct question){.measure_count = SUMMARY_FIRST_REWARD}, 1, &answers, NULL),
+        STATUS_OK);
+    answers_at(&answers, SUMMARY_MEAN_AVAILABILITY, 0)->complement = estimate_exact(0.25);
+    answers_at(&answers, SUMMARY_MEAN_UNAVAILABILITY, 0)->refused = true;
+    struct estimate downtime = summary_at(&answers, 0).downtime;
+    assert_true(downtime.lower == 2190 && downtime.upper == 2190);
+    answers_free(&answers);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(printed_digits_are_supported),
         cmocka_unit_test(printed_bounds_hold),
         cmocka_unit_test(arithmetic_rounds_outward),
         cmocka_unit_test(figures_read_as_a_person_would_say_them),
+        cmocka_unit_test(downtime_is_not_0_where_unavailability_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
