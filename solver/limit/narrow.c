@@ -12,6 +12,8 @@
 
 #define MARGIN_TOLERANCE ((tolerance){0.01, 0})
 #define MARGIN_ROUNDING 1e-6 /* far more than sums of up to 2^32 non-negative terms can lose */
+/* A rate may be a rounded sum twice over: from lumping, and where exits join a transition home. */
+#define MERGING_ERROR (3 * UNIT_ROUNDOFF)
 
 typedef struct {
     upk_context *context;
@@ -150,7 +152,7 @@ static void narrow_result(const narrowing *self, const upk_results *solved, size
     interval lower = upk_results_at(solved, 2 * measure, time)->bounds;
     interval upper = upk_results_at(solved, 2 * measure + 1, time)->bounds;
     perturbation merging =
-        perturbation_of_rates(UNIT_ROUNDOFF, self->chain->max_exit_rate * self->times[time]);
+        perturbation_of_rates(MERGING_ERROR, self->chain->max_exit_rate * self->times[time]);
     interval bounds =
         perturbation_widen((interval){lower.lower, upper.upper}, self->range[measure].upper, merging);
     double slack = margin(self, measure, self->times[time]);

@@ -153,6 +153,10 @@ static upk_status solve_limits(side_solver *solver) {
     for (size_t row = 0; status == UPK_OK && row < count; row++) {
         if (solver->rate_error > 0)
             limits[row].bounds = interval_widen(limits[row].bounds, error, 0);
+        const measure_side *side = &solver->workload->sides[solver->chosen[row]];
+        if (side->kind == UPK_POINT || side->kind == UPK_AVERAGE)
+            limits[row].bounds =
+                clamp(limits[row].bounds, (interval){side->lower->range.lower, side->upper->range.upper});
         for (size_t time = 0; time < solver->per_side; time++)
             if (wants_limit(solver, solver->chosen[row], time))
                 solver->results[solver->chosen[row] * solver->per_side + time] = limits[row];

@@ -129,6 +129,20 @@ static void lumping_keeps_every_kind_of_value(void **state) {
     upk_chain_destroy(chain);
 }
 
+static void a_lumped_limit_stays_within_the_reward(void **state) {
+    (void)state;
+    upk_chain *chain = SMALL_CHAIN(3, NULL, {0, 1, 0.1}, {0, 2, 0.7});
+    static const double down[3] = {0, 1, 1};
+    upk_query *query = small_query(UPK_POINT, down, INFINITY, 1e-10);
+    query->lumping = LUMPING_ALWAYS;
+    upk_results *results = small_solve(chain, query);
+    assert_int_equal(upk_result_states(upk_results_at(results, 0, 0)), 2);
+    assert_true(upk_result_upper(upk_results_at(results, 0, 0)) == 1);
+    upk_results_destroy(results);
+    upk_query_destroy(query);
+    upk_chain_destroy(chain);
+}
+
 static void bad_arguments_are_refused(void **state) {
     (void)state;
     upk_context *context = upk_context_create();
@@ -234,6 +248,7 @@ int main(void) {
         cmocka_unit_test(a_sink_widens_the_interval_and_says_so),
         cmocka_unit_test(an_endless_total_takes_the_sign_of_the_net_rate),
         cmocka_unit_test(lumping_keeps_every_kind_of_value),
+        cmocka_unit_test(a_lumped_limit_stays_within_the_reward),
         cmocka_unit_test(bad_arguments_are_refused),
         cmocka_unit_test(the_progress_callback_cancels),
         cmocka_unit_test(no_failed_allocation_leaks),
