@@ -1,7 +1,6 @@
-/* Refinement by splitters, after Valmari and Franceschinis, "Simple O(m log n) time Markov chain lumping",
- * 2010. A block splits every block whose states differ in their total rate into it, the generator's diagonal
- * included. The largest piece of a split block need not be a splitter, as the others' rates imply its own, so
- * a state is in O(log n) splitters. */
+/* Refinement by splitters, in the manner of Valmari and Franceschinis. A block splits every block whose
+ * states differ in their total rate into it, the generator's diagonal included. The largest piece of a split
+ * block need not be a splitter, as the others' rates imply its own, so a state is in O(log n) splitters. */
 #include "solver/lump/refine.h"
 #include "solver/lump/residue.h"
 

@@ -1,7 +1,6 @@
 /* Sets of states that the chain moves within quickly and between rarely. Sweeps all but fail to shift weight
- * from one to another, so that is done on the small chain of the clusters (Koury, McAllister and Stewart,
- * "Iterative methods for computing stationary distributions of nearly completely decomposable Markov chains",
- * 1984). Like the sweeps, this only improves a guess. */
+ * from one to another, so that is done on the small chain of the clusters (aggregation and
+ * disaggregation). Like the sweeps, this only improves a guess. */
 #ifndef SOLVER_LIMIT_BALANCE_CLUSTERS_H
 #define SOLVER_LIMIT_BALANCE_CLUSTERS_H
 

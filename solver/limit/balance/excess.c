@@ -1,6 +1,6 @@
 /* Each product of a high part and a rate is split exactly by fma, and the high parts are added exactly by
- * two-sum. Only the low parts, which are a rounding smaller, are added in plain doubles (Ogita, Rump and
- * Oishi, "Accurate sum and dot product", 2005). */
+ * two-sum. Only the low parts, which are a rounding smaller, are added in plain doubles: a compensated dot
+ * product. */
 #include "solver/limit/balance/excess.h"
 
 #include <stdlib.h>

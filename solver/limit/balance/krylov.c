@@ -1,7 +1,7 @@
 /* A sweep takes the flows that enter each state from above, follows them up as far as they go and then down,
  * and gives the flows that enter from above next: symmetric Gauss-Seidel, reading each transition once.
- * BiCGSTAB (van der Vorst 1992) solves for the fixed point of the sweep. Its vectors are in units of each
- * state's own flow, so that rare states count too. */
+ * BiCGSTAB solves for the fixed point of the sweep. Its vectors are in units of each state's own flow, so
+ * that rare states count too. */
 #include "solver/limit/balance/krylov.h"
 
 #include <stdlib.h>
