@@ -283,8 +283,10 @@ graph_items
 
 graph_item
   : VERTEX expr optional_when ';'  { $$ = STATEMENT(@$, CLAUSE_VERTEX, .target = $2, .condition = $3); }
-  | VERTEX expr optional_when WEIGHT expr ';'
-      { $$ = STATEMENT(@$, CLAUSE_VERTEX, .target = $2, .condition = $3, .value = $5); }
+  | VERTEX expr WHEN expr WEIGHT expr ';'
+      { $$ = STATEMENT(@$, CLAUSE_VERTEX, .target = $2, .condition = $4, .value = $6); }
+  | VERTEX expr WEIGHT expr optional_when ';'
+      { $$ = STATEMENT(@$, CLAUSE_VERTEX, .target = $2, .condition = $5, .value = $4); }
   | EDGE expr TO expr optional_when ';'
       { $$ = STATEMENT(@$, CLAUSE_EDGE, .low = $2, .high = $4, .condition = $5); }
   | FOR binder '{' graph_items '}'  { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $4); }

@@ -56,6 +56,13 @@ void machine_fail(machine *m, fault found) {
         m->fault = found;
 }
 
+bool machine_excuse(machine *m) {
+    if (m->fault.kind == FAULT_NO_MEMORY || m->fault.kind == FAULT_TOO_WIDE)
+        return false;
+    m->fault.kind = FAULT_NONE;
+    return true;
+}
+
 /* Neighbours in the numbering are alike, so only the slots that differ are touched. */
 void machine_load(machine *m, const uint64_t *key) {
     const program *compiled = m->program;

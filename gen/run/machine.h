@@ -104,6 +104,8 @@ void machine_destroy(machine *m);
 void machine_load(machine *m, const uint64_t *key);
 void machine_run(machine *m, uint32_t code);
 void machine_fail(machine *m, fault found);
+/* Clears the fault, unless it is a lack of memory: then it returns false. */
+bool machine_excuse(machine *m);
 
 static inline double machine_value(machine *m, formula f) {
     if (f.code != 0)
@@ -130,8 +132,10 @@ bool machine_connected(machine *m, const struct lang_expr *call, double from, do
 
 bool machine_start(machine *m, successor_list *out);
 bool machine_expand(machine *m, const uint64_t *key, successor_list *out);
-/* The jumps of the schedules from `first` to before `end`. */
-bool machine_jump(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out);
+bool machine_jump(machine *m, const uint64_t *key, size_t schedule, successor_list *out);
+/* The jumps of all schedules. Of several, one that breaks a rule is passed over: whether the calendar ever
+ * brings it to this state is for timing_check to say. */
+bool machine_jump_all(machine *m, const uint64_t *key, successor_list *out);
 /* As machine_expand, and leaves the state loaded with its tallies filled in. */
 bool machine_tally(machine *m, const uint64_t *key, successor_list *out);
 

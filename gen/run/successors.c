@@ -326,13 +326,24 @@ bool machine_expand(machine *m, const uint64_t *key, successor_list *out) {
     return end_state(m);
 }
 
-bool machine_jump(machine *m, const uint64_t *key, size_t first, size_t end, successor_list *out) {
-    size_t base = m->program->first_schedule_rule;
-    for (size_t i = first; i < end && key_kind(key) == GEN_STATE_PLAIN; i++) {
-        begin_state(m, key, out);
-        fire_rules(m, base + i, base + i + 1);
-        if (!end_state(m))
+bool machine_jump(machine *m, const uint64_t *key, size_t schedule, successor_list *out) {
+    if (key_kind(key) != GEN_STATE_PLAIN)
+        return true;
+    size_t index = m->program->first_schedule_rule + schedule;
+    begin_state(m, key, out);
+    fire_rules(m, index, index + 1);
+    return end_state(m);
+}
+
+bool machine_jump_all(machine *m, const uint64_t *key, successor_list *out) {
+    size_t schedules = m->program->model->schedule_count;
+    for (size_t i = 0; i < schedules; i++) {
+        size_t listed = out->count;
+        if (machine_jump(m, key, i, out))
+            continue;
+        if (schedules == 1 || !machine_excuse(m))
             return false;
+        out->count = listed;
     }
     return true;
 }

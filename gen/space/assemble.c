@@ -75,13 +75,20 @@ static gen_status adopt_rows(gen_space *space, upk_context *context, row_builder
     return translate(space, context, status);
 }
 
-static gen_status list_jumps(gen_space *space, size_t schedule, row_builder *jumps) {
+/* A jump that breaks a rule is left out, once it is known that none such is ever made. */
+static gen_status list_jumps(gen_space *space, size_t schedule, bool *is_timing_checked, row_builder *jumps) {
     lane *worker = space->lanes;
     successor_list *list = &worker->successors;
     for (size_t state = 0; state < space->table->count; state++) {
         list->count = 0;
-        if (!machine_jump(worker->machine, table_key(space->table, state), schedule, schedule + 1, list))
-            return error_in_state(space, worker->machine, state);
+        if (!machine_jump(worker->machine, table_key(space->table, state), schedule, list)) {
+            if (!machine_excuse(worker->machine))
+                return error_in_state(space, worker->machine, state);
+            if (!*is_timing_checked)
+                GEN_TRY(timing_check(space, state, schedule));
+            *is_timing_checked = true;
+            list->count = 0;
+        }
         GEN_TRY(find_successors(space));
         if (!builder_begin_row(jumps, list->count))
             return error_no_memory(space->error);
@@ -106,12 +113,16 @@ static gen_status add_jumps(gen_space *space, upk_context *context, double perio
     return translate(space, context, status);
 }
 
-static gen_status add_schedule(gen_space *space, upk_context *context, size_t schedule) {
-    row_builder jumps = {0};
-    gen_status status = list_jumps(space, schedule, &jumps);
-    if (status == GEN_OK)
-        status = add_jumps(space, context, space->model->schedules[schedule].period, &jumps);
-    builder_discard(&jumps);
+static gen_status add_schedules(gen_space *space, upk_context *context) {
+    gen_status status = GEN_OK;
+    bool is_timing_checked = false;
+    for (size_t i = 0; status == GEN_OK && i < space->model->schedule_count; i++) {
+        row_builder jumps = {0};
+        status = list_jumps(space, i, &is_timing_checked, &jumps);
+        if (status == GEN_OK)
+            status = add_jumps(space, context, space->model->schedules[i].period, &jumps);
+        builder_discard(&jumps);
+    }
     return status;
 }
 
@@ -145,8 +156,8 @@ static gen_status add_sink(gen_space *space, upk_context *context) {
 gen_status assemble_chain(gen_space *space, row_builder *rows) {
     upk_context *context = upk_context_create();
     gen_status status = context ? adopt_rows(space, context, rows) : error_no_memory(space->error);
-    for (size_t i = 0; status == GEN_OK && i < space->model->schedule_count; i++)
-        status = add_schedule(space, context, i);
+    if (status == GEN_OK)
+        status = add_schedules(space, context);
     if (status == GEN_OK)
         status = add_sink(space, context);
     upk_context_destroy(context);

@@ -66,8 +66,8 @@ static bool search_for(gen_space *space, search *s, size_t goal) {
     bool has_memory = note_arrivals(space, s, UPK_NO_STATE);
     for (size_t done = 0; has_memory && done < s->length && s->arrivals[goal].rule == 0; done++) {
         const uint64_t *key = table_key(space->table, s->queue[done]);
-        machine_expand(worker->machine, key, &worker->successors);
-        machine_jump(worker->machine, key, 0, space->model->schedule_count, &worker->successors);
+        if (machine_expand(worker->machine, key, &worker->successors))
+            machine_jump_all(worker->machine, key, &worker->successors);
         has_memory = note_arrivals(space, s, s->queue[done]);
     }
     return has_memory;

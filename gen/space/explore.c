@@ -10,9 +10,8 @@
 static bool expand(const gen_space *space, lane *worker, void *data) {
     const uint64_t *key = table_key(space->table, worker->state);
     const bool *is_fixed = data;
-    size_t schedules = *is_fixed ? 0 : space->model->schedule_count;
     return machine_expand(worker->machine, key, &worker->successors) &&
-           machine_jump(worker->machine, key, 0, schedules, &worker->successors);
+           (*is_fixed || machine_jump_all(worker->machine, key, &worker->successors));
 }
 
 /* Scheduled jumps only bring their targets into the table. */

@@ -110,8 +110,7 @@ static gen_status check_schedules(gen_space *space, const double *is_down) {
     size_t schedules = space->model->schedule_count;
     for (size_t state = 0; schedules > 0 && state < space->table->count; state++) {
         jumps->count = 0;
-        if (is_down[state] == 0 &&
-            !machine_jump(worker->machine, table_key(space->table, state), 0, schedules, jumps))
+        if (is_down[state] == 0 && !machine_jump_all(worker->machine, table_key(space->table, state), jumps))
             return error_in_state(space, worker->machine, state);
         table_find_all(space->table, jumps);
         for (size_t i = 0; i < jumps->count; i++) {

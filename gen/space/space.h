@@ -133,6 +133,11 @@ gen_status assemble_leave_out(gen_space *space, const successor *missing);
 /* Makes the chain of the rows, which it takes over, with its start, schedules, sink and return time. */
 gen_status assemble_chain(gen_space *space, row_builder *rows);
 
+/* ---- timing.c ---- */
+
+/* `schedule` breaks a rule in `state`. GEN_OK if the calendar never brings any schedule to such a state. */
+gen_status timing_check(gen_space *space, size_t state, size_t schedule);
+
 /* ---- scaled.c ---- */
 
 /* The model with the factors worked into its clauses; it borrows the original. NULL without memory. */

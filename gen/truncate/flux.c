@@ -103,8 +103,7 @@ static gen_status list_shares(gen_space *space, size_t state) {
     successor_list *list = &worker->successors;
     const uint64_t *key = table_key(space->table, state);
     list->count = 0;
-    if (!machine_expand(worker->machine, key, list) ||
-        !machine_jump(worker->machine, key, 0, space->model->schedule_count, list))
+    if (!machine_expand(worker->machine, key, list) || !machine_jump_all(worker->machine, key, list))
         return error_in_state(space, worker->machine, state);
     table_find_all(space->table, list);
     double exit_rate = 1 / space->flux->horizon + DBL_MIN;

@@ -35,6 +35,14 @@ static void add_assignment(struct checker *checker, struct action_list *list,
                              .value = value_expr(checker, value)});
 }
 
+static struct lang_block guarded_block(struct checker *checker, struct statements statements,
+                                       const struct scope *scope) {
+    enum reach outer = guard_enter(checker, true);
+    struct lang_block block = actions_check(checker, statements, scope);
+    checker->reach = outer;
+    return block;
+}
+
 static void add_choice(struct checker *checker, struct action_list *list, const struct statement *statement,
                        const struct scope *scope) {
     struct lang_action action = {.kind = statement->kind == ACTION_IF ? LANG_BRANCH : LANG_DRAW,
@@ -49,8 +57,8 @@ static void add_choice(struct checker *checker, struct action_list *list, const 
                            scope);
         return;
     }
-    action.then = actions_check(checker, statement->body, scope);
-    action.otherwise = actions_check(checker, statement->otherwise, scope);
+    action.then = guarded_block(checker, statement->body, scope);
+    action.otherwise = guarded_block(checker, statement->otherwise, scope);
     add(checker, list, action);
 }
 
@@ -68,7 +76,7 @@ static bool add_iteration(struct checker *checker, const struct scope *scope, st
     }
     struct lang_action action = {.kind = LANG_BRANCH, .where = loop->statement->where};
     action.value = expect_condition(checker, loop->statement->binder->filter, scope);
-    action.then = actions_check(checker, loop->statement->body, scope);
+    action.then = guarded_block(checker, loop->statement->body, scope);
     add(checker, loop->list, action);
     return true;
 }

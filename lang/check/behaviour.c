@@ -54,8 +54,11 @@ static void check_events(struct checker *checker) {
         /* Under `when i > 0`, the event for 0 may well speak of x[i - 1]. */
         if (lang_is_constant(guard) && guard->value == 0)
             continue;
+        enum reach outer = guard_enter(checker, guard_may_be_zero(guard));
         events[i].rate = expect_rate(checker, statement->pace, scope);
+        guard_enter(checker, guard_may_be_zero(events[i].rate));
         events[i].body = actions_check(checker, statement->body, scope);
+        checker->reach = outer;
     }
     checker->model->events = events;
     checker->model->event_count = symbols.count;
@@ -99,7 +102,9 @@ static void check_initials(struct checker *checker) {
     for (size_t i = 0; i < placements.count; i++) {
         const struct statement *statement = placements.items[i].statement;
         struct value probability = initial_probability(checker, placements.items[i]);
+        enum reach outer = guard_enter(checker, value_is(probability, 0));
         struct lang_block body = actions_check(checker, statement->body, placements.items[i].scope);
+        checker->reach = outer;
         are_valid &= probability.kind == VALUE_CONSTANT;
         if (probability.kind == VALUE_CONSTANT && (double)probability.number > 0) {
             initials[count++] = (struct lang_initial){statement->where, (double)probability.number, body};

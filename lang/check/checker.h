@@ -13,6 +13,9 @@ enum {
     CHECK_MAX_STEPS = 10000000,
 };
 
+/* Whether the running model comes to the term in hand. */
+enum reach { REACHED_SURELY, REACHED_UNDER_GUARD, REACHED_IF_USED /* in a `let` */ };
+
 struct memo;
 struct override;
 
@@ -21,6 +24,7 @@ struct checker {
     const struct lang_syntax *syntax;
     struct lang_model *model;
     size_t steps, depth;
+    enum reach reach;
     struct origin *newest_origin;
     struct memo *memos;
     struct override *overrides; /* [override_count] */
@@ -71,6 +75,16 @@ const struct placement *scope_only(struct checker *checker, struct placements pl
 struct value evaluate(struct checker *checker, const struct term *term, const struct scope *scope);
 struct operand evaluate_operand(struct checker *checker, const struct term *term, const struct scope *scope);
 struct value evaluate_index(struct checker *checker, struct operand list, struct operand index);
+
+/* guards.c: constants that break a rule, in places that the running model may never reach */
+/* Returns what to put back in `checker->reach` at the end of the guarded part. */
+enum reach guard_enter(struct checker *checker, bool is_guard);
+/* Whether a rate, a probability or a condition may be 0, and so guards what follows it. */
+bool guard_may_be_zero(const struct lang_expr *expr);
+/* An error, or under a guard a warning. Returns whether the fault is left to the running model. */
+bool guard_excuses(struct checker *checker, struct lang_location where, const char *fault);
+/* The constant as an expression, which the running model will judge like any other. */
+struct value guard_postpone(struct checker *checker, struct operand constant);
 
 /* names.c: the values of names */
 struct value names_reference(struct checker *checker, const struct term *reference,

@@ -157,10 +157,14 @@ void component_check(struct checker *checker, const struct symbol *symbol, struc
         active ? expect_count(checker, active, scope, "the number of active units", 0) : pool->count;
     if (pool->active > pool->count)
         pool->active = pool->count;
+    enum reach outer = guard_enter(checker, pool->count == 0);
     pool->fail_rate = only_rate(checker, clauses.by_kind[CLAUSE_FAIL], "fail");
     pool->standby_rate = only_rate(checker, clauses.by_kind[CLAUSE_STANDBY], "standby");
     pool->dormant = expect_any_of(checker, clauses.by_kind[STATEMENT_DORMANT]);
+    guard_enter(checker,
+                pool->fail_rate && lang_is_constant(pool->fail_rate) && guard_may_be_zero(pool->fail_rate));
     pool->common_cause = common_cause ? expect_probability(checker, common_cause, scope)
                                       : expect_certainty(checker, false, pool->name.where);
     check_modes(checker, &clauses, pool);
+    checker->reach = outer;
 }

@@ -61,8 +61,10 @@ static struct value evaluate_if(struct checker *checker, const struct term *term
         return INVALID_VALUE;
     if (choices[0].value.kind == VALUE_CONSTANT)
         return evaluate(checker, value_is(choices[0].value, 0) ? otherwise : then, scope);
+    enum reach outer = guard_enter(checker, true);
     choices[1] = evaluate_operand(checker, then, scope);
     choices[2] = evaluate_operand(checker, otherwise, scope);
+    checker->reach = outer;
     return operator_choose(checker, LANG_IF, term->where, choices, 3);
 }
 
@@ -76,11 +78,14 @@ static struct value evaluate_operator(struct checker *checker, const struct term
         term->operands.count <= 4 ? few : job_alloc(&checker->job, term->operands.count, sizeof *operands);
     bool is_logical = op == LANG_AND || op == LANG_OR || op == LANG_NOT;
     size_t count = 0;
+    enum reach outer = checker->reach;
     for (const struct term *operand = term->operands.first; operand; operand = operand->next) {
         operands[count++] = (is_logical ? evaluate_condition : evaluate_operand)(checker, operand, scope);
         if (is_logical && value_is(operands[count - 1].value, op == LANG_OR))
             break;
+        guard_enter(checker, is_logical && operands[count - 1].value.kind == VALUE_STATE);
     }
+    checker->reach = outer;
     return operator_apply(checker, op, term->where, operands, count);
 }
 
@@ -104,6 +109,11 @@ struct value evaluate_index(struct checker *checker, struct operand list, struct
         return INVALID_VALUE;
     }
     size_t count = list.value.count;
+    bool is_outside =
+        index.value.kind == VALUE_CONSTANT && (index.value.number < 0 || index.value.number >= count);
+    if (is_outside && count > 0 && checker->reach != REACHED_SURELY &&
+        guard_excuses(checker, index.where, "this index is outside the list"))
+        index.value = guard_postpone(checker, index);
     if (index.value.kind != VALUE_STATE) {
         int32_t position = 0;
         if (!expect_whole_value(checker, index, "an index into this list", 0, (int32_t)count - 1, &position))
@@ -160,5 +170,6 @@ struct value evaluate(struct checker *checker, const struct term *term, const st
     check_enter(checker, term->where);
     struct value value = evaluate_by_kind(checker, term, scope);
     check_leave(checker);
-    return value;
+    const struct flaw *flaw = value.kind == VALUE_STATE ? value.node->flaw : NULL;
+    return !flaw || guard_excuses(checker, flaw->where, flaw->message) ? value : INVALID_VALUE;
 }

@@ -69,29 +69,29 @@ static bool has_unit_of_pace(struct checker *checker, struct operand operand, bo
     return false;
 }
 
-static bool is_valid_pace(struct checker *checker, struct operand operand, bool is_mean) {
+static struct value judge_pace(struct checker *checker, struct operand operand, bool is_mean) {
     if (operand.value.kind == VALUE_INVALID || !has_unit_of_pace(checker, operand, is_mean))
-        return false;
+        return INVALID_VALUE;
     if (operand.value.kind == VALUE_STATE)
-        return true;
+        return operand.value;
     quad number = operand.value.number;
-    if (number < 0 || (is_mean && number == 0))
-        job_error(&checker->job, operand.where, "%s, but this is %s",
-                  is_mean ? "a mean time must be positive" : "a rate cannot be negative",
-                  quad_show(number).text);
-    else if (number != 0 && !isnormal((double)number))
-        job_error(&checker->job, operand.where, "this is too small a number");
-    else
-        return true;
-    return false;
+    if (number < 0 || (is_mean && number == 0)) {
+        const char *rule = is_mean ? "a mean time must be positive" : "a rate cannot be negative";
+        const char *fault = job_format(&checker->job, "%s, but this is %s", rule, quad_show(number).text);
+        return guard_excuses(checker, operand.where, fault) ? guard_postpone(checker, operand)
+                                                            : INVALID_VALUE;
+    }
+    if (number == 0 || isnormal((double)number))
+        return operand.value;
+    job_error(&checker->job, operand.where, "this is too small a number");
+    return INVALID_VALUE;
 }
 
 const struct lang_expr *expect_rate(struct checker *checker, struct pace pace, const struct scope *scope) {
     struct operand operand = outside_rewards(checker, pace.value, scope);
     origin_use(operand.value.origin, USED_SMOOTHLY);
-    if (!is_valid_pace(checker, operand, pace.is_mean)) {
-        operand.value = INVALID_VALUE;
-    } else if (pace.is_mean) {
+    operand.value = judge_pace(checker, operand, pace.is_mean);
+    if (pace.is_mean) {
         struct operand quotient[] = {{value_constant(1), operand.where}, operand};
         operand.value = operator_apply(checker, LANG_DIVIDE, operand.where, quotient, 2);
     }
@@ -108,21 +108,26 @@ struct lang_pace expect_pace(struct checker *checker, struct pace pace, const st
     return checked;
 }
 
+static struct value judge_probability(struct checker *checker, struct operand constant) {
+    quad p = constant.value.number;
+    if (p >= -ROUNDING && p <= 1 + ROUNDING) {
+        constant.value.number = p < 0 ? 0 : p > 1 ? 1 : p;
+        return constant.value;
+    }
+    bool is_excused = guard_excuses(
+        checker, constant.where,
+        job_format(&checker->job, "a probability lies between 0 and 1, but this is %s", quad_show(p).text));
+    if (p > 1 && p <= 100)
+        job_hint(&checker->job, "for a percentage, write %s%%", quad_show(p).text);
+    return is_excused ? guard_postpone(checker, constant) : INVALID_VALUE;
+}
+
 struct lang_probability expect_probability(struct checker *checker, const struct term *term,
                                            const struct scope *scope) {
     struct operand operand = expect_plain(checker, term, scope, "a probability");
     origin_use(operand.value.origin, USED_SMOOTHLY);
-    if (operand.value.kind == VALUE_CONSTANT) {
-        quad p = operand.value.number;
-        if (p < -ROUNDING || p > 1 + ROUNDING) {
-            job_error(&checker->job, term->where, "a probability lies between 0 and 1, but this is %s",
-                      quad_show(p).text);
-            if (p > 1 && p <= 100)
-                job_hint(&checker->job, "for a percentage, write %s%%", quad_show(p).text);
-            operand.value.kind = VALUE_INVALID;
-        }
-        operand.value.number = p < 0 ? 0 : p > 1 ? 1 : p;
-    }
+    if (operand.value.kind == VALUE_CONSTANT)
+        operand.value = judge_probability(checker, operand);
     const struct lang_expr *value = value_expr(checker, operand);
     return (struct lang_probability){value, node_complement(checker, value)};
 }

@@ -87,7 +87,9 @@ static bool gather(struct checker *checker, struct gathering *gathering, struct 
 static bool gather_binding(struct checker *checker, const struct scope *scope, struct operand filter,
                            void *data) {
     struct gathering *gathering = data;
+    enum reach outer = guard_enter(checker, filter.value.kind == VALUE_STATE);
     struct operand operand = evaluate_operand(checker, gathering->term, scope);
+    checker->reach = outer;
     if (filter.value.kind == VALUE_STATE) {
         struct operand choices[] = {filter, operand, {neutral_value(gathering->function->op), filter.where}};
         operand.value = operator_choose(checker, LANG_IF, operand.where, choices, 3);

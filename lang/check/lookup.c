@@ -44,6 +44,9 @@ static void hint_at_unknown(struct checker *checker, const char *name, const str
         job_hint(&checker->job, "did you mean '%s'?", meant);
     else if (unit_find(name))
         job_hint(&checker->job, "a unit follows a number or '/', as in 1 %s or 2/%s", name, name);
+    else if (checker->is_request_wrong)
+        job_hint(&checker->job,
+                 "a param's new value is made of numbers and units; a condition may use the model's names");
     else
         job_hint(&checker->job, "to give it a value, write 'param %s = ...;'", name);
 }

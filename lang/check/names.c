@@ -48,7 +48,10 @@ struct value names_value(struct checker *checker, struct symbol *symbol, struct 
     if (symbol->progress == NOT_STARTED) {
         symbol->progress = UNDER_WAY;
         check_enter(checker, where);
+        enum reach outer = checker->reach;
+        checker->reach = symbol->statement->kind == STATEMENT_LET ? REACHED_IF_USED : REACHED_SURELY;
         symbol->value = define(checker, symbol);
+        checker->reach = outer;
         check_leave(checker);
         symbol->progress = DONE;
     }

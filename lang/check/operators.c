@@ -82,26 +82,25 @@ static bool is_associative(enum lang_op op) {
     return op >= LANG_SUM && op <= LANG_MAX;
 }
 
-static bool is_representable(struct checker *checker, enum lang_op op, quad number,
-                             struct lang_location where) {
-    if (isfinite((double)number))
-        return true;
-    if (op == LANG_LOG || op == LANG_SQRT)
-        job_error(&checker->job, where, "this is the %s",
-                  op == LANG_LOG ? "logarithm of a number that is not positive"
-                                 : "square root of a negative number");
-    else
-        job_error(&checker->job, where,
-                  isnan((double)number) ? "this has no value" : "this is too large a number");
-    return false;
+/* Why the result of folding is not finite. */
+static struct flaw find_flaw(enum lang_op op, quad number, struct lang_location where, struct operand last) {
+    if ((op == LANG_DIVIDE || op == LANG_MOD) && value_is(last.value, 0))
+        return (struct flaw){last.where, "division by zero"};
+    if (op == LANG_LOG)
+        return (struct flaw){where, "this is the logarithm of a number that is not positive"};
+    if (op == LANG_SQRT)
+        return (struct flaw){where, "this is the square root of a negative number"};
+    return (struct flaw){where, isnan((double)number) ? "this has no value" : "this is too large a number"};
 }
 
-static bool divides_by_zero(struct checker *checker, enum lang_op op, const struct operand *operands) {
-    if ((op != LANG_DIVIDE && op != LANG_MOD) || operands[0].value.kind != VALUE_CONSTANT ||
-        !value_is(operands[1].value, 0))
-        return false;
-    job_error(&checker->job, operands[1].where, "division by zero");
-    return true;
+/* The operation left undone. `evaluate` reports its flaw, knowing the guards around it. */
+static struct value unfolded(struct checker *checker, enum lang_op op, struct lang_location where,
+                             const struct operand *operands, size_t count, quad number) {
+    struct flaw *flaw = job_alloc(&checker->job, 1, sizeof *flaw);
+    *flaw = find_flaw(op, number, where, operands[count - 1]);
+    struct node *node = node_new(checker, op, where, operands, count);
+    node->flaw = flaw;
+    return value_of_node(node);
 }
 
 static bool is_neutral(enum lang_op op, quad number) {
@@ -123,8 +122,8 @@ static struct value combine(struct checker *checker, enum lang_op op, struct lan
             constant.value.number = fold(op, constant.value.number, operands[i].value.number);
     }
     bool has_constant = constant.value.kind == VALUE_CONSTANT;
-    if (has_constant && !is_representable(checker, op, constant.value.number, where))
-        return INVALID_VALUE;
+    if (has_constant && !isfinite((double)constant.value.number))
+        return unfolded(checker, op, where, operands, count, constant.value.number);
     has_constant = has_constant && !is_neutral(op, constant.value.number);
     if (varying == 0 || (has_constant && is_logical(op)))
         return constant.value;
@@ -147,13 +146,12 @@ static struct value build(struct checker *checker, enum lang_op op, struct lang_
     if (is_associative(op))
         return combine(checker, op, where, operands, count);
     struct value first = operands[0].value, last = operands[count - 1].value;
-    if (divides_by_zero(checker, op, operands))
-        return INVALID_VALUE;
     if (first.kind == VALUE_CONSTANT && last.kind == VALUE_CONSTANT) {
         if (op == LANG_POWER || op == LANG_EXP || op == LANG_LOG)
             check_spend(checker, SLOW_FUNCTION_STEPS, where);
         quad number = fold(op, first.number, last.number);
-        return is_representable(checker, op, number, where) ? value_constant(number) : INVALID_VALUE;
+        return isfinite((double)number) ? value_constant(number)
+                                        : unfolded(checker, op, where, operands, count, number);
     }
     if (op == LANG_DIVIDE && value_is(last, 1))
         return value_of_node(first.node);

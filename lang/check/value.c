@@ -14,6 +14,11 @@ static bool gives_condition(enum lang_op op) {
     }
 }
 
+/* Whether the first operand decides which of the others are worked out. */
+static bool is_lazy(enum lang_op op) {
+    return op == LANG_AND || op == LANG_OR || op == LANG_IF || op == LANG_SELECT;
+}
+
 void node_include(struct checker *checker, struct node *node, const struct lang_expr *part) {
     const struct node *below = node_of(part);
     if (below->depth >= LANG_MAX_DEPTH)
@@ -45,6 +50,8 @@ struct node *node_new(struct checker *checker, enum lang_op op, struct lang_loca
     for (size_t i = 0; i < count; i++) {
         exprs[i] = value_expr(checker, operands[i]);
         node_include(checker, node, exprs[i]);
+        if (!node->flaw && (i == 0 || !is_lazy(op)))
+            node->flaw = node_of(exprs[i])->flaw;
     }
     return node;
 }

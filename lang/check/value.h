@@ -9,6 +9,12 @@ struct origin;
 
 enum reads { READS_UP = 1, READS_FLOW = 2 };
 
+/* A part of an expression that is constant and has no value, such as 1/0. */
+struct flaw {
+    struct lang_location where;
+    const char *message;
+};
+
 /* A lang_expr and what only the checker needs to know of it. */
 struct node {
     struct lang_expr expr;
@@ -18,6 +24,7 @@ struct node {
     uint8_t reads;
     bool is_invalid;               /* it stands in for a value that had an error */
     bool is_component;             /* it is a component used as a condition */
+    const struct flaw *flaw;       /* one that no guard within the expression keeps it from, or NULL */
     const struct node *complement; /* once it has been asked for */
 };
 

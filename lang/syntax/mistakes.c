@@ -177,6 +177,10 @@ static const char *hint_for(const struct mistake *mistake) {
         return job_format(parser->job, "'%s' is a reserved word and cannot be a name", mistake->found);
     if (found == TOKEN_NUMBER && expects(mistake, "'*'") && !expects(mistake, "'+'"))
         return "the number of units follows '*', as in 'component pump * 4'";
+    if (found == TOKEN_DOWN && expects(mistake, "'component'"))
+        return "say when the system is up, as in 'up when not (COND);'";
+    if (found == TOKEN_NUMBER && expects(mistake, "'component'") && !expects(mistake, "a name"))
+        return "if this is a chain in PRISM's format, give the name of its .tra file";
     if (found == '-' && previous == TOKEN_NAME)
         return "a name cannot hold '-'; use '_'";
     if (found == TOKEN_WHEN && expects(mistake, "'until'") && !expects(mistake, "a name"))

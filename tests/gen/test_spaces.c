@@ -304,7 +304,8 @@ static void every_failed_allocation_is_survived(void **state) {
     const char *texts[] = {
         small_site, small_site,
         "component p * 3 { fail rate 1; } graph g { vertex 0 when p; } reward r = largest(g);"
-        "every 1 h { repair p; } truncate when failed() > 2;",
+        "every 1 h { repair p; } truncate when failed() > 2;"
+        "var n in 0..2; every 2 h { n += 1; } every 4 h { n = 0; }",
         "var x in 0..3 = 0; event e rate 1 { x += 1; }"};
     for (size_t i = 0; i < 4; i++) {
         struct reading reading = reading_of_valid(texts[i]);

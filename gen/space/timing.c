@@ -1,0 +1,130 @@
+/* Exploring tries every schedule in every state, but the calendar allows only some orders: a counter that one
+ * schedule raises monthly and another clears yearly never passes 12. This searches the pairs of a state and a
+ * turn in the schedules' common cycle, to see whether a jump that breaks a rule is ever made. */
+#include "gen/space/space.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define MAX_TURNS 20000
+#define MAX_PAIRS ((size_t)1 << 24)
+/* Finer than what the solver takes for the same instant. */
+#define SAME_TIME 0x1p-50
+
+typedef struct {
+    uint32_t schedule;
+    bool follows_pause; /* the chain runs between the turn before and this one */
+} turn;
+
+typedef struct {
+    turn *turns;     /* [MAX_TURNS] */
+    size_t length;   /* of the cycle */
+    bool *is_met;    /* [length x states]: the state can be there when the turn comes */
+    uint32_t *queue; /* of indices into that */
+    size_t queued;
+} search;
+
+/* The schedule that is due next, the first written of those due together. */
+static size_t next_due(const struct lang_model *model, const uint32_t *runs, double *time) {
+    size_t next = 0;
+    *time = INFINITY;
+    for (size_t i = 0; i < model->schedule_count; i++) {
+        double due = (runs[i] + 1) * model->schedules[i].period;
+        if (due < *time * (1 - SAME_TIME)) {
+            *time = due;
+            next = i;
+        }
+    }
+    return next;
+}
+
+/* The cycle ends when all have run at one instant. Returns its length, or 0 if that is out of reach. */
+static size_t list_turns(const struct lang_model *model, uint32_t *runs, turn *turns) {
+    double now = 0;
+    size_t together = 0;
+    for (size_t length = 0; length < MAX_TURNS;) {
+        double time;
+        size_t schedule = next_due(model, runs, &time);
+        bool follows_pause = now < time * (1 - SAME_TIME);
+        if (follows_pause && now > time * (1 - 16 * SAME_TIME))
+            return 0; /* too close to tell how the solver orders them */
+        turns[length++] = (turn){(uint32_t)schedule, follows_pause};
+        runs[schedule]++;
+        now = follows_pause ? time : now;
+        together = follows_pause ? 1 : together + 1;
+        if (together == model->schedule_count)
+            return length;
+    }
+    return 0;
+}
+
+static void meet(const gen_space *space, search *s, size_t at, size_t state) {
+    size_t pair = at * space->table->count + state;
+    if (state == UPK_NO_STATE || s->is_met[pair])
+        return;
+    s->is_met[pair] = true;
+    s->queue[s->queued++] = (uint32_t)pair;
+}
+
+/* Takes the first lane's successors. */
+static void meet_successors(gen_space *space, search *s, size_t at) {
+    successor_list *list = &space->lanes->successors;
+    table_find_all(space->table, list);
+    for (size_t i = 0; i < list->count; i++)
+        meet(space, s, at, successor_at(list, i)->state);
+    list->count = 0;
+}
+
+static gen_status follow_calendar(gen_space *space, search *s) {
+    lane *worker = space->lanes;
+    GEN_TRY(space_list_starts(space));
+    meet_successors(space, s, 0);
+    for (size_t done = 0; done < s->queued; done++) {
+        size_t at = s->queue[done] / space->table->count;
+        size_t state = s->queue[done] % space->table->count;
+        size_t next = (at + 1) % s->length;
+        const uint64_t *key = table_key(space->table, state);
+        if (s->turns[at].follows_pause && !machine_expand(worker->machine, key, &worker->successors))
+            return error_in_state(space, worker->machine, state);
+        meet_successors(space, s, at);
+        if (!machine_jump(worker->machine, key, s->turns[at].schedule, &worker->successors))
+            return error_in_state(space, worker->machine, state);
+        meet_successors(space, s, next);
+        if (key_kind(key) == GEN_STATE_CRASH)
+            meet(space, s, next, state);
+    }
+    return GEN_OK;
+}
+
+static gen_status search_pairs(gen_space *space, search *s) {
+    size_t pairs = s->length * space->table->count;
+    s->is_met = calloc(pairs, sizeof *s->is_met);
+    s->queue = calloc(pairs, sizeof *s->queue);
+    gen_status status = s->is_met && s->queue ? follow_calendar(space, s) : error_no_memory(space->error);
+    free(s->is_met);
+    free(s->queue);
+    return status;
+}
+
+/* Where the search is out of reach, any order of the schedules is taken to be possible. */
+static gen_status blame(gen_space *space, size_t state, size_t schedule) {
+    lane *worker = space->lanes;
+    machine_jump(worker->machine, table_key(space->table, state), schedule, &worker->successors);
+    return error_in_state(space, worker->machine, state);
+}
+
+gen_status timing_check(gen_space *space, size_t state, size_t schedule) {
+    search s = {.turns = calloc(MAX_TURNS, sizeof *s.turns)};
+    uint32_t *runs = calloc(space->model->schedule_count, sizeof *runs);
+    gen_status status;
+    if (s.turns && runs) {
+        s.length = list_turns(space->model, runs, s.turns);
+        bool fits = s.length > 0 && space->table->count <= MAX_PAIRS / s.length;
+        status = fits ? search_pairs(space, &s) : blame(space, state, schedule);
+    } else {
+        status = error_no_memory(space->error);
+    }
+    free(s.turns);
+    free(runs);
+    return status;
+}
