@@ -102,8 +102,8 @@ static enum status read_range(const struct reader *reader, char *first_text, cha
         fault = "needs at least one step";
     else if (range.logarithmic && (first.value <= 0 || last.value <= 0))
         fault = "is logarithmic, so both its ends must be above 0";
-    else if (!has_steps && (first.time_power || last.time_power || first.value != floor(first.value) ||
-                            last.value != floor(last.value)))
+    else if (!has_steps && (first.time_power || last.time_power || strchr(last_text, '/') ||
+                            first.value != floor(first.value) || last.value != floor(last.value)))
         fault = "needs a number of steps: add /10 for even steps, or /log10 for equal ratios";
     if (fault)
         return FAIL(reader->failure, STATUS_USAGE, "the range %.100s..%.100s of %s %s", first_text, last_text,
@@ -113,12 +113,25 @@ static enum status read_range(const struct reader *reader, char *first_text, cha
     return append_range(reader, &range);
 }
 
+/* 1-4 is meant as a range, not as -3; but 1-1e-3 is a number. */
+static bool is_dashed_range(const char *text) {
+    static const char *const dashes[] = {"-", "–", "−"};
+    const char *rest = text + strspn(text, "0123456789.");
+    for (size_t i = 0; rest > text && i < sizeof dashes / sizeof *dashes; i++)
+        if (strncmp(rest, dashes[i], strlen(dashes[i])) == 0)
+            return strtod(text, NULL) < strtod(rest + strlen(dashes[i]), NULL);
+    return false;
+}
+
 static enum status read_item(const struct reader *reader, char *text) {
     char *dots = strstr(text, "..");
     if (dots) {
         *dots = '\0';
         return read_range(reader, text, dots + 2);
     }
+    if (is_dashed_range(values_trim(text)))
+        return FAIL(reader->failure, STATUS_USAGE, "a range in %s has two dots, as in 1..4, unlike '%.200s'",
+                    reader->option, text);
     struct lang_quantity quantity;
     enum status status = read_value(reader, text, &quantity);
     return status ? status : append_range(reader, &(struct range){.first = quantity.value});
