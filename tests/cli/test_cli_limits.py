@@ -150,3 +150,29 @@ def test_output_never_replaces_the_model(tmp_path):
     run("solve", model, "-o", model, status=2)
     assert "cannot write" in run("solve", model, "-o", tmp_path / "absent" / "x", status=1).stderr
     assert model.read_text() == TMR.read_text()
+
+
+PAST_A_LIMIT = {
+    "file": (" " * (16 << 20) + "const a = 1;", "limit of 16"),
+    "nesting": ("reward r = " + "(" * 100000, "limit of 1000"),
+    "range": ("for i in 0..1e9 { }", "limit of 1000000"),
+    "names": ("for i in 0..999999, j in 0..999999 { const c[i, j] = 0; }", "limit of 250000"),
+    "formulas": ("let a[0] = down; for i in 1..99 { let a[i] = a[i - 1] * a[i - 1]; }", "limit of 10000000"),
+    "loops": ("for i in 0..999999, j in 0..999999 where false { }", "limit of 10000000"),
+    "memory": (
+        "var x = false; every 1 { for i in 0..999999, j in 0..999999 { x = not x; } }",
+        "limit of 512",
+    ),
+    "count": ("component c * 2^64;", "must lie between"),
+    "stages": ("component c { repair rate 1 stages 1e9; }", "limit of 100000"),
+}
+
+
+@pytest.mark.parametrize("name", PAST_A_LIMIT)
+def test_a_model_past_a_limit_is_refused_under_caps_on_memory_and_time(name):
+    def cap():
+        capped(resource.RLIMIT_AS, 1 << 30)()
+        capped(resource.RLIMIT_CPU, 20)()
+
+    text, says = PAST_A_LIMIT[name]
+    assert says in run("check", "-", stdin=text, status=1, preexec_fn=cap).stderr
