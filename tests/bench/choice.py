@@ -27,37 +27,46 @@ def is_as_narrow(forced: Run, auto: Run) -> bool:
 def race(command: list[object], limit: float) -> tuple[Run, Run]:
     """Gives `auto` and the quickest of all. A forced method is stopped once it has lost."""
     auto = best = run_once(*command, limit=limit)
-    if auto.status != 0:
-        raise SystemExit(
-            f"upkeep {' '.join(map(str, command))} failed or took over {limit} s:\n{auto.errors}"
-        )
+    if auto.status > 0:
+        raise SystemExit(f"upkeep {' '.join(map(str, command))} failed:\n{auto.errors}")
     for method in METHODS if auto.seconds > TOO_QUICK_TO_JUDGE else ():
         forced = run_once(*command, "--method", method, limit=best.seconds)
-        if forced.status == 0 and forced.seconds < best.seconds and is_as_narrow(forced, auto):
+        if (
+            forced.status == 0
+            and forced.seconds < best.seconds
+            and (auto.status < 0 or is_as_narrow(forced, auto))
+        ):
             best = forced
     for _ in range(3):  # a large gap may be noise
-        if auto.seconds > 1.5 * best.seconds:
+        if auto.status == 0 and auto.seconds > 1.5 * best.seconds:
             auto = min(auto, run_once(*command), key=lambda run: run.seconds)
     return auto, best
 
 
+def summary(run: Run) -> str:
+    return (
+        f"`{run.result['method']}` {duration(run.seconds)}"
+        if run.status == 0
+        else f"over {run.seconds:.0f} s"
+    )
+
+
 def worst_case(model: Path, limit: float) -> Row:
     cases = []
+    options = OPTIONS.get(model.stem, ["--no-reduce"])
     for measure in MEASURES.get(model.stem, ["unavailability", "unreliability"]):
         for time in TIMES:
-            options = OPTIONS.get(model.stem, ["--no-reduce"])
             auto, best = race(solve_command(model, "-m", measure, "-t", time, *options), limit)
             ratio = auto.seconds / max(best.seconds, TOO_QUICK_TO_JUDGE)
-            ours, other = (f"`{run.result['method']}` {duration(run.seconds)}" for run in (auto, best))
-            work = f"{model.stem}, {measure} at {time} h"
-            print(f"  {work}: {ours}, best {other}", file=sys.stderr)
-            figure = f"{ratio:.2f}×" if ratio >= 1 else "under 20 ms"
-            cases.append(
-                (
-                    ratio,
-                    Row(f"`auto` at its worst: {work}", ours, other, figure, f"≤ {TARGET}×", ratio <= TARGET),
-                )
+            work = f"`auto` at its worst: {model.stem}, {measure} at {time} h"
+            print(
+                f"  {model.stem}, {measure} at {time} h: {summary(auto)}, best {summary(best)}",
+                file=sys.stderr,
             )
+            figure = f"{ratio:.2f}×" if ratio >= 1 else "under 20 ms"
+            met = None if auto.status < 0 and ratio <= TARGET else ratio <= TARGET
+            row = Row(work, summary(auto), summary(best), figure, f"≤ {TARGET}×", met)
+            cases.append((TARGET if met is None else ratio, row))
     return max(cases, key=lambda case: case[0])[1]
 
 

@@ -32,7 +32,7 @@ def hardware() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", default=GROUPS, help=f"of {', '.join(GROUPS)} and auto:EXAMPLE")
-    parser.add_argument("--limit", type=float, default=900, help="seconds after which Storm is stopped")
+    parser.add_argument("--limit", type=float, default=900, help="seconds after which a slow run is stopped")
     options = parser.parse_args()
     for group in options.groups:
         if group not in GROUPS and not group.startswith("auto:"):

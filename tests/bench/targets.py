@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.bench.peers import HERE, SCRATCH, PeerRun, exported, run_storm, scipy_step_seconds
-from tests.bench.timing import Run, duration, run_best, time_solve
+from tests.bench.timing import Run, duration, run_best, run_once, solve_command, time_solve
 from tests.support.program import BUILD, EXAMPLES, run
 
 CLUSTER = EXAMPLES / "cluster.upk"
@@ -149,18 +149,22 @@ def explore(limit: float) -> Iterator[Row]:
 
 
 def bounded(work: str, solved: Run, relative: float, least: float, most: float) -> Row:
+    if solved.status != 0:
+        return Row(work, duration(solved.seconds), "", "no answer by then", f"`--rel {relative:g}`", False)
     lower, upper = solved.result["lower"], solved.result["upper"]
     met = least <= lower and upper <= most and upper - lower <= 2 * relative * upper
     figure = f"{solved.result['value']:.10g} from {solved.result['states']:,} states"
     return Row(work, duration(solved.seconds), "", figure, f"`--rel {relative:g}`", met)
 
 
-def large(_limit: float) -> Iterator[Row]:
+def large(limit: float) -> Iterator[Row]:
     whole = SCRATCH / "hypercube-whole.upk"
     whole.write_text(re.sub(r"(?m)^(truncate|param max_faults).*", "", HYPERCUBE.read_text()))
     solved = time_solve(whole, "-m", "speedup", "-t", "1e5", "--rel", "1e-8")
     yield bounded("hypercube with no `truncate`, at 1e5 h", solved, 1e-8, 11.761508, 11.761512)
-    solved = time_solve(CLUSTER, "--set", "n=2048", "-m", "unreliability", "-t", "2000")
+    solved = run_once(
+        *solve_command(CLUSTER, "--set", "n=2048", "-m", "unreliability", "-t", "2000"), limit=limit
+    )
     yield bounded("cluster n=2048, unreliability at 2000 h", solved, 1e-6, 0, 1)
     report = run_best("report", EXAMPLES / "data-centre.upk", "--rel", "1e-3", "-o", SCRATCH / "report.html")
     memory = f"{report.peak_bytes / 2**20:,.0f} MiB"
