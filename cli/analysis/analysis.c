@@ -67,6 +67,8 @@ static bool bounds_long_run(const struct view *view) {
 static const char *way_round_limit(const struct analysis *analysis) {
     if (analysis->model->truncate)
         return ", or truncate more";
+    if (analysis->subject->options->command == COMMAND_EXPORT)
+        return ", or add 'truncate when ...;' to export a part of the chain";
     return analysis->settings.reduce ? "" : ", or drop --no-reduce to bound the result from fewer states";
 }
 

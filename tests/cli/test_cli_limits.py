@@ -176,3 +176,9 @@ def test_a_model_past_a_limit_is_refused_under_caps_on_memory_and_time(name):
 
     text, says = PAST_A_LIMIT[name]
     assert says in run("check", "-", stdin=text, status=1, preexec_fn=cap).stderr
+
+
+def test_an_export_past_a_limit_gives_advice_that_applies_to_it():
+    stderr = run("export", "-", "--to", "dot", "--max-states", 100, stdin=LARGE, status=3).stderr
+    assert "truncate when" in stderr
+    assert "--no-reduce" not in stderr
