@@ -1,5 +1,6 @@
 #include "solver/core/context.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +10,8 @@
 #endif
 
 #define REPORT_INTERVAL 5e6
+#define PATIENCE_SHARE 0.125 /* of the alternative's cost */
+#define PATIENCE_COST 1e9    /* where there is none */
 
 upk_context *upk_context_create(void) {
     upk_context *context = calloc(1, sizeof *context);
@@ -65,12 +68,16 @@ upk_status context_check_memory(upk_context *context, double bytes) {
     if (bytes <= limit)
         return UPK_OK;
     return context_fail(context, UPK_NO_MEMORY, UPK_NO_STATE,
-                        "solving needs %.0f MiB of working space, and %.0f MiB are allowed", bytes / 0x1p20,
+                        "solving needs %.4g MiB of working space, and %.4g MiB are allowed", bytes / 0x1p20,
                         limit / 0x1p20);
 }
 
 work_meter work_start(upk_context *context, const char *task, double budget) {
     return (work_meter){.context = context, .task = task, .budget = budget};
+}
+
+double work_patience(const work_meter *work) {
+    return isinf(work->budget) ? PATIENCE_COST : PATIENCE_SHARE * work->budget;
 }
 
 upk_status work_spend(work_meter *work, double cost, double cost_left) {

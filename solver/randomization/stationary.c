@@ -12,11 +12,6 @@
 /* Above the fastest exit rate, so that the randomized chain is not periodic. The paper's choice. */
 #define RATE_MARGIN 1.001
 
-/* m and M often stand still at first, so a slow start is believed only once this share of the alternative's
- * cost is spent, or this cost where there is none. */
-#define PATIENCE_SHARE 0.125
-#define PATIENCE_COST 1e9
-
 /* What the interval may still gain on its way to the caller. */
 #define LATER_ROUNDING (32 * DBL_EPSILON)
 
@@ -93,7 +88,7 @@ static double next_look(double steps, double steps_left, double mean) {
 
 static upk_status sum_series(reward_series *series, work_meter *work, double hoped_steps, double most_steps) {
     double mean = mixture_mean(rate_for(series->problem), problem_horizon(series->problem));
-    double patience = isinf(work->budget) ? PATIENCE_COST : PATIENCE_SHARE * work->budget;
+    double patience = work_patience(work);
     double last_steps = -1;
     double last_excess = -INFINITY;
     for (;;) {

@@ -43,15 +43,16 @@ double combs_most_stages(double mean_steps) {
     return mean_steps + 40 * sqrt(mean_steps) + 400;
 }
 
-/* The stages still needed to bring `mass` down to `goal`, going by the region's stay until the decay since
- * the halfway stage says more. */
-static double stages_left(const chain_region *region, double mean_steps, double rate, size_t stage,
+/* The stages still needed to bring `mass` down to `goal`. It often stands still before it falls, so the
+ * region's stay is trusted until some work is spent, and only then the decay since the halfway stage. */
+static double stages_left(const comb_transform *combs, const chain_region *region, double rate, size_t stage,
                           double halfway_mass, double mass, double goal) {
     if (!(mass > goal))
         return 0;
     double decay = 1 / (region->stay * rate);
-    if ((double)stage * decay > 3 && stage > 16)
+    if ((double)stage * decay > 3 && combs->work->spent > work_patience(combs->work))
         decay = fmax(0, log(halfway_mass / mass)) / ((double)stage / 2);
+    double mean_steps = rate * problem_horizon(combs->problem);
     double reachable = mean_steps + 7 * sqrt(mean_steps) + 20 - (double)stage;
     return fmax(0, fmin(log(mass / fmax(goal, DBL_MIN)) / decay, reachable));
 }
@@ -71,8 +72,8 @@ upk_status combs_back_mass(comb_transform *combs, size_t comb, size_t stage, dou
         double cost;
         TRY(back_extend(&combs->split, back, &cost));
         size_t last = back->length - 1;
-        double left = stages_left(&combs->split.choice->subset, rate * problem_horizon(combs->problem), rate,
-                                  last, back->stages[last / 2].channels[CHANNEL_MASS],
+        double left = stages_left(combs, &combs->split.choice->subset, rate, last,
+                                  back->stages[last / 2].channels[CHANNEL_MASS],
                                   back->stages[last].channels[CHANNEL_MASS], goal);
         TRY(work_spend(combs->work, cost, left * cost + solution_cost(combs, (double)last + left, 1)));
     }
@@ -89,10 +90,9 @@ upk_status combs_tooth_mass(comb_transform *combs, size_t tooth, size_t stage, d
         size_t last = record->length - 1;
         double cost_left = fmax(0, combs->work->left - record->step_cost);
         if (last % STAGES_PER_PROJECTION == 0) {
-            double left =
-                stages_left(&combs->split.choice->complement, rate * problem_horizon(combs->problem), rate,
-                            last, teeth_value(record, tooth, last / 2, CHANNEL_MASS),
-                            teeth_value(record, tooth, last, CHANNEL_MASS), goal);
+            double left = stages_left(combs, &combs->split.choice->complement, rate, last,
+                                      teeth_value(record, tooth, last / 2, CHANNEL_MASS),
+                                      teeth_value(record, tooth, last, CHANNEL_MASS), goal);
             cost_left = left * record->step_cost +
                         solution_cost(combs, (double)combs->back_length[CYCLE], (double)last + left);
         }

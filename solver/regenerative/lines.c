@@ -131,9 +131,11 @@ static void fold_comb(const stage_grid *grid, renewal_lines *lines) {
 
     double folding =
         4 * UNIT_ROUNDOFF + (double)(line->length * (lines->exit_count + 4)) * (double)LDBL_EPSILON;
-    lines->noise.largest = fmax(lines->noise.largest, largest + folding);
-    if (total > 0)
-        lines->noise.typical = fmax(lines->noise.typical, sqrt(weighted / total) + folding);
+    lines->rounding = fmax(lines->rounding, largest + folding);
+    if (grid->comb == CYCLE) {
+        lines->noise.largest = largest + folding;
+        lines->noise.typical = sqrt(weighted / total) + folding;
+    }
     lines->underflow += STEP_UNDERFLOW * (double)(grid_size(grid) * lines->exit_count) *
                         (double)line->length * (lines->noise.mean_draws + 2);
 }
@@ -149,7 +151,7 @@ static void fill_ends(const comb_transform *combs, renewal_lines *lines) {
             initial[channels->end_of[state]] += chain->initial[state];
             terms++;
         }
-    lines->noise.largest = (double)terms * UNIT_ROUNDOFF;
+    lines->rounding = (double)terms * UNIT_ROUNDOFF;
     for (size_t reward = 0; reward < lines->reward_count; reward++)
         for (size_t end = 0; end < channels->end_count; end++)
             lines->rewards[reward * lines->size + lines->line_states + end] =

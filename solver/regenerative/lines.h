@@ -25,7 +25,8 @@ typedef struct {
     size_t reward_count;
     double *rewards;    /* [reward * size + state] */
     double *initial;    /* size */
-    perturbation noise; /* of the exits */
+    double rounding;    /* bounds the relative error of every figure */
+    perturbation noise; /* of the cycle's exits, which are drawn again and again */
     double underflow;   /* bounds the chance of anything that was rounded to 0 */
 } renewal_lines;
 

@@ -25,6 +25,7 @@ double renewal_cost(const transient_problem *problem, renewal_outline outline) {
     double lines = outline.has_first_passage ? 2 : 1;
     double slow = outline.subset_rate > outline.complement_rate ? outline.tooth_stages : outline.back_stages;
     route_shape shape = {.size = lines * (outline.back_stages + outline.tooth_stages) + outline.end_count + 1,
+                         .cycle_size = outline.back_stages + outline.tooth_stages,
                          .slow_states = slow > 1 ? lines * slow : 1,
                          .exit_count = outline.end_count + 2,
                          .fast_rate = fmax(outline.subset_rate, outline.complement_rate),
@@ -75,8 +76,8 @@ static bool pose_problem(const comb_transform *combs, const renewal_lines *lines
 
 static interval allow_for_rounding(const renewal_lines *lines, interval bounds, double reward_max,
                                    double time) {
-    /* A state's reward is a ratio of two recorded figures, and the start is a third. */
-    bounds = interval_widen(bounds, 3 * lines->noise.largest, lines->underflow * fmax(1, reward_max));
+    /* A state's reward is a ratio of two recorded figures, and the way to the first cycle is a third. */
+    bounds = interval_widen(bounds, 3 * lines->rounding, lines->underflow * fmax(1, reward_max));
     perturbation noise = lines->noise;
     noise.mean_draws = lines->cycle_rate * time;
     return perturbation_widen(bounds, reward_max, noise);

@@ -6,15 +6,19 @@
 #include "solver/regenerative/lines.h"
 
 typedef struct {
-    double size, slow_states, exit_count;
+    double size, cycle_size, slow_states, exit_count;
     double fast_rate;
     double cycle_rate;
 } route_shape;
 
 static inline route_shape route_shape_of(const renewal_lines *lines) {
     size_t fast_states = lines->line[CYCLE].fast_count + lines->line[FIRST_PASSAGE].fast_count;
-    return (route_shape){(double)lines->size, (double)(lines->line_states - fast_states),
-                         (double)lines->exit_count, lines->fast_rate, lines->cycle_rate};
+    return (route_shape){(double)lines->size,
+                         (double)lines->line[CYCLE].length,
+                         (double)(lines->line_states - fast_states),
+                         (double)lines->exit_count,
+                         lines->fast_rate,
+                         lines->cycle_rate};
 }
 
 /* Each is infinite where the horizon is out of its reach. */

@@ -13,10 +13,10 @@
 #define MOST_STEPS 1e13
 #define BATCH_COST 1e6
 
-/* Weights by state, and the part of them that is not 0. */
 typedef struct {
-    double *weights;
-    size_t first, count;
+    double *weights;     /* by state */
+    double *on_cycle;    /* the same, but 0 past the cycle's line */
+    size_t first, count; /* the part of that which is not 0 */
 } state_weights;
 
 typedef struct {
@@ -46,18 +46,20 @@ static double cost_of_step(const transient_problem *problem, route_shape shape) 
     /* The lost state is reached only from a line's end, and about every other reward is earned only in ends.
      */
     double dots = shape.exit_count - 1 + (double)problem->curve_count / 2;
-    return 30 + 10 * (double)problem->curve_count + 2 * shape.slow_states + dots * dense_dot_cost(shape.size);
+    return 30 + 10 * (double)problem->curve_count + 2 * shape.slow_states +
+           dots * (dense_dot_cost(shape.cycle_size) + shape.exit_count);
 }
 
 /* Sliding is exact, so a path meets a dot product's rounding only once in each cycle. */
-static double rounding_after(double steps, double size, double mean_cycles) {
-    double cycles = fmin(steps, 2 * mean_cycles + 1000) + 2;
-    return 4 * UNIT_ROUNDOFF * steps + cycles * (dense_dot_rounding(size) + 6 * UNIT_ROUNDOFF);
+static double rounding_after(double steps, route_shape shape, double horizon) {
+    double cycles = fmin(steps, 2 * shape.cycle_rate * horizon + 1000) + 2;
+    return 4 * UNIT_ROUNDOFF * steps + cycles * (dense_dot_rounding(shape.cycle_size) + 8 * UNIT_ROUNDOFF) +
+           2 * (shape.slow_states + shape.exit_count) * UNIT_ROUNDOFF;
 }
 
 double route_steps_cost(const transient_problem *problem, route_shape shape, double *rounding) {
     double steps = likely_steps(shape.fast_rate * problem_horizon(problem));
-    *rounding = rounding_after(steps, shape.size, shape.cycle_rate * problem_horizon(problem));
+    *rounding = rounding_after(steps, shape, problem_horizon(problem));
     if (!(steps < MOST_STEPS))
         return INFINITY;
     return 2e3 + steps * cost_of_step(problem, shape) + 1.5 * mixture_cost(problem, shape.fast_rate, steps);
@@ -65,17 +67,30 @@ double route_steps_cost(const transient_problem *problem, route_shape shape, dou
 
 static double *add_row(line_walk *walk) {
     state_weights *row = &walk->rows[walk->row_count];
-    return row->weights = walk->memory + (2 + walk->row_count++) * walk->stride;
+    row->on_cycle = walk->memory + 2 * (++walk->row_count) * walk->stride;
+    return row->weights = row->on_cycle + walk->stride;
 }
 
-static void trim_row(state_weights *row, size_t size) {
+static void trim_row(state_weights *row, size_t length) {
     size_t first = 0;
-    while (size > 0 && row->weights[size - 1] == 0)
-        size--;
-    while (first < size && row->weights[first] == 0)
+    memcpy(row->on_cycle, row->weights, length * sizeof(double));
+    while (length > 0 && row->weights[length - 1] == 0)
+        length--;
+    while (first < length && row->weights[first] == 0)
         first++;
     row->first = first - first % dense_stride(1);
-    row->count = dense_stride(size) - row->first;
+    row->count = dense_stride(length) - row->first;
+}
+
+/* The first passage happens once, so of its fast states only the one that `step` has reached holds mass. */
+static double row_dot(const line_walk *walk, const state_weights *row, double step) {
+    const state_line *passage = &walk->lines->line[FIRST_PASSAGE];
+    double sum = 0;
+    if (step < (double)passage->fast_count)
+        sum = row->weights[passage->first + (size_t)step] * walk->mass[passage->first + (size_t)step];
+    for (size_t state = passage->first + passage->fast_count; state < walk->lines->size; state++)
+        sum += row->weights[state] * walk->mass[state];
+    return sum + dense_dot(walk->path, row->on_cycle + row->first, walk->mass + row->first, row->count);
 }
 
 static void fill_rows(line_walk *walk) {
@@ -91,7 +106,7 @@ static void fill_rows(line_walk *walk) {
     for (size_t i = 0; i < reward_count; i++)
         memcpy(add_row(walk), walk->rewards[i], lines->size * sizeof(double));
     for (size_t row = 0; row < walk->row_count; row++)
-        trim_row(&walk->rows[row], lines->size);
+        trim_row(&walk->rows[row], lines->line[CYCLE].length);
 }
 
 /* After the slide, mass[state] is what the state before it held, and mass[state + 1] what it held itself. */
@@ -114,24 +129,18 @@ static void slide(line_walk *walk) {
     }
 }
 
-static double mean_cycles(const line_walk *walk) {
-    return walk->lines->cycle_rate * problem_horizon(walk->problem);
-}
-
 static void take_snapshot(const line_walk *walk) {
     line_snapshot *snapshot = walk->snapshot;
     memcpy(snapshot->mass, walk->mass, walk->lines->size * sizeof(double));
-    snapshot->rounding = rounding_after(snapshot->step, (double)walk->stride, mean_cycles(walk));
+    snapshot->rounding =
+        rounding_after(snapshot->step, route_shape_of(walk->lines), problem_horizon(walk->problem));
 }
 
 static void take_steps(line_walk *walk, size_t count) {
     uint64_t mode = cpu_flush_denormals();
     for (size_t step = 0; step < count; step++) {
-        for (size_t i = 0; i < walk->row_count; i++) {
-            const state_weights *row = &walk->rows[i];
-            walk->dots[i] =
-                dense_dot(walk->path, row->weights + row->first, walk->mass + row->first, row->count);
-        }
+        for (size_t i = 0; i < walk->row_count; i++)
+            walk->dots[i] = row_dot(walk, &walk->rows[i], walk->steps + (double)step);
         if (walk->snapshot && walk->snapshot->step == walk->steps + (double)step)
             take_snapshot(walk);
         mixture_add(walk->mixture, walk->dots + walk->lines->exit_count, walk->reward_of);
@@ -166,10 +175,11 @@ static upk_status sum_series(line_walk *walk, work_meter *work, interval *values
         for (size_t curve = 0; curve < problem->curve_count; curve++) {
             mixture_state state = walk->states[curve];
             double reward_max = problem->curves[curve].reward_max;
-            values[curve * problem->time_count + time] = interval_widen(
-                (interval){state.known, state.known + reward_max * state.open},
-                state.rounding + rounding_after(state.steps, (double)walk->stride, mean_cycles(walk)),
-                state.lost + STEP_UNDERFLOW * (state.steps + 1) * fmax(1, reward_max));
+            values[curve * problem->time_count + time] =
+                interval_widen((interval){state.known, state.known + reward_max * state.open},
+                               state.rounding + rounding_after(state.steps, route_shape_of(walk->lines),
+                                                               problem_horizon(walk->problem)),
+                               state.lost + STEP_UNDERFLOW * (state.steps + 1) * fmax(1, reward_max));
         }
     }
     return UPK_OK;
@@ -190,7 +200,7 @@ upk_status route_by_steps(const renewal_lines *lines, const transient_problem *p
                       .rewards = calloc(problem->curve_count, sizeof *walk.rewards),
                       .reward_of = calloc(problem->curve_count, sizeof *walk.reward_of),
                       .states = calloc(problem->curve_count, sizeof *walk.states)};
-    walk.mass = walk.memory = dense_allocate((2 + most_rows) * walk.stride);
+    walk.mass = walk.memory = dense_allocate(2 * (1 + most_rows) * walk.stride);
     upk_status status = walk.rows && walk.dots && walk.rewards && walk.reward_of && walk.states && walk.memory
                             ? mixture_create(problem, lines->fast_rate, &walk.mixture)
                             : context_no_memory(problem->context);
