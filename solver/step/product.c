@@ -40,6 +40,7 @@ static void single_portable(const sliced_matrix *matrix, const double *in, doubl
                 pack sum[SLICE_ROWS] = {{0}};                                                                \
                 for (size_t i = own.slice_start[slice]; i < own.slice_start[slice + 1]; i++) {               \
                     const slice_octet *octet = &own.octets[i];                                               \
+                    __builtin_prefetch(octet + OCTETS_AHEAD);                                                \
                     const double *value = own.patterns[octet->pattern].value;                                \
                     UNROLL_SLICE                                                                             \
                     for (size_t row = 0; row < SLICE_ROWS; row++)                                            \
@@ -80,6 +81,7 @@ CPU_TARGET_AVX2 static void single_avx2(const sliced_matrix *matrix, const doubl
         __m256d low = _mm256_setzero_pd();
         __m256d high = low;
         for (const slice_octet *last = own.octets + own.slice_start[slice + 1]; octet < last; octet++) {
+            __builtin_prefetch(octet + OCTETS_AHEAD);
             const double *value = own.patterns[octet->pattern].value;
             if (octet->is_run) {
                 low += _mm256_load_pd(value) * _mm256_loadu_pd(in + octet->column[0]);

@@ -1,5 +1,7 @@
 #include "solver/step/sliced.h"
 
+#include "solver/step/pages.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -146,7 +148,7 @@ static void measure_slices(builder *build) {
 
 static bool grow_patterns(builder *build) {
     size_t capacity = build->pattern_capacity ? 2 * build->pattern_capacity : 64;
-    slice_pattern *grown = aligned_alloc(sizeof *grown, capacity * sizeof *grown);
+    slice_pattern *grown = pages_allocate(capacity * sizeof *grown);
     if (!grown)
         return false;
     if (build->matrix->pattern_count > 0)
@@ -242,7 +244,7 @@ static upk_status fill(upk_context *context, builder *build) {
     while (build->recent_mask < RECENT_PATTERNS - 1 && build->recent_mask < octets)
         build->recent_mask = 2 * build->recent_mask + 1;
     build->recent = calloc(build->recent_mask + 1, sizeof *build->recent);
-    matrix->octets = calloc(octets + 1, sizeof *matrix->octets);
+    matrix->octets = pages_allocate((octets + OCTETS_AHEAD) * sizeof *matrix->octets);
     if (build->source->diagonal)
         matrix->diagonal = calloc(matrix->slices + 1, sizeof *matrix->diagonal);
     if (!build->recent || !matrix->octets || (build->source->diagonal && !matrix->diagonal))

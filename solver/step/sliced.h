@@ -8,6 +8,7 @@
 
 #define SLICE_ROWS 8
 #define SLICED_MAX_ROW 64
+#define OCTETS_AHEAD 40 /* how far kernels prefetch, and so the spare room after the last octet */
 #define NO_SLOT UINT32_MAX
 
 typedef struct {

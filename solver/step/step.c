@@ -3,6 +3,7 @@
 #include "solver/step/step.h"
 
 #include "solver/core/wide.h"
+#include "solver/step/pages.h"
 #include "solver/step/product.h"
 
 #include <stdlib.h>
@@ -151,9 +152,7 @@ static upk_status build_probes(upk_context *context, const step_plan *plan, step
 }
 
 static double *new_block(const sliced_matrix *matrix) {
-    size_t bytes = (sliced_slots(matrix) + SLICE_ROWS) * matrix->stride * sizeof(double);
-    double *block = aligned_alloc(64, bytes);
-    return block ? memset(block, 0, bytes) : NULL;
+    return pages_allocate(sliced_slots(matrix) * matrix->stride * sizeof(double));
 }
 
 static size_t useful_threads(const sliced_matrix *matrix) {
