@@ -1,6 +1,6 @@
 #include "cli/analysis/analysis.h"
 
-#include "cli/analysis/growth.h"
+#include "cli/analysis/views/growth.h"
 #include "cli/output/progress.h"
 
 #include <math.h>

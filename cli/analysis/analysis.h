@@ -2,7 +2,7 @@
 #ifndef CLI_ANALYSIS_ANALYSIS_H
 #define CLI_ANALYSIS_ANALYSIS_H
 
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 
 /* One point. What it explores is kept for later questions. It serves one thread at a time. */
 struct analysis {

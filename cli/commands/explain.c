@@ -2,8 +2,8 @@
 #include "cli/commands/commands.h"
 
 #include "cli/analysis/analysis.h"
-#include "cli/analysis/growth.h"
 #include "cli/analysis/summary.h"
+#include "cli/analysis/views/growth.h"
 #include "cli/output/grid.h"
 #include "cli/output/number.h"
 #include "cli/output/output.h"

@@ -3,7 +3,7 @@
 #define CLI_EXCHANGE_PRISM_H
 
 #include "cli/analysis/subject.h"
-#include "cli/exchange/scanner.h"
+#include "cli/exchange/read/scanner.h"
 
 /* What the format has no place for goes in leading comments that start "# upkeep:", which other tools skip.
  */

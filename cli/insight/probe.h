@@ -2,7 +2,7 @@
 #ifndef CLI_INSIGHT_PROBE_H
 #define CLI_INSIGHT_PROBE_H
 
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 
 struct probe {
     upk_kind kind;

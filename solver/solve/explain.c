@@ -1,6 +1,6 @@
 /* upk_explain: what the solver sees in a chain, and what it would do. */
 #include "solver/solve/methods.h"
-#include "solver/solve/prepare.h"
+#include "solver/solve/reduce/prepare.h"
 #include "solver/structure/conditions.h"
 
 #include <stdio.h>

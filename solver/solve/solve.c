@@ -1,6 +1,6 @@
 /* upk_solve: subtracts each measure's losses from its gains, and tightens the tolerance where they cancel. */
 #include "solver/limit/limit.h"
-#include "solver/solve/prepare.h"
+#include "solver/solve/reduce/prepare.h"
 #include "solver/solve/results.h"
 #include "solver/solve/sides.h"
 

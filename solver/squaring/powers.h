@@ -3,7 +3,7 @@
 #define SOLVER_SQUARING_POWERS_H
 
 #include "solver/core/method.h"
-#include "solver/step/dense.h"
+#include "solver/step/dense/dense.h"
 
 /* A chain randomized as P, perhaps with its states rescaled, so that no entry of P is negative. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Seeded random models, solved with automatic truncation and lumping forced on, against the same
  * models solved whole. */
 #include "cli/analysis/analysis.h"
-#include "cli/analysis/request.h"
+#include "cli/analysis/views/request.h"
 #include "solver/solve/query.h"
 #include "tests/support/random_chain.h"
 

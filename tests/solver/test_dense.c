@@ -1,4 +1,4 @@
-#include "solver/step/dense.h"
+#include "solver/step/dense/dense.h"
 #include "tests/support/random_chain.h"
 
 #include <mpfr.h>

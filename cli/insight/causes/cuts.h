@@ -2,7 +2,7 @@
 #ifndef CLI_INSIGHT_CAUSES_CUTS_H
 #define CLI_INSIGHT_CAUSES_CUTS_H
 
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 #include "cli/insight/phrase.h"
 
 /* At least `value` units of a pool have failed in a mode, or a variable equals `value`. */

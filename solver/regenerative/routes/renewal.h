@@ -1,7 +1,7 @@
 /* Solves the truncated transformed chain: by standard randomization, as the papers do, or where that is
  * dearer or rounds too much, from its settled shape or by squaring. */
-#ifndef SOLVER_REGENERATIVE_RENEWAL_H
-#define SOLVER_REGENERATIVE_RENEWAL_H
+#ifndef SOLVER_REGENERATIVE_ROUTES_RENEWAL_H
+#define SOLVER_REGENERATIVE_ROUTES_RENEWAL_H
 
 #include "solver/regenerative/lines.h"
 

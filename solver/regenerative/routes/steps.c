@@ -4,7 +4,7 @@
 #include "solver/regenerative/routes/routes.h"
 
 #include "solver/randomization/mixture.h"
-#include "solver/step/dense.h"
+#include "solver/step/dense/dense.h"
 #include "solver/step/step.h"
 
 #include <stdlib.h>

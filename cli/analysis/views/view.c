@@ -1,4 +1,4 @@
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* Everything that comes before a method runs, for both solving and explaining. */
-#ifndef SOLVER_SOLVE_PREPARE_H
-#define SOLVER_SOLVE_PREPARE_H
+#ifndef SOLVER_SOLVE_REDUCE_PREPARE_H
+#define SOLVER_SOLVE_REDUCE_PREPARE_H
 
-#include "solver/solve/reduction.h"
+#include "solver/solve/reduce/reduction.h"
 #include "solver/solve/workload.h"
 
 /* Holds pointers into itself, so it stays where it was made. */

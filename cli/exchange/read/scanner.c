@@ -1,4 +1,4 @@
-#include "cli/exchange/scanner.h"
+#include "cli/exchange/read/scanner.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* Dense kernels for squaring: non-negative columns of double-doubles. Every vector path and any number of
  * threads give the same bits. */
-#ifndef SOLVER_STEP_DENSE_H
-#define SOLVER_STEP_DENSE_H
+#ifndef SOLVER_STEP_DENSE_DENSE_H
+#define SOLVER_STEP_DENSE_DENSE_H
 
 #include "solver/core/context.h"
 #include "solver/core/wide.h"

@@ -2,7 +2,7 @@
 #include "cli/exchange/exchange.h"
 
 #include "cli/analysis/analysis.h"
-#include "cli/exchange/files.h"
+#include "cli/exchange/write/files.h"
 
 #include <math.h>
 #include <stdlib.h>

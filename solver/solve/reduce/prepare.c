@@ -1,4 +1,4 @@
-#include "solver/solve/prepare.h"
+#include "solver/solve/reduce/prepare.h"
 
 #include "solver/lump/lump.h"
 #include "solver/solve/methods.h"

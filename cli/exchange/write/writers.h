@@ -1,8 +1,8 @@
 /* The writers of each format, and the chain as they see it. */
-#ifndef CLI_EXCHANGE_WRITERS_H
-#define CLI_EXCHANGE_WRITERS_H
+#ifndef CLI_EXCHANGE_WRITE_WRITERS_H
+#define CLI_EXCHANGE_WRITE_WRITERS_H
 
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 
 /* The mark of a file that a later export may remove. */
 #define EXPORT_SIGNATURE "Written by Upkeep. Times are hours, and rates are per hour."

@@ -1,5 +1,5 @@
 /* Storm's direct encoding, DRN. Storm's reader of PRISM-like files wants another header and other labels. */
-#include "cli/exchange/writers.h"
+#include "cli/exchange/write/writers.h"
 #include "cli/output/number.h"
 
 #include <ctype.h>

@@ -1,5 +1,5 @@
 /* Matrix Market: the generator Q in one file, and the vectors over the states in another. */
-#include "cli/exchange/writers.h"
+#include "cli/exchange/write/writers.h"
 #include "cli/output/number.h"
 
 void write_mtx(FILE *stream, const struct export *export, size_t index) {

@@ -1,8 +1,8 @@
 /* One call of the solver: some measures of one view, at some times. */
-#ifndef CLI_ANALYSIS_REQUEST_H
-#define CLI_ANALYSIS_REQUEST_H
+#ifndef CLI_ANALYSIS_VIEWS_REQUEST_H
+#define CLI_ANALYSIS_VIEWS_REQUEST_H
 
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 
 struct request {
     struct view *view;

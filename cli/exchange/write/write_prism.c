@@ -1,6 +1,6 @@
 /* PRISM's explicit files. */
 #include "cli/exchange/prism.h"
-#include "cli/exchange/writers.h"
+#include "cli/exchange/write/writers.h"
 #include "cli/output/number.h"
 
 void write_tra(FILE *stream, const struct export *export, size_t index) {

@@ -1,8 +1,8 @@
 /* Which files a format has, and writing them all or none. */
-#ifndef CLI_EXCHANGE_FILES_H
-#define CLI_EXCHANGE_FILES_H
+#ifndef CLI_EXCHANGE_WRITE_FILES_H
+#define CLI_EXCHANGE_WRITE_FILES_H
 
-#include "cli/exchange/writers.h"
+#include "cli/exchange/write/writers.h"
 
 /* Whether the options name a place that suits the format. */
 enum status export_check_destination(const struct options *options, struct failure *failure);

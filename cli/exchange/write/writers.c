@@ -1,5 +1,5 @@
 /* What the writers share. */
-#include "cli/exchange/writers.h"
+#include "cli/exchange/write/writers.h"
 
 #include "cli/exchange/prism.h"
 #include "cli/output/number.h"

@@ -1,4 +1,4 @@
-#include "solver/solve/reduction.h"
+#include "solver/solve/reduce/reduction.h"
 
 #include "solver/core/rows.h"
 #include "solver/core/wide.h"

@@ -1,4 +1,4 @@
-#include "solver/step/dense.h"
+#include "solver/step/dense/dense.h"
 
 #include "solver/core/interval.h"
 
@@ -32,7 +32,7 @@ typedef struct {
 #define SPREAD(number) (number)
 #define LOAD(numbers) (*(numbers))
 #define FUSED fma
-#include "solver/step/dense_path.h"
+#include "solver/step/dense/dense_path.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -43,7 +43,7 @@ typedef struct {
 #define SPREAD _mm256_set1_pd
 #define LOAD _mm256_loadu_pd
 #define FUSED _mm256_fmadd_pd
-#include "solver/step/dense_path.h"
+#include "solver/step/dense/dense_path.h"
 
 #define PATH(name) name##_avx512
 #define TARGET CPU_TARGET_AVX512
@@ -51,7 +51,7 @@ typedef struct {
 #define SPREAD _mm512_set1_pd
 #define LOAD _mm512_loadu_pd
 #define FUSED _mm512_fmadd_pd
-#include "solver/step/dense_path.h"
+#include "solver/step/dense/dense_path.h"
 #endif
 
 static const struct {

@@ -1,4 +1,4 @@
-#include "cli/analysis/growth.h"
+#include "cli/analysis/views/growth.h"
 
 #include "cli/output/number.h"
 

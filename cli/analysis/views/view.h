@@ -1,6 +1,6 @@
 /* One chain with its rewards and the names of its states, whether explored from a model or imported. */
-#ifndef CLI_ANALYSIS_VIEW_H
-#define CLI_ANALYSIS_VIEW_H
+#ifndef CLI_ANALYSIS_VIEWS_VIEW_H
+#define CLI_ANALYSIS_VIEWS_VIEW_H
 
 #include "cli/analysis/answer.h"
 #include "gen/gen.h"

@@ -1,6 +1,6 @@
 /* A smaller chain with the same measures, and the query restated for it. */
-#ifndef SOLVER_SOLVE_REDUCTION_H
-#define SOLVER_SOLVE_REDUCTION_H
+#ifndef SOLVER_SOLVE_REDUCE_REDUCTION_H
+#define SOLVER_SOLVE_REDUCE_REDUCTION_H
 
 #include "solver/solve/query.h"
 

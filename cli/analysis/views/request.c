@@ -1,4 +1,4 @@
-#include "cli/analysis/request.h"
+#include "cli/analysis/views/request.h"
 
 #include "cli/output/progress.h"
 

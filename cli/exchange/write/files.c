@@ -1,4 +1,4 @@
-#include "cli/exchange/files.h"
+#include "cli/exchange/write/files.h"
 
 #include "cli/exchange/paths.h"
 #include "cli/exchange/prism.h"

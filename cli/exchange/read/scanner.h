@@ -2,8 +2,8 @@
  *
  * The first error sticks: later calls do nothing and return zeros, so a whole line may be read before
  * `status` is tested. */
-#ifndef CLI_EXCHANGE_SCANNER_H
-#define CLI_EXCHANGE_SCANNER_H
+#ifndef CLI_EXCHANGE_READ_SCANNER_H
+#define CLI_EXCHANGE_READ_SCANNER_H
 
 #include "cli/failure.h"
 #include "lang/lang.h"

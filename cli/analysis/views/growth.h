@@ -1,8 +1,8 @@
 /* Solves a view, and grows an automatically truncated one until its intervals meet the tolerance. */
-#ifndef CLI_ANALYSIS_GROWTH_H
-#define CLI_ANALYSIS_GROWTH_H
+#ifndef CLI_ANALYSIS_VIEWS_GROWTH_H
+#define CLI_ANALYSIS_VIEWS_GROWTH_H
 
-#include "cli/analysis/view.h"
+#include "cli/analysis/views/view.h"
 
 /* The longest time that a question reaches: INFINITY for the limit and MTTF. It has its times filled in. */
 double growth_horizon(const struct question *question);

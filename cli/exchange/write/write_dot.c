@@ -1,5 +1,5 @@
 /* A drawing for Graphviz, with the states in the model's own words and r and E marked. */
-#include "cli/exchange/writers.h"
+#include "cli/exchange/write/writers.h"
 
 /* Inside double quotes. Graphviz reads entities there too. With `stack`, a name's parts get a line each. */
 static void write_text(FILE *stream, const char *text, bool stack) {

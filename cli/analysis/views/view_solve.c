@@ -1,6 +1,6 @@
 /* A question put to one chain. Availability and reliability are found from their complements, and then
  * directly wherever they turn out to be the small one. */
-#include "cli/analysis/request.h"
+#include "cli/analysis/views/request.h"
 
 #include <math.h>
 #include <stdlib.h>
