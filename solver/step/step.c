@@ -3,8 +3,8 @@
 #include "solver/step/step.h"
 
 #include "solver/core/wide.h"
-#include "solver/step/pages.h"
-#include "solver/step/product.h"
+#include "solver/step/sparse/pages.h"
+#include "solver/step/sparse/product.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -53,6 +54,14 @@ def exported(model: Path, suffix: str, *options: str) -> Path:
     base = SCRATCH / "-".join([model.stem, *options[1::2]])
     run("export", model, "--to", suffix, "-o", base, "--no-reduce", *options)
     return Path(f"{base}.{suffix}")
+
+
+def storm_chain(model: Path, *options: str) -> Path:
+    """An absorbing state is exported with a loop at rate 1, which must not make Storm take more steps."""
+    path = exported(model, "drn", *options)
+    absorbing = r"state (\d+) !1( .*\n\taction 0\n\t\t\1 : )1\n"
+    path.write_text(re.sub(absorbing, r"state \1 !1e-9\g<2>1e-9\n", path.read_text()))
+    return path
 
 
 def scipy_step_seconds(model: Path, *options: str) -> float:

@@ -20,6 +20,7 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "explore": targets.explore,
     "large": targets.large,
     "auto": choice.auto,
+    "huge": targets.huge,
 }
 
 

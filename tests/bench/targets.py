@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.bench.peers import HERE, SCRATCH, PeerRun, exported, run_storm, scipy_step_seconds
+from tests.bench.peers import HERE, SCRATCH, PeerRun, run_storm, scipy_step_seconds, storm_chain
 from tests.bench.timing import Run, duration, run_best, run_once, solve_command, time_solve
 from tests.support.program import BUILD, EXAMPLES, run
 
@@ -68,7 +68,7 @@ def no_dearer(work: str, cost: float, base: float, name: str, target: float) -> 
 def hypercube(limit: float) -> Iterator[Row]:
     work = "hypercube-flat, speedup at 1e5 h, `--abs 1e-10`"
     ours = both_thread_counts(FLAT, *SPEEDUP, "-t", "1e5")
-    storm = run_storm(limit, "solve", exported(FLAT, "drn"), 'R{"speedup"}=? [I=100000]', "absolute", 1e-10)
+    storm = run_storm(limit, "solve", storm_chain(FLAT), 'R{"speedup"}=? [I=100000]', "absolute", 1e-10)
     yield beside(work, ours, "Storm", storm, 1e-9, 150)
     yield beside(work, ours, "`standard`", forced_standard(FLAT, *SPEEDUP, "-t", "1e5"), 1e-9, 40)
 
@@ -108,14 +108,14 @@ def papers(limit: float) -> Iterator[Row]:
     ):
         model = EXAMPLES / f"{name}.upk"
         ours = both_thread_counts(model, "-m", measure, "-t", "1e4", "--rel", "1e-10", "--no-reduce")
-        storm = run_storm(limit, "solve", exported(model, "drn"), formula, "relative", 1e-10)
+        storm = run_storm(limit, "solve", storm_chain(model), formula, "relative", 1e-10)
         work = f"{name}, {measure} at 1e4 h, `--rel 1e-10`"
         yield beside(work, ours, "Storm", storm, 1e-9 * ours[0].result["value"], 10)
 
 
 def cluster(limit: float) -> Iterator[Row]:
     work = "cluster n=128, unreliability at 2000 h"
-    chain = exported(CLUSTER, "drn", "--set", "n=128")
+    chain = storm_chain(CLUSTER, "--set", "n=128")
     storm = run_storm(limit, "solve", chain, 'P=? [F<=2000 "down"]', "relative", 1e-6)
     yield beside(work, both_thread_counts(CLUSTER, *UNRELIABILITY, "--no-reduce"), "Storm", storm, 2e-9, 10)
     reduced = both_thread_counts(CLUSTER, *UNRELIABILITY)
@@ -157,16 +157,19 @@ def bounded(work: str, solved: Run, relative: float, least: float, most: float) 
     return Row(work, duration(solved.seconds), "", figure, f"`--rel {relative:g}`", met)
 
 
-def large(limit: float) -> Iterator[Row]:
+def large(_limit: float) -> Iterator[Row]:
     whole = SCRATCH / "hypercube-whole.upk"
     whole.write_text(re.sub(r"(?m)^(truncate|param max_faults).*", "", HYPERCUBE.read_text()))
     solved = time_solve(whole, "-m", "speedup", "-t", "1e5", "--rel", "1e-8")
     yield bounded("hypercube with no `truncate`, at 1e5 h", solved, 1e-8, 11.761508, 11.761512)
-    solved = run_once(
-        *solve_command(CLUSTER, "--set", "n=2048", "-m", "unreliability", "-t", "2000"), limit=limit
-    )
-    yield bounded("cluster n=2048, unreliability at 2000 h", solved, 1e-6, 0, 1)
     report = run_best("report", EXAMPLES / "data-centre.upk", "--rel", "1e-3", "-o", SCRATCH / "report.html")
     memory = f"{report.peak_bytes / 2**20:,.0f} MiB"
     work = "data centre, whole report at `--rel 1e-3`"
     yield Row(work, duration(report.seconds), "", memory, "≤ 2 GiB", report.peak_bytes <= 2**31)
+
+
+def huge(limit: float) -> Iterator[Row]:
+    solved = run_once(
+        *solve_command(CLUSTER, "--set", "n=2048", "-m", "unreliability", "-t", "2000"), limit=limit
+    )
+    yield bounded("cluster n=2048, unreliability at 2000 h", solved, 1e-6, 0, 1)

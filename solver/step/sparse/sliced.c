@@ -1,6 +1,6 @@
-#include "solver/step/sliced.h"
+#include "solver/step/sparse/sliced.h"
 
-#include "solver/step/pages.h"
+#include "solver/step/sparse/pages.h"
 
 #include <stdlib.h>
 #include <string.h>

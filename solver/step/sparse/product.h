@@ -1,10 +1,10 @@
 /* The product of a sliced matrix and a block of vectors. Every path adds the same terms in the same order,
  * and threads share out whole rows, so the bits depend on neither. */
-#ifndef SOLVER_STEP_PRODUCT_H
-#define SOLVER_STEP_PRODUCT_H
+#ifndef SOLVER_STEP_SPARSE_PRODUCT_H
+#define SOLVER_STEP_SPARSE_PRODUCT_H
 
 #include "solver/step/cpu.h"
-#include "solver/step/sliced.h"
+#include "solver/step/sparse/sliced.h"
 #include "solver/step/team.h"
 
 /* A block holds entry [slot * stride + lane], aligned to 64 bytes. */

@@ -1,4 +1,4 @@
-#include "solver/step/product.h"
+#include "solver/step/sparse/product.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>

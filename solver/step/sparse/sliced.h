@@ -1,8 +1,8 @@
 /* A sparse matrix laid out for vector lanes. Rows of like length stand side by side in slices of eight, and a
  * slice is a run of octets: one entry from each of its rows. Chains have few distinct rates, so octets share
  * their eight coefficients, which leaves little more than the column numbers to stream from memory. */
-#ifndef SOLVER_STEP_SLICED_H
-#define SOLVER_STEP_SLICED_H
+#ifndef SOLVER_STEP_SPARSE_SLICED_H
+#define SOLVER_STEP_SPARSE_SLICED_H
 
 #include "solver/core/rows.h"
 

@@ -1,6 +1,6 @@
 /* Memory that every step sweeps through. */
-#ifndef SOLVER_STEP_PAGES_H
-#define SOLVER_STEP_PAGES_H
+#ifndef SOLVER_STEP_SPARSE_PAGES_H
+#define SOLVER_STEP_SPARSE_PAGES_H
 
 #include <stddef.h>
 
