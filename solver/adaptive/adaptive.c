@@ -14,7 +14,7 @@
 #define TERM_COST 6.0
 
 typedef struct {
-    double sum;
+    long double sum;
     double doubt; /* from the absolute errors of the weights */
 } curve_sum;
 
@@ -68,7 +68,7 @@ static upk_status forecast_adaptive(const transient_problem *problem, method_for
         double weighing = all_weighing_cost(problem, &plan, &steps);
         *forecast = (method_forecast){
             .cost = 3.0 * problem->chain->states + weighing + adaptive_steps_cost(&plan, steps),
-            .rounding = (step_likely_rounding(problem->chain) + 7 * UNIT_ROUNDOFF) * steps + POISSON_ERROR,
+            .rounding = step_likely_rounding(problem->chain) * steps + POISSON_ERROR,
             .is_guess = steps < (double)plan.birth.epochs};
         if (steps > MOST_JUMPS || isinf(weighing))
             status = too_many_jumps(problem->context, UPK_NOT_APPLICABLE);
@@ -113,12 +113,20 @@ static void add_term(adaptive_run *run, double time, size_t n) {
     }
 }
 
+static double rounding_so_far(const adaptive_run *run) {
+    return adapted_rounding(&run->series) + run->table.relative + 8 * UNIT_ROUNDOFF +
+           (double)run->series.count * (double)LDBL_EPSILON;
+}
+
 /* The greatest P[B > n] that every curve can afford, going by its sum so far. */
 static double affordable_tail(const adaptive_run *run) {
     double tail = 1;
     for (size_t curve = 0; curve < run->problem->curve_count; curve++) {
         curve_sum sum = run->sums[curve];
-        double allowed = problem_allowed_error(run->problem, curve, sum.sum) - 2 * sum.doubt;
+        double allowed = problem_allowed_error(run->problem, curve, (double)sum.sum);
+        /* Rounding widens both ends; the tail gets what that leaves of the width. */
+        double left = 1.9 * allowed - 2 * rounding_so_far(run) * (double)sum.sum;
+        allowed = fmax(fmin(allowed, left), allowed / 16) - 2 * sum.doubt;
         tail = fmin(tail, allowed / run->problem->curves[curve].reward_max);
     }
     return tail;
@@ -127,12 +135,13 @@ static double affordable_tail(const adaptive_run *run) {
 static void write_values(const adaptive_run *run, size_t time, size_t last, interval *values) {
     const transient_problem *problem = run->problem;
     double terms = (double)last + 1;
-    double rounding = adapted_rounding(&run->series) + run->table.relative + (terms + 8) * UNIT_ROUNDOFF;
+    double rounding = rounding_so_far(run);
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         curve_sum sum = run->sums[curve];
         double most = problem->curves[curve].reward_max;
-        interval bounds = {fmax(0, sum.sum - sum.doubt),
-                           sum.sum + sum.doubt + most * (run->table.beyond[last] + run->table.absolute)};
+        interval bounds = {fmax(0, (double)sum.sum - sum.doubt),
+                           (double)sum.sum + sum.doubt +
+                               most * (run->table.beyond[last] + run->table.absolute)};
         values[curve * problem->time_count + time] = interval_widen(
             bounds, rounding, rounding * sum.doubt + terms * (STEP_UNDERFLOW * most + DBL_TRUE_MIN));
     }

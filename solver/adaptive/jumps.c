@@ -43,20 +43,20 @@ static double uniformized_cost(const jump_request *request) {
 /* `spare[j]` is the chance that this epoch began with j events to go; it becomes that of the next epoch. */
 static void thin(double *spare, size_t length, double rate, double event_rate, double *exactly,
                  double *beyond) {
-    double birth = rate / event_rate;
-    double no_birth = (event_rate - rate) / event_rate;
-    double waiting = 0;
-    double born = 0;
+    long double birth = (long double)rate / event_rate;
+    long double no_birth = ((long double)event_rate - rate) / event_rate;
+    long double waiting = 0;
+    long double born = 0;
     for (size_t j = length; j-- > 0;) {
         double entering = spare[j];
-        spare[j] = birth * waiting;
+        spare[j] = (double)(birth * waiting);
         born += spare[j];
         waiting = entering + no_birth * waiting;
         if (waiting < NEGLIGIBLE)
             waiting = 0;
     }
-    *exactly = waiting;
-    *beyond = born;
+    *exactly = (double)waiting;
+    *beyond = (double)born;
 }
 
 static upk_status fill_uniformized(const jump_request *request, jump_table *table) {
@@ -77,18 +77,20 @@ static upk_status fill_uniformized(const jump_request *request, jump_table *tabl
              &table->beyond[n]);
         status = work_spend(request->work, pass, pass * (double)(events.thinned - n) + request->cost_after);
     }
-    double beyond = 0;
+    long double beyond = 0;
     for (size_t j = length > request->last ? length : request->last + 1; j-- > 0;) {
         double exactly = j < length ? spare[j] : 0;
         if (events.thinned + j <= request->last) {
             table->exactly[events.thinned + j] = exactly;
-            table->beyond[events.thinned + j] = beyond;
+            table->beyond[events.thinned + j] = (double)beyond;
         }
         beyond += exactly;
     }
     free(spare);
     double depth = (double)(length + events.thinned);
-    table->relative = POISSON_ERROR + 6 * depth * UNIT_ROUNDOFF;
+    /* The rounding of the mean moves a weight by its distance from the mean; each pass stores a double. */
+    double roundings = events.last - events.first + (double)events.thinned + 4;
+    table->relative = POISSON_ERROR + roundings * UNIT_ROUNDOFF + 3 * depth * (double)LDBL_EPSILON;
     table->absolute = request->accuracy + NEGLIGIBLE * depth * depth;
     return status;
 }

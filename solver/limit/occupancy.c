@@ -158,7 +158,7 @@ static bool leads_to_marked(const upk_chain *chain, const bool *marked, uint32_t
 }
 
 bool occupancy_all_plainly_reach_first(const upk_chain *chain) {
-    bool *reaches = calloc(chain->states, sizeof *reaches);
+    bool *reaches = calloc((size_t)chain->states + 1, sizeof *reaches);
     if (!reaches)
         return false;
     reaches[0] = true;

@@ -41,7 +41,7 @@ static upk_status forecast_window(const transient_problem *problem, method_forec
     bool drifts = analysis && analysis->plain.complement.stay > problem_horizon(problem) / 50;
     *forecast = series_forecast(problem, STEP_FORWARD, rate, steps);
     forecast->cost *= drifts ? 1.0 / HOPED_GAIN : SCALAR_PENALTY;
-    forecast->rounding = 120 * UNIT_ROUNDOFF * steps;
+    forecast->rounding = 12 * UNIT_ROUNDOFF * steps;
     forecast->is_guess = true;
     return steps > SERIES_MAX_STEPS ? series_refuse(problem, steps) : UPK_OK;
 }
@@ -99,7 +99,7 @@ static upk_status run_rounds(window_run *run, work_meter *work, transient_soluti
         run->steps = run->dropped = 0;
         TRY(mixture_create(problem, run->rate, &run->mixture));
         TRY(window_start(problem->context, problem->chain, run->reward_count, run->rewards, &run->walk));
-        TRY(take_steps(run, share / 8, work));
+        TRY(take_steps(run, share / 16, work));
         share = read_values(run, solution->values);
     }
     solution->effort =

@@ -1,11 +1,12 @@
 #include "solver/step/window.h"
 
 #include "solver/core/interval.h"
+#include "solver/core/wide.h"
 
 #include <stdlib.h>
 
 /* The randomization rate over the largest exit rate, so that the chance to stay keeps its accuracy. */
-#define WINDOW_MARGIN 1.03
+#define WINDOW_MARGIN 1.001
 
 double window_rate(const upk_chain *chain) {
     return fmax(WINDOW_MARGIN * chain->max_exit_rate, DBL_MIN);
@@ -35,29 +36,41 @@ static double most_terms(const window_walk *walk) {
     return fmax(most, absorbing);
 }
 
+static double chance_to_stay(const upk_chain *chain, uint32_t state) {
+    wide idle_rate = {window_rate(chain), 0};
+    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
+        idle_rate = wide_add(idle_rate, (wide){-chain->rate[i], 0});
+    return idle_rate.high / window_rate(chain);
+}
+
 upk_status window_start(upk_context *context, const upk_chain *chain, size_t reward_count,
                         const double *const *rewards, window_walk *walk) {
     *walk = (window_walk){.chain = chain, .reward_count = reward_count, .rewards = rewards};
-    TRY(context_check_memory(context, 17.0 * chain->states));
+    TRY(context_check_memory(context, 25.0 * chain->states));
     walk->mass = calloc(chain->states, sizeof *walk->mass);
     walk->next = calloc(chain->states, sizeof *walk->next);
+    walk->stay = calloc(chain->states, sizeof *walk->stay);
     walk->marks = calloc(word_count(chain), sizeof *walk->marks);
     walk->next_marks = calloc(word_count(chain), sizeof *walk->next_marks);
     walk->absorbed = calloc(reward_count, sizeof *walk->absorbed);
     walk->dots = calloc(reward_count, sizeof *walk->dots);
-    if (!walk->mass || !walk->next || !walk->marks || !walk->next_marks || !walk->absorbed || !walk->dots)
+    if (!walk->stay || !walk->mass || !walk->next || !walk->marks || !walk->next_marks || !walk->absorbed ||
+        !walk->dots)
         return context_no_memory(context);
     for (uint32_t state = 0; state < chain->states; state++)
         if (chain->initial[state] > 0) {
             walk->mass[state] = chain->initial[state];
             mark(walk->marks, state);
         }
-    /* The chance to stay is a difference, which magnifies the exit rate's rounding. */
-    walk->step_rounding = (most_terms(walk) + 6 + 3 / (WINDOW_MARGIN - 1)) * UNIT_ROUNDOFF;
+    for (uint32_t state = 0; state < chain->states; state++)
+        walk->stay[state] = chance_to_stay(chain, state);
+    /* Two roundings make a chance, one a product, and one adds each term to the next. */
+    walk->step_rounding = (most_terms(walk) + 3) * UNIT_ROUNDOFF;
     return UPK_OK;
 }
 
 void window_free(window_walk *walk) {
+    free(walk->stay);
     free(walk->mass);
     free(walk->next);
     free(walk->marks);
@@ -78,8 +91,7 @@ static void swap_vectors(window_walk *walk) {
 
 double window_advance(window_walk *walk, double least) {
     const upk_chain *chain = walk->chain;
-    const double rate = window_rate(chain);
-    const double per_rate = 1 / rate;
+    const double per_rate = 1 / window_rate(chain);
     double *restrict next = walk->next;
     uint64_t *restrict next_marks = walk->next_marks;
     double dropped = 0;
@@ -106,7 +118,7 @@ double window_advance(window_walk *walk, double least) {
             if (begin == end)
                 continue;
             /* The chances come first: mass over a huge rate would underflow. */
-            next[state] += mass * ((rate - chain->exit_rate[state]) * per_rate);
+            next[state] += mass * walk->stay[state];
             mark(next_marks, state);
             for (size_t i = begin; i < end; i++) {
                 next[chain->target[i]] += mass * (chain->rate[i] * per_rate);
@@ -124,5 +136,5 @@ double window_advance(window_walk *walk, double least) {
 double window_rounding(const window_walk *walk, double steps) {
     /* Mass meets a dot product once, and steps into an absorbing state once. */
     double states = walk->chain->states;
-    return steps * walk->step_rounding + 2 * (states + 2) * UNIT_ROUNDOFF;
+    return steps * walk->step_rounding + 2 * (states + 4) * UNIT_ROUNDOFF;
 }

@@ -9,6 +9,7 @@ typedef struct {
     const upk_chain *chain;
     size_t reward_count;
     const double *const *rewards; /* reward_count */
+    double *stay;                 /* states; the chance to */
     double *mass, *next;          /* states; 0 where not marked */
     uint64_t *marks, *next_marks; /* a bit for each state */
     double *absorbed;             /* reward_count; earned in the absorbing states, which leave the window */

@@ -177,7 +177,7 @@ static upk_status analyse(upk_context *context, chain_structure *structure) {
 
     analysis->split.in_subset = calloc(chain->states, sizeof(bool));
     analysis->plain.in_subset = calloc(chain->states, sizeof(bool));
-    double *score = calloc(chain->states, sizeof *score);
+    double *score = calloc((size_t)chain->states + 1, sizeof *score);
     bool done = analysis->split.in_subset && analysis->plain.in_subset && score &&
                 sample_take(chain, &structure->sample);
     uint32_t forced = structure->forced_state;
