@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for the affinity calls */
 #include "solver/step/team.h"
 
 #include "solver/step/cpu.h"
@@ -25,7 +26,7 @@ static void run_alone(team_job *job, void *data) {
 #include <sched.h>
 
 #define SPINS_BEFORE_YIELDING 20000
-#define TOLERATED_LOSS 2e-3 /* seconds */
+#define TOLERATED_LOSS 0.03 /* seconds; a thread just woken often shares a core for the first 0.01 */
 #define GREATEST_CREDIT 0.05
 #define REST_PER_LOSS 16
 
@@ -43,13 +44,42 @@ void team_wait(team_member *member) {
     member->idle += omp_get_wtime() - start;
 }
 
+#ifdef __linux__
+static int present_core(void) {
+    return sched_getcpu();
+}
+
+/* Linux may wake a thread on its waker's core and leave both there for seconds while another core idles. This
+ * moves the calling thread, and then gives it back every core it had. */
+static void leave_core(int core) {
+    cpu_set_t allowed;
+    if (core < 0 || core != present_core() || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    cpu_set_t others = allowed;
+    CPU_CLR((size_t)core, &others);
+    if (sched_setaffinity(0, sizeof others, &others) == 0)
+        sched_setaffinity(0, sizeof allowed, &allowed);
+}
+#else
+static int present_core(void) {
+    return -1;
+}
+
+static void leave_core(int core) {
+    (void)core;
+}
+#endif
+
 /* Returns the time that the members were busy, all together. */
 static double run_together(int threads, team_job *job, void *data) {
     _Alignas(64) atomic_uint arrivals = 0;
     double busy = 0;
+    int first_core = present_core();
 #pragma omp parallel num_threads(threads) reduction(+ : busy)
     {
         team_member member = {omp_get_thread_num(), omp_get_num_threads(), &arrivals, 0, 0};
+        if (member.part > 0)
+            leave_core(first_core);
         double start = omp_get_wtime();
         run_member(job, data, &member);
         busy += omp_get_wtime() - start - member.idle;

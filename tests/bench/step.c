@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { TRIALS = 40, STEPS = 10, MAX_MODEL_BYTES = 1 << 16, STREAM_LENGTH = 1 << 25 };
+enum { TRIALS = 150, STEPS = 10, MAX_MODEL_BYTES = 1 << 16, STREAM_LENGTH = 1 << 25 };
 
 static void require(bool holds, const char *what) {
     if (holds)
