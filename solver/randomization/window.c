@@ -14,6 +14,7 @@
 
 /* Smaller chains fit the caches, where the vector kernel is too far ahead. */
 #define LARGE_CHAIN 50000
+#define RARE_RETURN 0.002
 #define HOPED_GAIN 4
 #define SCALAR_PENALTY 6
 #define MAX_ROUNDS 10
@@ -31,14 +32,14 @@ typedef struct {
     double steps, dropped;
 } window_run;
 
-/* There is hope where a sample walk does not come back to any one state for much of the horizon. */
+/* There is hope where a sample walk seldom comes back even to the state where it spends most time. */
 static upk_status forecast_window(const transient_problem *problem, method_forecast *forecast) {
     double rate = window_rate(problem->chain);
     double steps = series_likely_steps(problem, rate);
     const chain_analysis *analysis = NULL;
     if (problem->chain->states >= LARGE_CHAIN)
         TRY(structure_analyse(problem->context, problem->structure, &analysis));
-    bool drifts = analysis && analysis->plain.complement.stay > problem_horizon(problem) / 50;
+    bool drifts = analysis && analysis->return_share < RARE_RETURN;
     *forecast = series_forecast(problem, STEP_FORWARD, rate, steps);
     forecast->cost *= drifts ? 1.0 / HOPED_GAIN : SCALAR_PENALTY;
     forecast->rounding = 12 * UNIT_ROUNDOFF * steps;

@@ -191,6 +191,9 @@ static upk_status analyse(upk_context *context, chain_structure *structure) {
     bool has_one_end = analysis->absorbing_count + analysis->recurrent_count == 1;
     analysis->leak_time =
         has_one_end ? sample_leak_time(chain, &structure->sample, &analysis->classes) : INFINITY;
+    for (size_t i = 0; i < structure->sample.length; i++)
+        analysis->return_share +=
+            (structure->sample.path[i] == candidates[0]) / (double)structure->sample.length;
     analysis->plain.state = candidates[0];
     analysis->plain.in_subset[candidates[0]] = true;
     measure_regions(structure, &analysis->plain);

@@ -42,8 +42,9 @@ typedef struct {
     uint32_t recurrent[2];    /* a state of the first two of those, or UPK_NO_STATE */
     double
         leak_time; /* an estimate of the mean time to enter a closed class; infinite if there are several */
-    regeneration split;                            /* r and E */
-    regeneration plain;                            /* the best r with E = {r} */
+    double return_share; /* an estimate of the share of all jumps that enter the best r */
+    regeneration split;  /* r and E */
+    regeneration plain;  /* the best r with E = {r} */
     condition_verdict conditions[CONDITION_COUNT]; /* C1 to C10, for `split` */
 } chain_analysis;
 
