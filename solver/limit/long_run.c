@@ -20,7 +20,7 @@ static void closed_classes_free(closed_classes *closed) {
 }
 
 static upk_status find_closed(const occupancy_solver *solver, closed_classes *closed) {
-    const upk_chain *chain = solver->chain;
+    const upk_chain *chain = solver->cutter.chain;
     chain_classes classes;
     *closed = (closed_classes){0};
     TRY(classes_find(solver->work.context, chain, &classes));
@@ -98,7 +98,7 @@ static interval mix_means(const upk_chain *chain, const closed_classes *closed, 
 
 static upk_status weigh_classes(occupancy_solver *solver, const closed_classes *closed, const interval *means,
                                 reward_columns columns) {
-    const upk_chain *chain = solver->chain;
+    const upk_chain *chain = solver->cutter.chain;
     size_t count = 2 * columns.count;
     TRY(context_check_memory(solver->work.context, (double)count * chain->states * sizeof(double)));
     double *entry = calloc(count, chain->states * sizeof *entry);
@@ -136,7 +136,7 @@ static upk_status rates_of_many(occupancy_solver *solver, const closed_classes *
 }
 
 upk_status long_run_rates(occupancy_solver *solver, reward_columns columns) {
-    if (occupancy_all_plainly_reach_first(solver->chain))
+    if (occupancy_all_plainly_reach_first(solver->cutter.chain))
         return occupancy_mean(solver, 0, columns);
     closed_classes closed;
     upk_status status = find_closed(solver, &closed);
@@ -155,7 +155,7 @@ static bool is_earned_for_ever(const upk_chain *chain, const closed_classes *clo
 }
 
 upk_status long_run_totals(occupancy_solver *solver, reward_columns columns) {
-    const upk_chain *chain = solver->chain;
+    const upk_chain *chain = solver->cutter.chain;
     closed_classes closed;
     upk_status status = find_closed(solver, &closed);
     bool some_are_finite = false;

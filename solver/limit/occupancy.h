@@ -4,13 +4,10 @@
 
 #include "solver/limit/balance/balance.h"
 
-/* Serves any number of parts of one chain, each at a cost that depends on the part alone. */
 typedef struct {
-    const upk_chain *chain;
+    graph_cutter cutter;
     tolerance asked;
     work_meter work;
-    uint32_t *found; /* states; those of the part at hand, breadth first */
-    uint32_t *local; /* states; UPK_NO_STATE between calls */
     uint64_t sweeps; /* since the caller last cleared it; 0 while elimination has done all */
     bool gave_up;    /* likewise; some values are true but wider than asked */
 } occupancy_solver;

@@ -3,22 +3,10 @@
 #ifndef SOLVER_LIMIT_BALANCE_BALANCE_H
 #define SOLVER_LIMIT_BALANCE_BALANCE_H
 
-#include "solver/core/chain.h"
 #include "solver/core/interval.h"
+#include "solver/limit/balance/graph.h"
 
 #define LONG_ROUNDOFF (LDBL_EPSILON / 2)
-
-/* A part of a chain, renumbered so that the fastest transitions lead down and state 0 is where it starts.
- * If the part can be left, state 0 is an added restart: every way out leads to it, and its rates are the
- * initial probabilities. Rates are copied exactly, so a row may name the restart more than once. */
-typedef struct {
-    uint32_t states;
-    size_t *row_start; /* states + 1 */
-    size_t *up_start;  /* states; where a row's transitions to higher numbers begin */
-    uint32_t *target;  /* row_start[states] */
-    double *rate;      /* row_start[states] */
-    uint32_t *origin;  /* states; the number in the whole chain, or UPK_NO_STATE for the restart */
-} balance_graph;
 
 typedef struct {
     size_t count;
@@ -36,10 +24,6 @@ typedef struct {
     uint64_t sweeps;  /* 0 if elimination gave the values */
 } balance_problem;
 
-static inline bool balance_has_restart(const balance_graph *graph) {
-    return graph->origin[0] == UPK_NO_STATE;
-}
-
 /* Narrows the values and the shortfall, given that each true weight is within `error` of `weight`. */
 void balance_narrow(balance_problem *problem, const long double *weight, const long double *error);
 
@@ -50,6 +34,10 @@ double balance_least_share(const balance_problem *problem, const long double *we
  */
 upk_status balance_eliminate(balance_problem *problem, double budget);
 upk_status balance_iterate(balance_problem *problem, double budget);
+
+/* Each state's flow out for a unit of weight at the restart, to a few digits and with no proof. All are
+ * raised by a floor, which is above 0 and too low to matter to any column. */
+upk_status balance_estimate_flows(balance_problem *problem, double *flow);
 
 /* An upper bound on what elimination costs. */
 upk_status balance_elimination_cost(const balance_problem *problem, double *cost);

@@ -14,6 +14,7 @@
 #define LEAST_FLOW 1e-265
 #define SETTLED_EXCESS 1e-3 /* of its flow, for a state's weight to serve as its scale */
 #define FINEST_GOAL 1e-28
+#define ESTIMATE_GOAL 1e-4
 #define WITNESS_GOAL 0.25
 #define FIRST_SWEEPS 5
 
@@ -45,6 +46,7 @@ typedef struct {
     double *scale;  /* the state's flow, plus the floor */
     double floor;   /* smaller flows are too rare to matter, or not yet known */
     bool floor_is_final;
+    double *estimate; /* states, or NULL; if the flows are all that is wanted, they go here */
 } refinement;
 
 static double flow_of(const refinement *self, uint32_t state) {
@@ -86,7 +88,7 @@ static double measure_weights(refinement *self) {
 
 /* Solves for `excess` and adds the outcome to `vector`. With clusters their centres are pinned instead. */
 static upk_status correct(refinement *self, wide *vector, const uint32_t *pin, double goal) {
-    krylov_aim aim = {pin, pin ? 1 : 0, self->scale, goal, self->plan.patience << self->setbacks};
+    krylov_aim aim = {pin, pin ? 1 : 0, self->scale, goal, self->plan.patience << self->setbacks, 0};
     if (self->clusters.count > 0) {
         aim.pins = self->clusters.centre;
         aim.pin_count = self->clusters.count;
@@ -196,12 +198,10 @@ static upk_status prove(refinement *self, uint32_t pin) {
     return UPK_OK;
 }
 
-static upk_status refine_and_prove(refinement *self, round_plan plan) {
+static upk_status refine_and_prove(refinement *self) {
     balance_problem *problem = self->problem;
     double relative = problem->asked.relative > 0 ? problem->asked.relative : 1e-8;
     double goal = fmax(FINEST_GOAL, fmin(relative, 1e-3) * 1e-3);
-    self->plan = plan;
-    self->setbacks = 0;
     for (uint32_t pin = UPK_NO_STATE;;) {
         double reached = 0;
         upk_status status = refine_weights(self, goal, &reached);
@@ -221,6 +221,20 @@ static upk_status refine_and_prove(refinement *self, round_plan plan) {
     }
 }
 
+static upk_status estimate_flows(refinement *self) {
+    double reached;
+    TRY(refine_weights(self, ESTIMATE_GOAL, &reached));
+    for (uint32_t state = 0; state < self->problem->graph.states; state++)
+        self->estimate[state] = fmax(LEAST_FLOW, self->scale[state] / self->weight[0].high);
+    return UPK_OK;
+}
+
+static upk_status follow_plan(refinement *self, round_plan plan) {
+    self->plan = plan;
+    self->setbacks = 0;
+    return self->estimate ? estimate_flows(self) : refine_and_prove(self);
+}
+
 /* Each cluster starts with a like flow at one of its states. */
 static upk_status solve_by_clusters(refinement *self) {
     cluster_set *clusters = &self->clusters;
@@ -230,14 +244,14 @@ static upk_status solve_by_clusters(refinement *self) {
     TRY(smooth(self, FIRST_SWEEPS));
     self->floor_is_final = false;
     shift_between_clusters(self);
-    return refine_and_prove(self, BY_CLUSTERS);
+    return follow_plan(self, BY_CLUSTERS);
 }
 
 static upk_status solve(refinement *self) {
     balance_problem *problem = self->problem;
     self->excess[0] = 1;
     TRY(smooth(self, FIRST_SWEEPS));
-    upk_status status = refine_and_prove(self, FIRST_TRY);
+    upk_status status = follow_plan(self, FIRST_TRY);
     if (status != UPK_LIMIT || krylov_is_spent(&self->krylov))
         return status;
     TRY(clusters_find(problem->work->context, &problem->graph, self->krylov.exit_rate, &self->clusters));
@@ -247,12 +261,13 @@ static upk_status solve(refinement *self) {
             return status;
         self->clusters.count = 0;
     }
-    return refine_and_prove(self, PERSISTENT);
+    return follow_plan(self, PERSISTENT);
 }
 
-upk_status balance_iterate(balance_problem *problem, double budget) {
+static upk_status iterate(balance_problem *problem, double budget, double *estimate) {
     size_t states = problem->graph.states;
     refinement self = {.problem = problem};
+    self.estimate = estimate;
     upk_status status = krylov_begin(problem, budget, &self.krylov);
     bool allocated = excess_begin(&problem->graph, self.krylov.exit_rate, &self.finder);
     self.weight = calloc(states, 2 * sizeof *self.weight);
@@ -274,4 +289,12 @@ upk_status balance_iterate(balance_problem *problem, double budget) {
     free(self.rounded);
     free(self.excess);
     return status;
+}
+
+upk_status balance_iterate(balance_problem *problem, double budget) {
+    return iterate(problem, budget, NULL);
+}
+
+upk_status balance_estimate_flows(balance_problem *problem, double *flow) {
+    return iterate(problem, INFINITY, flow);
 }

@@ -11,6 +11,10 @@
 #define STATE_COST 15.0
 #define LEAST_NORMAL_FLOW 1e-285
 
+double krylov_sweep_cost(uint32_t states, size_t transitions) {
+    return TRANSITION_COST * (double)transitions + STATE_COST * states;
+}
+
 upk_status krylov_begin(balance_problem *problem, double budget, krylov_solver *solver) {
     const balance_graph *graph = &problem->graph;
     size_t states = graph->states;
@@ -32,16 +36,16 @@ void krylov_end(krylov_solver *solver) {
     free(solver->exit_rate);
 }
 
-static void prepare(krylov_solver *solver, double negligible) {
+static void prepare(krylov_solver *solver, double negligible, double growth) {
     solver->negligible = fmax(negligible, LEAST_NORMAL_FLOW);
     for (uint32_t state = 0; state < solver->problem->graph.states; state++)
-        solver->stay[state] = 1 / solver->exit_rate[state];
+        solver->stay[state] = 1 / (solver->exit_rate[state] - growth);
 }
 
 static upk_status book_sweeps(krylov_solver *solver, unsigned sweeps) {
     balance_problem *problem = solver->problem;
     const balance_graph *graph = &problem->graph;
-    double each = TRANSITION_COST * (double)graph->row_start[graph->states] + STATE_COST * graph->states;
+    double each = krylov_sweep_cost(graph->states, graph->row_start[graph->states]);
     problem->sweeps += sweeps;
     if (krylov_is_spent(solver))
         return UPK_LIMIT;
@@ -103,7 +107,7 @@ void krylov_flows_down(const krylov_solver *solver, const wide *weight, double *
 
 upk_status krylov_smooth(krylov_solver *solver, double *flow, int sweeps) {
     const balance_graph *graph = &solver->problem->graph;
-    prepare(solver, 0);
+    prepare(solver, 0, 0);
     for (int sweep = 0; sweep <= sweeps; sweep++) {
         double greatest = 0;
         for (uint32_t state = 0; state < graph->states; state++)
@@ -197,7 +201,7 @@ upk_status krylov_solve(krylov_solver *solver, krylov_aim aim, double *excess) {
     double least_scale = INFINITY;
     for (uint32_t i = 0; i < states; i++)
         least_scale = aim.scale[i] < least_scale ? aim.scale[i] : least_scale;
-    prepare(solver, least_scale * aim.goal * 1e-9);
+    prepare(solver, least_scale * aim.goal * 1e-9, aim.growth);
     clear_pins(aim, solver->stay);
 
     double *right_side = solver->scratch[0];

@@ -23,7 +23,10 @@ typedef struct {
     const double *scale; /* states; above 0 */
     double goal;         /* the excess that may be left, in units of the scale */
     int patience;        /* the steps to go on for without halving it */
+    double growth; /* the rate at which every weight grows of itself; below each exit rate but a pin's */
 } krylov_aim;
+
+double krylov_sweep_cost(uint32_t states, size_t transitions);
 
 /* krylov_end is due even after a failure. */
 upk_status krylov_begin(balance_problem *problem, double budget, krylov_solver *solver);

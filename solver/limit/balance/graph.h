@@ -1,0 +1,41 @@
+/* Cuts a part out of a chain, and closes it so that it can be balanced. */
+#ifndef SOLVER_LIMIT_BALANCE_GRAPH_H
+#define SOLVER_LIMIT_BALANCE_GRAPH_H
+
+#include "solver/core/chain.h"
+
+/* A part of a chain, renumbered so that the fastest transitions lead down and state 0 is where it starts.
+ * If the part can be left, state 0 is an added restart: every way out leads to it, and its rates are the
+ * initial probabilities. Rates are copied exactly, so a row may name the restart more than once. */
+typedef struct {
+    uint32_t states;
+    size_t *row_start; /* states + 1 */
+    size_t *up_start;  /* states; where a row's transitions to higher numbers begin */
+    uint32_t *target;  /* row_start[states] */
+    double *rate;      /* row_start[states] */
+    uint32_t *origin;  /* states; the number in the whole chain, or UPK_NO_STATE for the restart */
+} balance_graph;
+
+static inline bool balance_has_restart(const balance_graph *graph) {
+    return graph->origin[0] == UPK_NO_STATE;
+}
+
+/* Serves any number of parts of one chain, each at a cost that depends on the part alone. */
+typedef struct {
+    upk_context *context;
+    const upk_chain *chain;
+    uint32_t *found; /* states; those of the part at hand, breadth first */
+    uint32_t *local; /* states; UPK_NO_STATE between calls */
+} graph_cutter;
+
+/* graph_cutter_end is due even after a failure. */
+upk_status graph_cutter_begin(upk_context *context, const upk_chain *chain, graph_cutter *cutter);
+void graph_cutter_end(graph_cutter *cutter);
+
+/* The closed class of `member`; and the states that `start` leads to before any in `stop`, with a restart.
+ * graph_free is due even after a failure. */
+upk_status graph_cut_class(graph_cutter *cutter, uint32_t member, balance_graph *graph);
+upk_status graph_cut_until(graph_cutter *cutter, const double *start, const bool *stop, balance_graph *graph);
+void graph_free(balance_graph *graph);
+
+#endif
