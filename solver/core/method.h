@@ -79,7 +79,7 @@ typedef struct {
 } transient_method;
 
 extern const transient_method standard_method, stationary_method, regenerative_method, split_method,
-    adaptive_method, squaring_method, window_method;
+    adaptive_method, squaring_method, window_method, asymptotic_method;
 
 /* The only one for a chain with schedules, and for no other. */
 extern const transient_method scheduled_method;

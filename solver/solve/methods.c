@@ -16,8 +16,8 @@
 
 /* The first one always applies, at a cost known in advance. */
 static const transient_method *const method_table[METHOD_COUNT] = {
-    &standard_method, &stationary_method, &split_method, &regenerative_method,
-    &adaptive_method, &squaring_method,   &window_method};
+    &standard_method, &stationary_method, &split_method,  &regenerative_method,
+    &adaptive_method, &squaring_method,   &window_method, &asymptotic_method};
 
 const transient_method *methods_at(size_t index) {
     return index < METHOD_COUNT ? method_table[index] : NULL;

@@ -4,7 +4,7 @@
 
 #include "solver/core/method.h"
 
-#define METHOD_COUNT 7
+#define METHOD_COUNT 8
 
 const transient_method *methods_at(size_t index); /* NULL past the last */
 const transient_method *methods_find(const char *name);

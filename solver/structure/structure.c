@@ -169,6 +169,19 @@ static bool choose_split(chain_structure *structure, const uint32_t *candidates)
     return structure->analysis.split.state == best || try_candidate(structure, best, &score);
 }
 
+static void measure_returns(chain_structure *structure) {
+    const upk_chain *chain = structure->chain;
+    chain_analysis *analysis = &structure->analysis;
+    double visits = 0, time = 0;
+    for (size_t i = 0; i < structure->sample.length; i++) {
+        uint32_t state = structure->sample.path[i];
+        visits += state == analysis->plain.state;
+        time += chain_is_absorbing(chain, state) ? 0 : 1 / chain->exit_rate[state];
+    }
+    analysis->return_share = visits / (double)structure->sample.length;
+    analysis->time_share = visits / chain->exit_rate[analysis->plain.state] / time;
+}
+
 static upk_status analyse(upk_context *context, chain_structure *structure) {
     const upk_chain *chain = structure->chain;
     chain_analysis *analysis = &structure->analysis;
@@ -191,10 +204,8 @@ static upk_status analyse(upk_context *context, chain_structure *structure) {
     bool has_one_end = analysis->absorbing_count + analysis->recurrent_count == 1;
     analysis->leak_time =
         has_one_end ? sample_leak_time(chain, &structure->sample, &analysis->classes) : INFINITY;
-    for (size_t i = 0; i < structure->sample.length; i++)
-        analysis->return_share +=
-            (structure->sample.path[i] == candidates[0]) / (double)structure->sample.length;
     analysis->plain.state = candidates[0];
+    measure_returns(structure);
     analysis->plain.in_subset[candidates[0]] = true;
     measure_regions(structure, &analysis->plain);
     return UPK_OK;

@@ -43,6 +43,7 @@ typedef struct {
     double
         leak_time; /* an estimate of the mean time to enter a closed class; infinite if there are several */
     double return_share; /* an estimate of the share of all jumps that enter the best r */
+    double time_share;   /* and of the share of time spent there */
     regeneration split;  /* r and E */
     regeneration plain;  /* the best r with E = {r} */
     condition_verdict conditions[CONDITION_COUNT]; /* C1 to C10, for `split` */

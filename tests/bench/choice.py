@@ -8,7 +8,7 @@ from tests.bench.targets import Row
 from tests.bench.timing import Run, duration, run_once, solve_command
 from tests.support.program import EXAMPLES
 
-METHODS = ("standard", "stationary", "regenerative", "split", "adaptive", "squaring", "window")
+METHODS = ("standard", "stationary", "regenerative", "split", "adaptive", "squaring", "window", "asymptotic")
 TIMES = [f"1e{power}" for power in range(8)]
 MEASURES = {"tandem": ["tasks"], "hypercube": ["speedup"], "hypercube-flat": ["speedup"]}
 OPTIONS = {"data-centre": ["--rel", "1e-3"]}  # too large for --no-reduce

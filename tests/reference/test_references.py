@@ -12,7 +12,7 @@ from tests.support.program import ROOT, SANITIZED, run, solve
 
 TOLERANCE = 1e-8
 REFERENCE_ERROR = 1e-10
-METHODS = ["standard", "stationary", "regenerative", "split", "adaptive", "squaring", "window"]
+METHODS = ["standard", "stationary", "regenerative", "split", "adaptive", "squaring", "window", "asymptotic"]
 
 
 def load(name):

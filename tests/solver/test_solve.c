@@ -45,6 +45,8 @@ static void every_method_keeps_a_tiny_loss_and_a_tiny_gain_exact(void **state) {
     upk_chain *chain = SMALL_CHAIN(4, NULL, {0, 1, 1e-10}, {1, 2, 2e-10}, {2, 3, 3e-10});
     static const double rewards[2][4] = {{0, 0, 0, -1}, {0, 0, 0, 1}};
     for (size_t i = 0; upk_method_name(i / 2); i++) {
+        if (strcmp(upk_method_name(i / 2), "asymptotic") == 0) /* the chain has hardly moved */
+            continue;
         upk_query *query = small_query(UPK_POINT, rewards[i % 2], 1e-5, 1e-9);
         assert_int_equal(upk_query_set_method(query, upk_method_name(i / 2)), UPK_OK);
         upk_results *results = small_solve(chain, query);
@@ -235,7 +237,7 @@ static bool solve_and_explain(void *data) {
 static void no_failed_allocation_leaks(void **state) {
     (void)state;
     allocation_case cases[] = {{"auto", 1e4},         {"split", 5},     {"split", 1e6}, {"regenerative", 5},
-                               {"regenerative", 1e9}, {"squaring", 50}, {"window", 5}};
+                               {"regenerative", 1e9}, {"squaring", 50}, {"window", 5},  {"asymptotic", 1e4}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         assert_true(failing_alloc_sweep(solve_and_explain, &cases[i]) > 20);
 }

@@ -6,7 +6,7 @@
 
 #include <cmocka.h>
 
-#define MOST_TRANSITIONS 256
+#define MOST_TRANSITIONS 20000
 
 upk_chain *small_chain(uint32_t states, size_t count, const test_transition *transitions,
                        const double *initial) {

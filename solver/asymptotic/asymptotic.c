@@ -1,0 +1,205 @@
+/* ETRR and EARR of a chain that has long forgotten its start, from a few linear systems and no steps in time.
+ *
+ * Such a chain only decays, at one rate theta, which is 0 if it cannot be absorbed. That gives a closed form,
+ * and the distance from it is proved to fall at nearly the rate kappa. This file chooses kappa, and how many
+ * terms to find how finely. None of its choices can make a bound false: where the proof fails, the method
+ * does not apply. */
+#include "solver/asymptotic/evaluate.h"
+#include "solver/asymptotic/excursion.h"
+#include "solver/structure/structure.h"
+
+#include <stdlib.h>
+
+#define SPARE_DECAY 6   /* the powers of e that the constants of the bound may take */
+#define MOST_DECAY 600  /* after so many powers of e, a value needs no relative precision */
+#define SERIES_AWAY 0.8 /* up to this time away for each unit in r, the simpler bound should hold */
+#define ROUGHEST_GOAL 1e-3
+#define FINEST_GOAL (8 * DBL_EPSILON)
+#define BLIND_TERMS 8 /* are tried before there is any bound */
+#define MOST_ATTEMPTS 3
+
+/* The cost of a run is about this many sweeps, and more where returns are rare. */
+#define USUAL_SWEEPS 150
+#define SWEEPS_PER_CYCLE_JUMP 10
+#define SETUP_COST 3e6
+
+enum { CYCLE, PASSAGE, EXCURSION_COUNT };
+
+typedef struct {
+    const transient_problem *problem;
+    uint32_t regenerative_state;
+    column_set columns;
+    excursion excursions[EXCURSION_COUNT];
+    double theta; /* a guess */
+    double away;  /* likewise: the time away from r for each unit in it */
+} asymptotic_solver;
+
+/* The rate at which the chain must settle for the first time to be late enough. */
+static double settling_needed(const transient_problem *problem) {
+    return (SPARE_DECAY - log(fmin(1, fmax(problem_relative_room(problem), DBL_EPSILON)))) /
+           problem->times[0];
+}
+
+/* The bound for a chain that is mostly away from r needs the series to converge well past the settling rate.
+ */
+static double headroom(double away) {
+    return away > SERIES_AWAY ? 2 : 1;
+}
+
+static double rounding_of(const upk_chain *chain, double gain) {
+    return 16 * (FINEST_GOAL * gain + chain->states * (double)LDBL_EPSILON);
+}
+
+static upk_status fail_unsettled(const transient_problem *problem) {
+    return context_fail(problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                        "asymptotic cannot prove that the chain has forgotten its start by the time %g",
+                        problem->times[0]);
+}
+
+static upk_status begin_excursions(asymptotic_solver *self, graph_cutter *cutter, double *start, bool *stop,
+                                   work_meter *work) {
+    const upk_chain *chain = self->problem->chain;
+    uint32_t home = self->regenerative_state;
+    for (uint32_t state = 0; state < chain->states; state++)
+        stop[state] = state == home || chain_is_absorbing(chain, state);
+    for (size_t i = chain->row_start[home]; i < chain->row_start[home + 1]; i++)
+        start[chain->target[i]] = chain->rate[i];
+    reward_columns columns = {self->columns.count, self->columns.values, NULL};
+    excursion *cycle = &self->excursions[CYCLE];
+    TRY(excursion_begin(cutter, start, stop, columns, work, cycle));
+    self->away = excursion_guess(cycle, COLUMN_TIME);
+    self->theta =
+        (columns.reward[COLUMN_ABSORBED][home] + excursion_guess(cycle, COLUMN_ABSORBED)) / (1 + self->away);
+    return excursion_begin(cutter, chain->initial, stop, columns, work, &self->excursions[PASSAGE]);
+}
+
+static upk_status begin(asymptotic_solver *self, work_meter *work) {
+    const transient_problem *problem = self->problem;
+    const chain_analysis *analysis;
+    TRY(structure_analyse(problem->context, problem->structure, &analysis));
+    self->regenerative_state = analysis->plain.state;
+    TRY(columns_create(problem, self->regenerative_state, analysis->absorbing_count > 0, &self->columns));
+    graph_cutter cutter;
+    upk_status status = graph_cutter_begin(problem->context, problem->chain, &cutter);
+    double *start = calloc(problem->chain->states, sizeof *start);
+    bool *stop = calloc(problem->chain->states, sizeof *stop);
+    if (status == UPK_OK)
+        status = start && stop ? begin_excursions(self, &cutter, start, stop, work)
+                               : context_no_memory(problem->context);
+    graph_cutter_end(&cutter);
+    free(start);
+    free(stop);
+    return status;
+}
+
+/* About how much a term counts beside the first: by powers of theta, or of 1 / t in the two integrals. */
+static double term_weight(const asymptotic_solver *self, double kappa, size_t term) {
+    double by_time = fmax(self->theta, 1 / self->problem->times[0]) / kappa;
+    return term <= 2 ? pow(by_time, (double)term)
+                     : by_time * by_time * pow(self->theta / kappa, (double)(term - 2));
+}
+
+/* Adds terms until the tolerance is met, or more of them stop helping. */
+static upk_status expand(asymptotic_solver *self, double kappa, interval *values,
+                         expansion_outcome *outcome) {
+    const transient_problem *problem = self->problem;
+    double gains[EXCURSION_COUNT];
+    for (size_t i = 0; i < EXCURSION_COUNT; i++)
+        TRY(excursion_restart(&self->excursions[i], kappa, &gains[i]));
+    double magnification = 1 + fmin(self->theta * problem_horizon(problem), MOST_DECAY);
+    double room = problem_relative_room(problem) / (8 * magnification);
+    expansion series = {problem,
+                        self->regenerative_state,
+                        &self->columns,
+                        self->excursions[CYCLE].series,
+                        self->excursions[PASSAGE].series,
+                        kappa,
+                        magnification * rounding_of(problem->chain, gains[CYCLE] + gains[PASSAGE])};
+    double last = INFINITY;
+    for (size_t term = 0; term < MOST_TERMS; term++) {
+        double goal = fmin(ROUGHEST_GOAL, room / term_weight(self, kappa, term));
+        for (size_t i = 0; i < EXCURSION_COUNT; i++)
+            TRY(excursion_extend(&self->excursions[i], fmax(FINEST_GOAL, goal / gains[i])));
+        if (term == 0)
+            continue;
+        TRY(expansion_evaluate(&series, values, outcome));
+        bool helps = isinf(outcome->shortfall) ? term < BLIND_TERMS : outcome->shortfall < last / 1.25;
+        if (outcome->shortfall <= 1 || !helps)
+            break;
+        last = outcome->shortfall;
+    }
+    return UPK_OK;
+}
+
+static upk_status settle(asymptotic_solver *self, transient_solution *solution) {
+    const transient_problem *problem = self->problem;
+    double needed = settling_needed(problem);
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+        expansion_outcome outcome;
+        double kappa = fmax(4 * self->theta, headroom(self->away) * (self->theta + needed));
+        TRY(expand(self, kappa, solution->values, &outcome));
+        if (outcome.shortfall <= 1) {
+            const excursion *both = self->excursions;
+            solution->effort = (method_effort){both[CYCLE].problem.sweeps + both[PASSAGE].problem.sweeps,
+                                               {{"terms", (double)both->series->length},
+                                                {"decay", outcome.theta},
+                                                {"settling", outcome.settling}}};
+            return UPK_OK;
+        }
+        if (!(outcome.unsettled > 0.25 && isfinite(outcome.shortfall)))
+            break;
+        needed += fmin(needed, (SPARE_DECAY + log(outcome.unsettled)) / problem->times[0]);
+    }
+    return fail_unsettled(problem);
+}
+
+static upk_status run_asymptotic(const transient_problem *problem, work_meter *work,
+                                 transient_solution *solution) {
+    asymptotic_solver self = {.problem = problem};
+    upk_status status = work_spend(work, SETUP_COST, 0);
+    if (status == UPK_OK)
+        status = begin(&self, work);
+    if (status == UPK_OK)
+        status = settle(&self, solution);
+    for (size_t i = 0; i < EXCURSION_COUNT; i++)
+        excursion_end(&self.excursions[i]);
+    columns_free(&self.columns);
+    bool is_stuck = status == UPK_LIMIT && work->left <= work->budget && work->spent <= work->budget;
+    return is_stuck ? fail_unsettled(problem) : status;
+}
+
+static bool all_return(const upk_chain *chain, const chain_analysis *analysis) {
+    uint32_t home = analysis->plain.state;
+    bool is_recurrent = analysis->classes.closed[analysis->classes.class_of[home]];
+    return !chain_is_absorbing(chain, home) && analysis->recurrent_count == (is_recurrent ? 1 : 0);
+}
+
+static upk_status forecast_asymptotic(const transient_problem *problem, method_forecast *forecast) {
+    const upk_chain *chain = problem->chain;
+    const chain_analysis *analysis;
+    TRY(structure_analyse(problem->context, problem->structure, &analysis));
+    if (!all_return(chain, analysis))
+        return context_fail(
+            problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+            "asymptotic needs every state to lead to the regenerative state or to an absorbing one");
+    /* The walk sees the common excursions, and the rare ones are seldom shorter. */
+    double away = 1 / analysis->time_share - 1;
+    double slowness = headroom(away) * fmax(1, away * away / 4);
+    if (!(settling_needed(problem) * slowness * analysis->plain.complement.stay < 1))
+        return fail_unsettled(problem);
+
+    double jumps = 1 / analysis->return_share;
+    double sweeps =
+        (USUAL_SWEEPS + SWEEPS_PER_CYCLE_JUMP * jumps) * (chain->initial[analysis->plain.state] < 1 ? 2 : 1);
+    double columns =
+        (double)problem->curve_count * (40.0 * chain->states + 1e3 * (double)problem->time_count);
+    *forecast = (method_forecast){SETUP_COST + columns +
+                                      sweeps * krylov_sweep_cost(chain->states, chain_transitions(chain)),
+                                  rounding_of(chain, 10 * jumps), true};
+    return UPK_OK;
+}
+
+const transient_method asymptotic_method = {
+    "asymptotic",
+    "a closed form with a proved remainder, for times long after the chain has forgotten its start",
+    forecast_asymptotic, run_asymptotic};

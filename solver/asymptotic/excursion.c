@@ -1,0 +1,196 @@
+/* Let A be the negated generator on the excursion's states. The transform of the occupancy at s = -u kappa is
+ * start (A - u kappa)^-1, whose terms solve z_0 A = start and z_k A = kappa z_(k-1).
+ *
+ * One vector proves all the bounds: a witness v >= 0 with v (A - kappa) >= margin > 0. It shows that the
+ * inverses of A and of A - kappa have no negative entry, and that kappa v A^-1 <= v. So a residual of at most
+ * c times the margin adds at most c v to the error of its own term and of every later one. And the terms
+ * after z_k add up to kappa z_k (A - kappa)^-1, which is at most c v if kappa z_k is at most c times the
+ * margin. */
+#include "solver/asymptotic/excursion.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define WITNESS_GOAL 0.25
+#define FIRST_PATIENCE 10
+#define MOST_SETBACKS 3
+#define BYTES_PER_STATE 160.0
+
+static const uint32_t RESTART = 0;
+
+static uint32_t state_count(const excursion *self) {
+    return self->problem.graph.states;
+}
+
+upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool *stop,
+                           reward_columns columns, work_meter *work, excursion *self) {
+    *self = (excursion){.problem = {.columns = columns, .work = work}};
+    TRY(graph_cut_until(cutter, start, stop, &self->problem.graph));
+    size_t states = state_count(self);
+    TRY(context_check_memory(work->context, BYTES_PER_STATE * (double)states +
+                                                (double)(columns.count * sizeof *self->series)));
+    self->weight = calloc(states, sizeof *self->weight);
+    self->scale = calloc(states, 5 * sizeof *self->scale);
+    self->witness_sum = calloc(columns.count, sizeof *self->witness_sum);
+    self->series = calloc(columns.count, sizeof *self->series);
+    if (!self->weight || !self->scale || !self->witness_sum || !self->series)
+        return context_no_memory(work->context);
+    self->source = self->scale + states;
+    self->excess = self->source + states;
+    self->witness = self->excess + states;
+    self->margin = self->witness + states;
+    if (states > 1)
+        TRY(balance_estimate_flows(&self->problem, self->scale));
+    TRY(krylov_begin(&self->problem, INFINITY, &self->krylov));
+    if (!excess_begin(&self->problem.graph, self->krylov.exit_rate, &self->finder))
+        return context_no_memory(work->context);
+    return UPK_OK;
+}
+
+void excursion_end(excursion *self) {
+    krylov_end(&self->krylov);
+    excess_end(&self->finder);
+    graph_free(&self->problem.graph);
+    free(self->weight);
+    free(self->scale);
+    free(self->witness_sum);
+    free(self->series);
+}
+
+static double column_at(const excursion *self, size_t column, uint32_t state) {
+    const double *values = self->problem.columns.reward[column];
+    return values ? values[self->problem.graph.origin[state]] : 1;
+}
+
+static double guess_weight(const excursion *self, uint32_t state) {
+    return self->scale[state] / self->krylov.exit_rate[state];
+}
+
+double excursion_guess(const excursion *self, size_t column) {
+    double sum = 0;
+    for (uint32_t state = 1; state < state_count(self); state++)
+        sum += guess_weight(self, state) * column_at(self, column, state);
+    return sum;
+}
+
+/* Of the weights. The allowance covers their low parts, and the rounding of the columns and of the sum. */
+static enclosure sum_column(const excursion *self, size_t column) {
+    long double sum = 0;
+    for (uint32_t state = 1; state < state_count(self); state++)
+        sum += (long double)self->weight[state].high * column_at(self, column, state);
+    enclosure rounded = enclosure_widen(exactly(sum), 4 * UNIT_ROUNDOFF + state_count(self) * LDBL_EPSILON);
+    return plus(rounded, (enclosure){0, state_count(self) * LDBL_MIN});
+}
+
+/* Leaves source - weight (A - growth) in `excess`, and gives the greatest in units of the scale. */
+static double find_excess(excursion *self, double growth) {
+    excess_find(&self->finder, self->weight, self->excess);
+    self->excess[RESTART] = 0;
+    double worst = 0;
+    for (uint32_t state = 1; state < state_count(self); state++) {
+        self->excess[state] += self->source[state] + growth * self->weight[state].high;
+        double relative = fabs(self->excess[state]) / self->scale[state];
+        worst = relative <= worst || isnan(worst) ? worst : relative;
+    }
+    return worst;
+}
+
+/* Bounds the error of that excess, with room for two roundings in the source. */
+static double excess_doubt(const excursion *self, uint32_t state, double growth) {
+    double size = self->source[state] + growth * self->weight[state].high + fabs(self->excess[state]);
+    return excess_error(&self->finder, state, self->weight[state], size) + 6 * UNIT_ROUNDOFF * size +
+           (1 + growth) * DBL_MIN;
+}
+
+/* Improves the weights until they solve weight (A - growth) = source. */
+static upk_status refine(excursion *self, double growth, double goal) {
+    double least = INFINITY;
+    for (int setbacks = 0;;) {
+        double worst = find_excess(self, growth);
+        if (worst <= goal)
+            return UPK_OK;
+        if (!isfinite(worst) || (!(worst < least / 10) && ++setbacks > MOST_SETBACKS))
+            return UPK_LIMIT;
+        least = fmin(least, worst);
+        krylov_aim aim = {&RESTART, 1, self->scale, fmax(goal / 2, worst * 1e-10), FIRST_PATIENCE << setbacks,
+                          growth};
+        TRY(krylov_solve(&self->krylov, aim, self->excess));
+        for (uint32_t state = 1; state < state_count(self); state++)
+            add_multiple(&self->weight[state], 1, (wide){self->excess[state], 0});
+    }
+}
+
+static upk_status find_witness(excursion *self) {
+    double kappa = self->kappa;
+    for (uint32_t state = 1; state < state_count(self); state++) {
+        if (self->krylov.exit_rate[state] <= kappa)
+            return UPK_LIMIT;
+        self->source[state] = self->scale[state];
+        self->weight[state] = (wide){0, 0};
+    }
+    TRY(refine(self, kappa, WITNESS_GOAL));
+    for (uint32_t state = 1; state < state_count(self); state++) {
+        self->witness[state] = self->weight[state].high;
+        self->margin[state] =
+            self->source[state] - self->excess[state] - 2 * excess_doubt(self, state, kappa);
+        if (!(self->margin[state] > 0 && isfinite(self->margin[state])))
+            return UPK_LIMIT;
+    }
+    return UPK_OK;
+}
+
+upk_status excursion_restart(excursion *self, double kappa, double *gain) {
+    self->kappa = kappa;
+    self->error = 0;
+    TRY(find_witness(self));
+    *gain = 1;
+    for (size_t column = 0; column < self->problem.columns.count; column++) {
+        self->series[column].length = 0;
+        self->witness_sum[column] = sum_column(self, column).upper;
+        double guess = excursion_guess(self, column);
+        *gain = guess > 0 ? fmax(*gain, (double)self->witness_sum[column] / guess) : *gain;
+    }
+    return UPK_OK;
+}
+
+static void prepare_term(excursion *self, bool is_first) {
+    const balance_graph *graph = &self->problem.graph;
+    for (uint32_t state = 1; state < graph->states; state++) {
+        self->source[state] = is_first ? 0 : self->kappa * self->weight[state].high;
+        self->weight[state] = (wide){is_first ? guess_weight(self, state) : 0, 0};
+    }
+    for (size_t i = graph->row_start[RESTART]; is_first && i < graph->row_start[RESTART + 1]; i++)
+        self->source[graph->target[i]] = graph->rate[i];
+}
+
+/* Adds the latest residual to the error. Gives the multiple of the witness that bounds all later terms. */
+static long double bound_term(excursion *self) {
+    const long double slack = 1 + 8 * UNIT_ROUNDOFF;
+    long double residual = 0, later = 0;
+    for (uint32_t state = 1; state < state_count(self); state++) {
+        long double share =
+            ((long double)fabs(self->excess[state]) + excess_doubt(self, state, 0)) / self->margin[state];
+        residual = share > residual ? share : residual;
+    }
+    self->error = (self->error + residual) * slack + LDBL_MIN;
+    for (uint32_t state = 1; state < state_count(self); state++) {
+        long double most = self->weight[state].high + self->error * self->witness[state] + LDBL_MIN;
+        long double share = most / self->margin[state];
+        later = share > later ? share : later;
+    }
+    return later * self->kappa * slack + LDBL_MIN;
+}
+
+upk_status excursion_extend(excursion *self, double goal) {
+    prepare_term(self, self->series->length == 0);
+    TRY(refine(self, 0, goal));
+    long double later = bound_term(self);
+    for (size_t column = 0; column < self->problem.columns.count; column++) {
+        power_series *series = &self->series[column];
+        enclosure witness = exactly(self->witness_sum[column]);
+        enclosure error = multiply((enclosure){-self->error, self->error}, witness);
+        series->term[series->length++] = enclosure_clip(plus(sum_column(self, column), error));
+        series->rest = multiply(exactly(later), witness).upper;
+    }
+    return UPK_OK;
+}

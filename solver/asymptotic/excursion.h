@@ -1,0 +1,43 @@
+/* An excursion runs from a start until the chain is in r or absorbed. This expands the Laplace transform of
+ * what it earns in a power series, with one linear system for each term. */
+#ifndef SOLVER_ASYMPTOTIC_EXCURSION_H
+#define SOLVER_ASYMPTOTIC_EXCURSION_H
+
+#include "solver/asymptotic/power_series.h"
+#include "solver/limit/balance/krylov.h"
+
+typedef struct {
+    balance_problem problem; /* its graph has the restart alone if the excursion ends at once */
+    krylov_solver krylov;
+    excess_finder finder;
+    double kappa;
+    wide *weight;  /* states, as are the rest; the latest term */
+    double *scale; /* about the first term's flow */
+    double *source;
+    double *excess;
+    double *witness;          /* v */
+    double *margin;           /* at most v (A - kappa), and above 0 */
+    long double error;        /* each true weight is within this multiple of v */
+    long double *witness_sum; /* columns */
+    /* columns; at u, the expected integral of e^(u kappa t) times the column over the excursion */
+    power_series *series;
+} excursion;
+
+/* `start` holds rates or probabilities, and `stop` marks r and the absorbing states. The columns are
+ * borrowed, and their values are not used. excursion_end is due even after a failure. All the calls here give
+ * UPK_LIMIT if the iteration is stuck, or has passed its budget. */
+upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool *stop,
+                           reward_columns columns, work_meter *work, excursion *self);
+void excursion_end(excursion *self);
+
+/* A guess at a column's first term. */
+double excursion_guess(const excursion *self, size_t column);
+
+/* Proves that the chance of a long excursion falls faster than e^(-kappa t), and empties the series. `gain`
+ * is by about how much the errors of the sums will exceed the goal of a term. */
+upk_status excursion_restart(excursion *self, double kappa, double *gain);
+
+/* Adds a term to every series. Its equations are met to within `goal` times the first term's flow. */
+upk_status excursion_extend(excursion *self, double goal);
+
+#endif
