@@ -51,6 +51,9 @@ const mode_layout *layout_modes(const program *compiled, struct lang_part part, 
 
 /* ---- expression.c ---- */
 
+/* Whether the frame always holds its value, so that it needs no code. */
+bool formula_is_cell(const struct lang_expr *expr);
+
 /* A formula is what is emitted between these two. */
 uint32_t formula_begin(const compiler *c);
 formula formula_end(compiler *c, uint32_t begin, uint32_t cell);

@@ -34,6 +34,11 @@ static uint32_t emit_result(compiler *c, uint32_t op, uint32_t a, uint32_t b,
     return result;
 }
 
+bool formula_is_cell(const struct lang_expr *expr) {
+    return expr->op == LANG_CONSTANT || expr->op == LANG_VARIABLE || expr->op == LANG_WORKING ||
+           expr->op == LANG_FAILED;
+}
+
 uint32_t formula_begin(const compiler *c) {
     return (uint32_t)c->out->code_count;
 }
@@ -62,14 +67,41 @@ static uint32_t compile_test(compiler *c, const struct lang_expr *expr) {
     return compile(c, is_count ? expr->operands[0] : expr);
 }
 
-static uint32_t compile_logic(compiler *c, const struct lang_expr *expr) {
-    uint32_t result = compiler_cell(c, 0);
+/* One instruction that gives 0 or 1, which is cheaper to repeat than to share. */
+static bool is_simple_test(const struct lang_expr *expr) {
+    if (expr->op == LANG_NOT)
+        return formula_is_cell(expr->operands[0]);
+    return expr->op >= LANG_EQUAL && expr->op <= LANG_GREATER_EQUAL && formula_is_cell(expr->operands[0]) &&
+           formula_is_cell(expr->operands[1]);
+}
+
+static void compile_logic_into(compiler *c, const struct lang_expr *expr, uint32_t result);
+
+/* Leaves 0 or 1 in `result`. */
+static void compile_truth_into(compiler *c, const struct lang_expr *expr, uint32_t result) {
+    if (is_simple_test(expr)) {
+        uint32_t first = compile(c, expr->operands[0]);
+        emit(c, (instruction){expr->op, result, first, compile(c, expr->operands[expr->operand_count - 1]),
+                              expr});
+    } else if ((expr->op == LANG_AND || expr->op == LANG_OR) && c->notes[expr->id].uses <= 1) {
+        compile_logic_into(c, expr, result);
+    } else {
+        emit(c, (instruction){LANG_NOT_EQUAL, result, compile_test(c, expr), c->zero, NULL});
+    }
+}
+
+static void compile_logic_into(compiler *c, const struct lang_expr *expr, uint32_t result) {
     uint32_t jumps = 0;
     size_t last = expr->operand_count - 1;
     for (size_t i = 0; i < last; i++)
         jumps = emit(c, (instruction){expr->op, result, compile_test(c, expr->operands[i]), jumps, NULL});
-    emit(c, (instruction){LANG_NOT_EQUAL, result, compile_test(c, expr->operands[last]), c->zero, NULL});
+    compile_truth_into(c, expr->operands[last], result);
     land(c, jumps);
+}
+
+static uint32_t compile_logic(compiler *c, const struct lang_expr *expr) {
+    uint32_t result = compiler_cell(c, 0);
+    compile_logic_into(c, expr, result);
     return result;
 }
 
@@ -196,7 +228,9 @@ static uint32_t compile(compiler *c, const struct lang_expr *expr) {
     case LANG_CRASHED: return KIND_SLOT;
     case LANG_UP: return compile_shared(c, expr, &c->up_note);
     case LANG_LARGEST: return compile_shared(c, expr, &c->largest_notes[expr->index]);
-    default: return note->uses > 1 ? compile_shared(c, expr, note) : compile_in_place(c, expr);
+    default:
+        return note->uses > 1 && !is_simple_test(expr) ? compile_shared(c, expr, note)
+                                                       : compile_in_place(c, expr);
     }
 }
 

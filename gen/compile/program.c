@@ -80,11 +80,26 @@ static void lower_policy(compiler *c, size_t index) {
     lower_timer(c, index, RULE_DELAY, source->delay, policy->called);
 }
 
+/* Most guards begin by naming a phase, as in `job == 2 and ...`, and most fail there. */
+static void lower_guard(compiler *c, const struct lang_expr *guard, rule *head) {
+    const struct lang_expr *first = guard;
+    while (first->op == LANG_AND)
+        first = first->operands[0];
+    bool is_phase =
+        first->op == LANG_EQUAL && formula_is_cell(first->operands[0]) && formula_is_cell(first->operands[1]);
+    for (size_t i = 0; is_phase && i < 2; i++)
+        head->match[i] = formula_expr(c, first->operands[i]);
+    if (!is_phase || first != guard)
+        head->units = formula_of(c, guard);
+}
+
 /* A guard or rate that is NULL is 1. */
 static void lower_block(compiler *c, rule head, const struct lang_expr *guard, const struct lang_expr *rate,
                         struct lang_block body) {
     head.gate = c->one;
-    head.units = guard ? formula_of(c, guard) : (formula){0, c->one};
+    head.units = (formula){0, c->one};
+    if (guard)
+        lower_guard(c, guard, &head);
     head.rate = rate ? formula_of(c, rate) : (formula){0, c->one};
     head.where = rate ? &rate->where : head.where;
     actions_begin_rule(c, head);
@@ -133,6 +148,7 @@ static void compile_model(compiler *c) {
     formula_op(c, LANG_SUM, c->zero, c->zero); /* takes place 0, which stands for no code */
     out->most_changes = model->policy_count;
     out->all_failed = layout_counter(c, (struct lang_parts){c->pools, model->pool_count}, false);
+    out->up_if_plain = formula_of_test(c, model->up);
     out->up = formula_of_up(c);
     out->truncate = formula_of_test(c, model->truncate);
     compile_graphs(c);

@@ -82,9 +82,10 @@ typedef enum {
     RULE_INITIAL
 } rule_kind;
 
-/* Fires at units x rate x factor. Nothing more is read if the cell `gate` is 0, nor `rate` if `units` is. */
+/* Fires at units x rate x factor. Nothing more is read if the cell `gate` is 0 or the two cells of `match`
+ * differ, nor `rate` if `units` is 0. */
 typedef struct {
-    uint32_t gate;
+    uint32_t gate, match[2];
     formula units, rate;
     uint32_t first_action;
     double factor;
@@ -153,6 +154,7 @@ typedef struct {
 
     uint32_t all_failed; /* a counter */
     formula up, truncate;
+    formula up_if_plain; /* quicker than `up` */
     formula *rewards;    /* [reward_count] */
     formula *conditions; /* [condition_count] */
     bool reads_flows;

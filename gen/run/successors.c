@@ -124,7 +124,7 @@ static inline void arrive(machine *m, double rate) {
         is_waiting |= settle_policy(m, i, rate);
     if (machine_value(m, compiled->truncate) != 0)
         reach_kind(m, GEN_STATE_SINK, rate);
-    else if (m->until_down && machine_value(m, compiled->up) == 0)
+    else if (m->until_down && machine_value(m, compiled->up_if_plain) == 0)
         reach_kind(m, GEN_STATE_DOWN, rate);
     else
         append(m, m->key, rate, m->frame[compiled->all_failed], is_waiting);
@@ -238,7 +238,7 @@ static void fire_rules(machine *m, size_t first, size_t end) {
     const rule *rules = m->program->rules;
     for (size_t index = first; index < end; index++) {
         const rule *tried = &rules[index];
-        if (!(frame[tried->gate] > 0))
+        if (!(frame[tried->gate] > 0) || frame[tried->match[0]] != frame[tried->match[1]])
             continue;
         double units = machine_value(m, tried->units);
         if (!(units > 0))
