@@ -6,13 +6,16 @@
 #include <math.h>
 #include <string.h>
 
-/* Mass waits for more while it is below these parts of the threshold and of what has passed already. */
-#define IDLE_MASS 0.25
-#define IDLE_PART 3e-4
+/* Mass waits for more while it is below these parts of the threshold and of what has passed already. What is
+ * held back adds up along a path, and paths are long where mass drifts. */
+#define IDLE_MASS 0.5
+#define IDLE_PART 4e-3
+#define DRIFT_IDLE_PART 3e-4
 /* Mass that circles without meeting the fresh state is not followed for ever. */
 #define PUSHES_PER_STATE 256
 #define DRIFT_PUSHES 32
 #define DRIFT_SWEEPS 8
+#define SHARE_ROUNDING 1e-5 /* the mass that shares in floats may lose or gain */
 #define REPORT_WORK 100000
 
 size_t flux_bytes(const flux *f) {
@@ -36,15 +39,33 @@ static void activate(flux *f, size_t state) {
         f->first_active = state;
 }
 
-static bool has_mass_to_push(const flux *f, size_t state) {
-    const flux_store *at = &f->stores[state];
-    return at->waiting > f->threshold * IDLE_MASS + at->passed * IDLE_PART + DBL_MIN;
+typedef struct {
+    double mass, part;
+} flux_patience;
+
+static flux_patience patience_of(const flux *f) {
+    return (flux_patience){f->threshold * IDLE_MASS + DBL_MIN, f->drifts ? DRIFT_IDLE_PART : IDLE_PART};
 }
 
-static void give(flux *f, uint32_t state, double mass) {
-    f->stores[state].waiting += mass;
-    if (has_mass_to_push(f, state))
-        activate(f, state);
+static bool has_mass_to_push(flux_patience idle, flux_store store) {
+    return store.waiting > idle.mass + store.passed * idle.part;
+}
+
+/* Whether a state wakes is as good as random, so no branch depends on it. */
+static void give(flux *f, const flux_edge *next, size_t count, double mass) {
+    flux_store *restrict stores = f->stores;
+    uint64_t *restrict active = f->active;
+    flux_patience idle = patience_of(f);
+    size_t first_active = f->first_active;
+    for (const flux_edge *end = next + count; next < end; next++) {
+        size_t state = next->target;
+        stores[state].waiting += mass * next->share;
+        uint64_t wakes = has_mass_to_push(idle, stores[state]);
+        active[state / 64] |= wakes << state % 64;
+        size_t woken = state | (wakes - 1);
+        first_active = woken < first_active ? woken : first_active;
+    }
+    f->first_active = first_active;
 }
 
 /* Starts to follow the states that the table has gained. */
@@ -117,6 +138,8 @@ static gen_status list_shares(gen_space *space, size_t state) {
     }
     for (size_t i = 0; i < list->count; i++)
         successor_at(list, i)->rate /= exit_rate;
+    if (state == space->flux->home)
+        space->flux->decayed_at_home = 1 / space->flux->horizon / exit_rate;
     space->flux->work += 16 * list->count * space->program->words;
     return GEN_OK;
 }
@@ -159,7 +182,7 @@ static gen_status expand(gen_space *space, size_t state, double mass) {
         if (kept < old.edge_count && f->edges[old.first_edge + kept].target == next->state)
             kept++;
         else /* what has leaked this way arrives after all */
-            give(f, next->state, (f->stores[state].passed - mass) * share);
+            give(f, &(flux_edge){next->state, share}, 1, f->stores[state].passed - mass);
     }
     f->edge_count += row.edge_count;
     f->live_edges += (size_t)row.edge_count - old.edge_count;
@@ -183,9 +206,7 @@ static gen_status push(gen_space *space, flux_load load) {
     if (wants_expansion(f, load.state, f->stores[load.state].passed))
         GEN_TRY(expand(space, load.state, load.mass));
     const flux_row *row = &f->rows[load.state];
-    const flux_edge *next = f->edges + row->first_edge;
-    for (const flux_edge *end = next + row->edge_count; next < end; next++)
-        give(f, next->target, load.mass * next->share);
+    give(f, f->edges + row->first_edge, row->edge_count, load.mass);
     f->work += row->edge_count;
     if (f->work < REPORT_WORK)
         return GEN_OK;
@@ -232,7 +253,8 @@ static gen_status sweep(gen_space *space, size_t end, size_t *pushes) {
 gen_status flux_spread(gen_space *space) {
     flux *f = space->flux;
     for (size_t state = 0; state < f->count; state++)
-        if (has_mass_to_push(f, state) || wants_expansion(f, state, mass_of(f, state)))
+        if (has_mass_to_push(patience_of(f), f->stores[state]) ||
+            wants_expansion(f, state, mass_of(f, state)))
             activate(f, state);
     size_t pushes = 0;
     for (size_t round = 0, end = 0; f->first_active < f->count && pushes < PUSHES_PER_STATE * f->count;
@@ -268,13 +290,20 @@ gen_status flux_restart(gen_space *space, double horizon) {
     GEN_TRY(space_add_kind(space, GEN_STATE_SINK, &sink));
     f->count = f->edge_count = f->live_edges = 0;
     f->home = f->down = UPK_NO_STATE;
-    f->returned = 0;
+    f->returned = f->decayed_at_home = 0;
     f->horizon = horizon;
     GEN_TRY(follow_table(space));
     const successor_list *starts = &space->lanes->successors;
     for (size_t i = 0; i < starts->count; i++)
         f->stores[successor_at(starts, i)->state].waiting += successor_at(starts, i)->rate;
     return GEN_OK;
+}
+
+double flux_ended(const flux *f) {
+    double ended = 1 - f->returned - SHARE_ROUNDING;
+    for (size_t state = 0; state < f->count; state++)
+        ended -= f->stores[state].waiting;
+    return fmax(ended, f->decayed_at_home);
 }
 
 double flux_leak(const flux *f, double *largest) {

@@ -46,10 +46,11 @@ struct flux {
     size_t first_active; /* none before it is */
 
     double horizon;
-    uint32_t home, down; /* or UPK_NO_STATE */
-    double returned;     /* the mass that has come home */
-    bool drifts;         /* mass has been seen to travel far and not come home */
-    size_t work;         /* since the last report of progress */
+    uint32_t home, down;    /* or UPK_NO_STATE */
+    double returned;        /* the mass that has come home */
+    double decayed_at_home; /* before it first left */
+    bool drifts;            /* mass has been seen to travel far and not come home */
+    size_t work;            /* since the last report of progress */
 
     /* What the choice of the next threshold goes by. */
     double last_threshold, last_count;
@@ -60,6 +61,8 @@ struct flux {
 gen_status flux_restart(gen_space *space, double horizon);
 /* Pushes the mass until it is at rest. */
 gen_status flux_spread(gen_space *space);
+/* The mass that will not come home, or somewhat less. */
+double flux_ended(const flux *f);
 /* Returns the mass that leaves the table, and gives the most that one transition takes. */
 double flux_leak(const flux *f, double *largest);
 

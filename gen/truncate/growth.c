@@ -45,7 +45,8 @@ static size_t states_that_fit(const gen_space *space) {
 static double leak_allowed(const gen_space *space) {
     const flux *f = space->flux;
     double failure = f->down == UPK_NO_STATE ? 0 : f->stores[f->down].passed;
-    return SINK_SHARE * fmax(space->options.relative * failure, space->options.absolute * (1 - f->returned));
+    return SINK_SHARE *
+           fmax(space->options.relative * failure, space->options.absolute * fmax(failure, flux_ended(f)));
 }
 
 /* The factor on the threshold that would use up the room for states, going by the last step. */
