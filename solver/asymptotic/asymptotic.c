@@ -32,12 +32,12 @@ typedef struct {
     excursion excursions[EXCURSION_COUNT];
     double theta; /* a guess */
     double away;  /* likewise: the time away from r for each unit in it */
+    double room;  /* likewise: the relative error allowed */
 } asymptotic_solver;
 
 /* The rate at which the chain must settle for the first time to be late enough. */
-static double settling_needed(const transient_problem *problem) {
-    return (SPARE_DECAY - log(fmin(1, fmax(problem_relative_room(problem), DBL_EPSILON)))) /
-           problem->times[0];
+static double settling_needed(const transient_problem *problem, double room) {
+    return (SPARE_DECAY - log(fmin(1, fmax(room, DBL_EPSILON)))) / problem->times[0];
 }
 
 /* The bound for a chain that is mostly away from r needs the series to converge well past the settling rate.
@@ -56,6 +56,12 @@ static upk_status fail_unsettled(const transient_problem *problem) {
                         problem->times[0]);
 }
 
+/* A guess at a column's mean over a cycle. */
+static double cycle_mean(const asymptotic_solver *self, size_t column) {
+    double in_r = self->columns.values[column][self->regenerative_state];
+    return (in_r + excursion_guess(&self->excursions[CYCLE], column)) / (1 + self->away);
+}
+
 static upk_status begin_excursions(asymptotic_solver *self, graph_cutter *cutter, double *start, bool *stop,
                                    work_meter *work) {
     const upk_chain *chain = self->problem->chain;
@@ -68,8 +74,7 @@ static upk_status begin_excursions(asymptotic_solver *self, graph_cutter *cutter
     excursion *cycle = &self->excursions[CYCLE];
     TRY(excursion_begin(cutter, start, stop, columns, work, cycle));
     self->away = excursion_guess(cycle, COLUMN_TIME);
-    self->theta =
-        (columns.reward[COLUMN_ABSORBED][home] + excursion_guess(cycle, COLUMN_ABSORBED)) / (1 + self->away);
+    self->theta = cycle_mean(self, COLUMN_ABSORBED);
     return excursion_begin(cutter, chain->initial, stop, columns, work, &self->excursions[PASSAGE]);
 }
 
@@ -92,11 +97,31 @@ static upk_status begin(asymptotic_solver *self, work_meter *work) {
     return status;
 }
 
-/* About how much a term counts beside the first: by powers of theta, or of 1 / t in the two integrals. */
+/* About how much a term counts beside the first: by powers of theta, or of 1 / t where there are integrals.
+ */
 static double term_weight(const asymptotic_solver *self, double kappa, size_t term) {
-    double by_time = fmax(self->theta, 1 / self->problem->times[0]) / kappa;
-    return term <= 2 ? pow(by_time, (double)term)
-                     : by_time * by_time * pow(self->theta / kappa, (double)(term - 2));
+    const transient_problem *problem = self->problem;
+    double integrals = 1;
+    for (size_t i = 0; i < problem->curve_count; i++)
+        integrals = problem->curves[i].averaged ? 2 : integrals;
+    integrals = fmin(integrals, (double)term);
+    return pow(fmax(self->theta, 1 / problem->times[0]) / kappa, integrals) *
+           pow(self->theta / kappa, (double)term - integrals);
+}
+
+/* The relative error that every value may have. An absolute tolerance allows more of it the smaller they are.
+ */
+static double relative_room(const asymptotic_solver *self) {
+    const transient_problem *problem = self->problem;
+    double room = ROUGHEST_GOAL;
+    for (size_t curve = 0; curve < problem->curve_count; curve++) {
+        size_t column = self->columns.of_curve[curve];
+        double value = cycle_mean(self, column) + cycle_mean(self, column + 1) * problem_horizon(problem) +
+                       excursion_guess(&self->excursions[PASSAGE], column + 1);
+        value = fmin(value, problem->curves[curve].reward_max);
+        room = fmin(room, problem_allowed_error(problem, curve, value) / value);
+    }
+    return room;
 }
 
 /* Adds terms until the tolerance is met, or more of them stop helping. */
@@ -107,7 +132,7 @@ static upk_status expand(asymptotic_solver *self, double kappa, interval *values
     for (size_t i = 0; i < EXCURSION_COUNT; i++)
         TRY(excursion_restart(&self->excursions[i], kappa, &gains[i]));
     double magnification = 1 + fmin(self->theta * problem_horizon(problem), MOST_DECAY);
-    double room = problem_relative_room(problem) / (8 * magnification);
+    double room = self->room / (8 * magnification);
     expansion series = {problem,
                         self->regenerative_state,
                         &self->columns,
@@ -133,7 +158,8 @@ static upk_status expand(asymptotic_solver *self, double kappa, interval *values
 
 static upk_status settle(asymptotic_solver *self, transient_solution *solution) {
     const transient_problem *problem = self->problem;
-    double needed = settling_needed(problem);
+    self->room = relative_room(self);
+    double needed = settling_needed(problem, self->room);
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         expansion_outcome outcome;
         double kappa = fmax(4 * self->theta, headroom(self->away) * (self->theta + needed));
@@ -185,7 +211,9 @@ static upk_status forecast_asymptotic(const transient_problem *problem, method_f
     /* The walk sees the common excursions, and the rare ones are seldom shorter. */
     double away = 1 / analysis->time_share - 1;
     double slowness = headroom(away) * fmax(1, away * away / 4);
-    if (!(settling_needed(problem) * slowness * analysis->plain.complement.stay < 1))
+    if (!(settling_needed(problem, problem_relative_room(problem)) * slowness *
+              analysis->plain.complement.stay <
+          1))
         return fail_unsettled(problem);
 
     double jumps = 1 / analysis->return_share;

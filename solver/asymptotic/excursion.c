@@ -9,9 +9,9 @@
 #include "solver/asymptotic/excursion.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define WITNESS_GOAL 0.25
+#define LEAST_SUM 1e-250 /* a smaller one may lie under the floor of the scale */
 #define FIRST_PATIENCE 10
 #define MOST_SETBACKS 3
 #define BYTES_PER_STATE 160.0
@@ -30,7 +30,7 @@ upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool
     TRY(context_check_memory(work->context, BYTES_PER_STATE * (double)states +
                                                 (double)(columns.count * sizeof *self->series)));
     self->weight = calloc(states, sizeof *self->weight);
-    self->scale = calloc(states, 5 * sizeof *self->scale);
+    self->scale = calloc(states, 6 * sizeof *self->scale);
     self->witness_sum = calloc(columns.count, sizeof *self->witness_sum);
     self->series = calloc(columns.count, sizeof *self->series);
     if (!self->weight || !self->scale || !self->witness_sum || !self->series)
@@ -39,8 +39,9 @@ upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool
     self->excess = self->source + states;
     self->witness = self->excess + states;
     self->margin = self->witness + states;
+    self->guess = self->margin + states;
     if (states > 1)
-        TRY(balance_estimate_flows(&self->problem, self->scale));
+        TRY(balance_estimate(&self->problem, (balance_guess){self->guess, self->scale}));
     TRY(krylov_begin(&self->problem, INFINITY, &self->krylov));
     if (!excess_begin(&self->problem.graph, self->krylov.exit_rate, &self->finder))
         return context_no_memory(work->context);
@@ -62,14 +63,10 @@ static double column_at(const excursion *self, size_t column, uint32_t state) {
     return values ? values[self->problem.graph.origin[state]] : 1;
 }
 
-static double guess_weight(const excursion *self, uint32_t state) {
-    return self->scale[state] / self->krylov.exit_rate[state];
-}
-
 double excursion_guess(const excursion *self, size_t column) {
     double sum = 0;
     for (uint32_t state = 1; state < state_count(self); state++)
-        sum += guess_weight(self, state) * column_at(self, column, state);
+        sum += self->guess[state] * column_at(self, column, state);
     return sum;
 }
 
@@ -148,7 +145,7 @@ upk_status excursion_restart(excursion *self, double kappa, double *gain) {
         self->series[column].length = 0;
         self->witness_sum[column] = sum_column(self, column).upper;
         double guess = excursion_guess(self, column);
-        *gain = guess > 0 ? fmax(*gain, (double)self->witness_sum[column] / guess) : *gain;
+        *gain = guess > LEAST_SUM ? fmax(*gain, (double)self->witness_sum[column] / guess) : *gain;
     }
     return UPK_OK;
 }
@@ -157,7 +154,7 @@ static void prepare_term(excursion *self, bool is_first) {
     const balance_graph *graph = &self->problem.graph;
     for (uint32_t state = 1; state < graph->states; state++) {
         self->source[state] = is_first ? 0 : self->kappa * self->weight[state].high;
-        self->weight[state] = (wide){is_first ? guess_weight(self, state) : 0, 0};
+        self->weight[state] = (wide){is_first ? self->guess[state] : 0, 0};
     }
     for (size_t i = graph->row_start[RESTART]; is_first && i < graph->row_start[RESTART + 1]; i++)
         self->source[graph->target[i]] = graph->rate[i];

@@ -12,7 +12,8 @@ typedef struct {
     excess_finder finder;
     double kappa;
     wide *weight;  /* states, as are the rest; the latest term */
-    double *scale; /* about the first term's flow */
+    double *guess; /* at the first term */
+    double *scale; /* about its flow */
     double *source;
     double *excess;
     double *witness;          /* v */

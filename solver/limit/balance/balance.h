@@ -35,9 +35,14 @@ double balance_least_share(const balance_problem *problem, const long double *we
 upk_status balance_eliminate(balance_problem *problem, double budget);
 upk_status balance_iterate(balance_problem *problem, double budget);
 
-/* Each state's flow out for a unit of weight at the restart, to a few digits and with no proof. All are
- * raised by a floor, which is above 0 and too low to matter to any column. */
-upk_status balance_estimate_flows(balance_problem *problem, double *flow);
+/* For a unit of weight at the restart, to a few digits and with no proof. */
+typedef struct {
+    double *weight; /* states */
+    double
+        *scale; /* states; the flow out, plus a floor that is above 0 and too low to matter to any column */
+} balance_guess;
+
+upk_status balance_estimate(balance_problem *problem, balance_guess guess);
 
 /* An upper bound on what elimination costs. */
 upk_status balance_elimination_cost(const balance_problem *problem, double *cost);

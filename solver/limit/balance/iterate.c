@@ -46,7 +46,7 @@ typedef struct {
     double *scale;  /* the state's flow, plus the floor */
     double floor;   /* smaller flows are too rare to matter, or not yet known */
     bool floor_is_final;
-    double *estimate; /* states, or NULL; if the flows are all that is wanted, they go here */
+    const balance_guess *guess; /* NULL unless that is all that is wanted */
 } refinement;
 
 static double flow_of(const refinement *self, uint32_t state) {
@@ -221,18 +221,20 @@ static upk_status refine_and_prove(refinement *self) {
     }
 }
 
-static upk_status estimate_flows(refinement *self) {
+static upk_status estimate(refinement *self) {
     double reached;
     TRY(refine_weights(self, ESTIMATE_GOAL, &reached));
-    for (uint32_t state = 0; state < self->problem->graph.states; state++)
-        self->estimate[state] = fmax(LEAST_FLOW, self->scale[state] / self->weight[0].high);
+    for (uint32_t state = 0; state < self->problem->graph.states; state++) {
+        self->guess->weight[state] = self->weight[state].high / self->weight[0].high;
+        self->guess->scale[state] = fmax(LEAST_FLOW, self->scale[state] / self->weight[0].high);
+    }
     return UPK_OK;
 }
 
 static upk_status follow_plan(refinement *self, round_plan plan) {
     self->plan = plan;
     self->setbacks = 0;
-    return self->estimate ? estimate_flows(self) : refine_and_prove(self);
+    return self->guess ? estimate(self) : refine_and_prove(self);
 }
 
 /* Each cluster starts with a like flow at one of its states. */
@@ -264,10 +266,9 @@ static upk_status solve(refinement *self) {
     return follow_plan(self, PERSISTENT);
 }
 
-static upk_status iterate(balance_problem *problem, double budget, double *estimate) {
+static upk_status iterate(balance_problem *problem, double budget, const balance_guess *guess) {
     size_t states = problem->graph.states;
-    refinement self = {.problem = problem};
-    self.estimate = estimate;
+    refinement self = {.problem = problem, .guess = guess};
     upk_status status = krylov_begin(problem, budget, &self.krylov);
     bool allocated = excess_begin(&problem->graph, self.krylov.exit_rate, &self.finder);
     self.weight = calloc(states, 2 * sizeof *self.weight);
@@ -295,6 +296,6 @@ upk_status balance_iterate(balance_problem *problem, double budget) {
     return iterate(problem, budget, NULL);
 }
 
-upk_status balance_estimate_flows(balance_problem *problem, double *flow) {
-    return iterate(problem, INFINITY, flow);
+upk_status balance_estimate(balance_problem *problem, balance_guess guess) {
+    return iterate(problem, INFINITY, &guess);
 }
