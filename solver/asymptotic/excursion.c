@@ -14,12 +14,27 @@
 #define LEAST_SUM 1e-250 /* a smaller one may lie under the floor of the scale */
 #define FIRST_PATIENCE 10
 #define MOST_SETBACKS 3
+#define GUESS_SWEEPS 1500
+#define LEAST_GUESS_BUDGET 2e8
 #define BYTES_PER_STATE 160.0
 
 static const uint32_t RESTART = 0;
 
 static uint32_t state_count(const excursion *self) {
     return self->problem.graph.states;
+}
+
+/* The terms are given less patience than this guess, so one that needs thousands of sweeps leads nowhere. The
+ * meter stops it at about twice the budget. */
+static upk_status guess_first_term(excursion *self) {
+    const balance_graph *graph = &self->problem.graph;
+    work_meter *work = self->problem.work;
+    double budget = work->budget;
+    double sweep = krylov_sweep_cost(graph->states, graph->row_start[graph->states]);
+    work->budget = fmin(budget, work->spent + fmax(LEAST_GUESS_BUDGET, GUESS_SWEEPS * sweep));
+    upk_status status = balance_estimate(&self->problem, (balance_guess){self->guess, self->scale});
+    work->budget = budget;
+    return status;
 }
 
 upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool *stop,
@@ -41,7 +56,7 @@ upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool
     self->margin = self->witness + states;
     self->guess = self->margin + states;
     if (states > 1)
-        TRY(balance_estimate(&self->problem, (balance_guess){self->guess, self->scale}));
+        TRY(guess_first_term(self));
     TRY(krylov_begin(&self->problem, INFINITY, &self->krylov));
     if (!excess_begin(&self->problem.graph, self->krylov.exit_rate, &self->finder))
         return context_no_memory(work->context);

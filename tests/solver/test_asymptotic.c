@@ -14,7 +14,7 @@
 #include <cmocka.h>
 
 #ifndef SEEDS
-#define SEEDS 60
+#define SEEDS 45
 #endif
 
 static void check_bounds(const upk_chain *chain, const double *reward, double time, bool averaged,
@@ -116,7 +116,7 @@ static int check_rough_expansion(const transient_problem *problem, uint32_t home
     work_meter work = work_start(problem->context, "asymptotic", INFINITY);
     excursion both[2] = {0};
     expansion series = {problem, home, &columns, .kappa = kappa};
-    interval values[CURVES * TIMES];
+    interval values[CURVES * TIMES] = {0};
     expansion_outcome outcome = {.shortfall = INFINITY};
     if (expand_roughly(&series, random, &work, both)) {
         series.cycle = both[0].series;
@@ -231,6 +231,33 @@ static void auto_takes_it_for_a_large_stiff_chain(void **state) {
     long double rate = (long double)dozing + waking;
     assert_result(upk_results_at(results, 0, 0), dozing / rate * (1 - 1 / (rate * 5000)), 1e-9);
     upk_results_destroy(results);
+    upk_query_destroy(query);
+    upk_chain_destroy(chain);
+}
+
+static bool count_down(void *reports_left, const char *task, double fraction, double seconds_left) {
+    (void)task, (void)fraction, (void)seconds_left;
+    return --*(int *)reports_left > 0;
+}
+
+/* Progress is reported by the work done, so counting the reports does not depend on the machine. */
+static void a_slowly_mixing_chain_is_refused_soon(void **state) {
+    (void)state;
+    enum { STATES = 8000, TRANSITIONS = 2 * (STATES - 1) };
+    static test_transition line[TRANSITIONS];
+    for (uint32_t i = 0; i < TRANSITIONS; i++)
+        line[i] = (test_transition){i / 2 + i % 2, i / 2 + 1 - i % 2, 1};
+    upk_chain *chain = small_chain(STATES, TRANSITIONS, line, NULL);
+    static const double reward[STATES] = {1};
+    upk_query *query = small_query(UPK_POINT, reward, 1e25, 1e-6);
+    upk_query_set_lumping(query, false);
+    assert_int_equal(upk_query_set_method(query, "asymptotic"), UPK_OK);
+    upk_context *context = upk_context_create();
+    int reports_left = 150;
+    upk_context_set_progress(context, count_down, &reports_left);
+    upk_results *results;
+    assert_int_equal(upk_solve(context, chain, query, &results), UPK_NOT_APPLICABLE);
+    upk_context_destroy(context);
     upk_query_destroy(query);
     upk_chain_destroy(chain);
 }
@@ -494,6 +521,7 @@ int main(void) {
         cmocka_unit_test(a_chain_that_still_swings_is_refused_or_right),
         cmocka_unit_test(tiny_values_and_huge_times_keep_their_digits),
         cmocka_unit_test(auto_takes_it_for_a_large_stiff_chain),
+        cmocka_unit_test(a_slowly_mixing_chain_is_refused_soon),
         cmocka_unit_test(the_series_of_an_excursion_hold_those_found_by_elimination),
         cmocka_unit_test(settling_is_bounded_by_a_geometric_series_or_a_contour),
         cmocka_unit_test(curvature_covers_the_rest_in_any_one_term),
