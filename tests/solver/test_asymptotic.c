@@ -20,7 +20,8 @@
 static void check_bounds(const upk_chain *chain, const double *reward, double time, bool averaged,
                          interval bounds, int seed) {
     long double truth = oracle_value(chain, reward, time, averaged);
-    if (!(bounds.lower <= truth && truth <= bounds.upper))
+    long double doubt = 2 * RANDOM_CHAIN_MAX_STATES * LDBL_EPSILON * truth; /* the oracle's last sums */
+    if (!(bounds.lower <= truth + doubt && truth - doubt <= bounds.upper))
         fail_msg("seed %d, %s at %g: [%.17g, %.17g] misses %.17Lg", seed, averaged ? "EARR" : "ETRR", time,
                  bounds.lower, bounds.upper, truth);
 }
