@@ -2,7 +2,6 @@
 #include "solver/core/chain.h"
 
 #include "solver/core/rows.h"
-#include "solver/core/wide.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,6 +22,13 @@ static double sum_rounded_up(const double *terms, size_t count) {
     }
     sum = wide_sum(sum.high, sum.low);
     return exact || sum.low < -1e-19 * sum.high ? sum.high : nextafter(sum.high, INFINITY);
+}
+
+wide chain_idle_rate(const upk_chain *chain, uint32_t state, double rate) {
+    wide idle = {rate, 0};
+    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
+        idle = wide_add(idle, (wide){-chain->rate[i], 0});
+    return idle;
 }
 
 typedef struct {

@@ -1,7 +1,6 @@
 #include "solver/step/window.h"
 
 #include "solver/core/interval.h"
-#include "solver/core/wide.h"
 
 #include <stdlib.h>
 
@@ -36,13 +35,6 @@ static double most_terms(const window_walk *walk) {
     return fmax(most, absorbing);
 }
 
-static double chance_to_stay(const upk_chain *chain, uint32_t state) {
-    wide idle_rate = {window_rate(chain), 0};
-    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
-        idle_rate = wide_add(idle_rate, (wide){-chain->rate[i], 0});
-    return idle_rate.high / window_rate(chain);
-}
-
 upk_status window_start(upk_context *context, const upk_chain *chain, size_t reward_count,
                         const double *const *rewards, window_walk *walk) {
     *walk = (window_walk){.chain = chain, .reward_count = reward_count, .rewards = rewards};
@@ -63,7 +55,7 @@ upk_status window_start(upk_context *context, const upk_chain *chain, size_t rew
             mark(walk->marks, state);
         }
     for (uint32_t state = 0; state < chain->states; state++)
-        walk->stay[state] = chance_to_stay(chain, state);
+        walk->stay[state] = chain_idle_rate(chain, state, window_rate(chain)).high / window_rate(chain);
     /* Two roundings make a chance, one a product, and one adds each term to the next. */
     walk->step_rounding = (most_terms(walk) + 3) * UNIT_ROUNDOFF;
     return UPK_OK;
