@@ -6,6 +6,7 @@
 
 /* Rules tried between two reports of progress. */
 #define REPORT_WORK 50000
+#define LOOKAHEAD 32 /* successors */
 
 static bool expand(const gen_space *space, lane *worker, void *data) {
     const uint64_t *key = table_key(space->table, worker->state);
@@ -14,22 +15,32 @@ static bool expand(const gen_space *space, lane *worker, void *data) {
            (*is_fixed || machine_jump_all(worker->machine, key, &worker->successors));
 }
 
+static gen_status add_new_states(gen_space *space, const successor_list *list) {
+    for (size_t i = 0; i < list->count + LOOKAHEAD; i++) {
+        if (i < list->count && successor_at(list, i)->state == UPK_NO_STATE)
+            table_expect(space->table, successor_at(list, i)->key);
+        successor *due = i >= LOOKAHEAD ? successor_at(list, i - LOOKAHEAD) : NULL;
+        if (due && due->state == UPK_NO_STATE)
+            GEN_TRY(space_add(space, due->key, &due->state));
+    }
+    return GEN_OK;
+}
+
 /* Scheduled jumps only bring their targets into the table. */
-static gen_status add_row(gen_space *space, row_builder *rows, const lane *worker, size_t index,
-                          bool is_fixed) {
+static gen_status add_row(gen_space *space, row_builder *rows, const lane *worker, size_t index) {
     size_t first = index > 0 ? worker->ends[index - 1] : 0;
     size_t end = worker->ends[index];
     if (!builder_begin_row(rows, end - first))
         return error_no_memory(space->error);
     careful_sum lost = {0};
     for (size_t i = first; i < end; i++) {
-        successor *next = successor_at(&worker->successors, i);
-        if (next->state == UPK_NO_STATE)
-            GEN_TRY(is_fixed ? assemble_leave_out(space, next) : space_add(space, next->key, &next->state));
-        if (next->state == UPK_NO_STATE)
+        const successor *next = successor_at(&worker->successors, i);
+        if (next->state == UPK_NO_STATE) {
+            GEN_TRY(assemble_leave_out(space, next));
             sum_add(&lost, next->rate);
-        else if (next->rule < space->program->first_schedule_rule)
+        } else if (next->rule < space->program->first_schedule_rule) {
             builder_add(rows, next->state, next->rate);
+        }
     }
     if (lost.rounded > 0)
         builder_add(rows, space->sink, sum_value(lost));
@@ -56,9 +67,12 @@ static gen_status add_rows(gen_space *space, row_builder *rows, bool is_fixed, s
         }
         size_t used;
         GEN_TRY(lanes_run(space, rows->count, expand, &is_fixed, &used));
-        for (const lane *worker = space->lanes; worker < space->lanes + used; worker++)
+        for (const lane *worker = space->lanes; worker < space->lanes + used; worker++) {
+            if (!is_fixed)
+                GEN_TRY(add_new_states(space, &worker->successors));
             for (size_t i = 0; i < worker->end - worker->first; i++)
-                GEN_TRY(add_row(space, rows, worker, i, is_fixed));
+                GEN_TRY(add_row(space, rows, worker, i));
+        }
         if (!is_fixed)
             GEN_TRY(check_size(space, rows, most_states));
     }

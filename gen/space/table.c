@@ -1,11 +1,14 @@
+#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise */
 #include "gen/space/table.h"
 
 #include "gen/array.h"
 
 #include <string.h>
+#include <sys/mman.h>
 
 #define FIRST_CAPACITY 64
 #define PREFETCH_DISTANCE 16
+#define HUGE_PAGE ((size_t)1 << 21)
 
 static uint32_t hash_of(const state_table *table, const uint64_t *key) {
     uint64_t hash = 0;
@@ -42,6 +45,10 @@ uint32_t table_find(const state_table *table, const uint64_t *key) {
     return table->count == 0 ? UPK_NO_STATE : find_hashed(table, key, hash_of(table, key));
 }
 
+void table_expect(const state_table *table, const uint64_t *key) {
+    __builtin_prefetch(&table->entries[home_of(table->capacity, hash_of(table, key))], 1);
+}
+
 void table_find_all(const state_table *table, const successor_list *list) {
     for (size_t i = 0; i < list->count + PREFETCH_DISTANCE; i++) {
         if (i < list->count) {
@@ -63,9 +70,22 @@ static void place(uint64_t *entries, size_t capacity, uint64_t entry) {
     entries[at] = entry;
 }
 
+/* Probes land anywhere, so on small pages each would miss the TLB as well as the cache. */
+static uint64_t *allocate_entries(size_t capacity) {
+    size_t bytes = capacity * sizeof(uint64_t);
+    if (bytes < HUGE_PAGE)
+        return calloc(capacity, sizeof(uint64_t));
+    uint64_t *entries = aligned_alloc(HUGE_PAGE, bytes);
+#ifdef MADV_HUGEPAGE
+    if (entries)
+        madvise(entries, bytes, MADV_HUGEPAGE);
+#endif
+    return entries ? memset(entries, 0, bytes) : NULL;
+}
+
 static bool widen(state_table *table) {
     size_t capacity = table->capacity ? 2 * table->capacity : FIRST_CAPACITY;
-    uint64_t *entries = calloc(capacity, sizeof *entries);
+    uint64_t *entries = allocate_entries(capacity);
     if (!entries)
         return false;
     for (size_t at = 0; at < table->capacity; at++)

@@ -24,6 +24,8 @@ static inline const uint64_t *table_key(const state_table *table, size_t state) 
 uint32_t table_find(const state_table *table, const uint64_t *key);
 /* Does that for each successor, and notes it in its `state`. The table is not empty. */
 void table_find_all(const state_table *table, const successor_list *list);
+/* Starts to fetch what finding or adding the key will read. The table is not empty. */
+void table_expect(const state_table *table, const uint64_t *key);
 /* Adds a key that is not there, as state count - 1. False without memory. */
 bool table_add(state_table *table, const uint64_t *key);
 
