@@ -68,7 +68,9 @@ double powers_cost(const transient_problem *problem, powers_shape shape) {
     double combining = plain * dense_combine_cost(shape.size, true) +
                        (levels - plain) * dense_combine_cost(shape.size, false);
     double deriving = levels * (shape.size - shape.stored_columns) * shape.apply_cost;
-    double dots = (double)problem->time_count * (shape.size * levels / 2 + USUAL_TERMS * curves);
+    double times = (double)problem->time_count;
+    double own_levels = fmin(levels, fmax(2, levels + 2 - log2(times))); /* the first are shared */
+    double dots = times * (shape.size * own_levels / 2 + USUAL_TERMS * curves);
     return 5e3 + series + shape.size * columns * combining + deriving + dots * dense_dot_cost(shape.size);
 }
 
@@ -213,9 +215,40 @@ static dense_panel next_panel(const squaring_run *run, size_t end, size_t *slot,
     return panel;
 }
 
-/* `picked` lists the times that take this level's power. */
-static upk_status run_level(squaring_run *run, const size_t *picked, size_t picked_count, int level,
-                            work_meter *work, double cost, double cost_left) {
+/* Times whose binary digits agree so far have the same vector, and only the first of them works it out. */
+typedef struct {
+    size_t count;
+    size_t *picked; /* count; the times that take this level's power */
+    size_t *twin;   /* times; the first with the same digits */
+    size_t *first;  /* 2 x times; by the last twin and this digit */
+} level_times;
+
+static void pick_times(const squaring_run *run, int level, level_times *times) {
+    size_t time_count = run->problem->time_count;
+    memset(times->first, 0xff, 2 * time_count * sizeof *times->first);
+    times->count = 0;
+    for (size_t time = 0; time < time_count; time++) {
+        bool picks = picks_level(run, time, level);
+        size_t *first = &times->first[2 * times->twin[time] + picks];
+        times->twin[time] = *first = *first < time ? *first : time;
+        if (picks)
+            times->picked[times->count++] = time;
+    }
+}
+
+static void advance_times(const squaring_run *run, const level_times *times) {
+    for (const size_t *time = times->picked; time < times->picked + times->count; time++) {
+        double *vector = run->vectors + *time * run->stride;
+        for (size_t curve = 0, integral = run->stored; curve < run->problem->curve_count; curve++)
+            if (run->problem->curves[curve].averaged)
+                run->integrals[curve * run->problem->time_count + *time] +=
+                    dense_dot(run->path, vector, column_at(run, run->power, integral++).high, run->stride);
+        memcpy(vector, run->products + times->twin[*time] * run->stride, run->stride * sizeof(double));
+    }
+}
+
+static upk_status run_level(squaring_run *run, const level_times *times, int level, work_meter *work,
+                            double cost, double cost_left) {
     size_t column_bytes = 2 * run->stride * sizeof(double);
     memset(run->square, 0, run->stored * column_bytes);
     memcpy(column_at(run, run->square, run->stored).high, column_at(run, run->power, run->stored).high,
@@ -228,40 +261,32 @@ static upk_status run_level(squaring_run *run, const size_t *picked, size_t pick
         if (level + 1 < run->levels)
             dense_multiply(run->path, context_threads(run->problem->context), &panel, run->carried,
                            run->power, run->square);
-        for (size_t i = 0; i < picked_count; i++)
-            for (size_t j = 0, row = picked[i] * run->stride; j < panel.count; j++)
-                run->products[row + panel.first + j] =
-                    dense_dot(run->path, run->vectors + row, panel.columns[j].high, run->stride);
+        for (const size_t *time = times->picked; time < times->picked + times->count; time++)
+            if (times->twin[*time] == *time)
+                dense_dot_panel(run->path, run->vectors + *time * run->stride, &panel,
+                                run->products + *time * run->stride);
         end = panel.first;
         TRY(spend(run, work, cost * (double)panel.count / (double)run->system->size, cost_left));
     }
-    for (size_t i = 0; i < picked_count; i++) {
-        double *vector = run->vectors + picked[i] * run->stride;
-        for (size_t curve = 0, integral = run->stored; curve < run->problem->curve_count; curve++)
-            if (run->problem->curves[curve].averaged)
-                run->integrals[curve * run->problem->time_count + picked[i]] +=
-                    dense_dot(run->path, vector, column_at(run, run->power, integral++).high, run->stride);
-        memcpy(vector, run->products + picked[i] * run->stride, run->stride * sizeof(double));
-    }
+    advance_times(run, times);
     swap_blocks(&run->power, &run->square);
     return UPK_OK;
 }
 
 static upk_status run_levels(squaring_run *run, work_meter *work, double cost) {
-    size_t *picked = calloc(run->problem->time_count, sizeof *picked);
-    if (!picked)
+    size_t time_count = run->problem->time_count;
+    size_t *lists = calloc(time_count, 4 * sizeof *lists);
+    if (!lists)
         return context_no_memory(run->problem->context);
+    level_times times = {0, lists, lists + time_count, lists + 2 * time_count};
     double share = cost / (run->levels + 1);
     upk_status status = run->levels > 0 ? compute_first_power(run, work, share, cost - share) : UPK_OK;
     for (int level = 0; status == UPK_OK && level < run->levels; level++) {
-        size_t count = 0;
-        for (size_t time = 0; time < run->problem->time_count; time++)
-            if (picks_level(run, time, level))
-                picked[count++] = time;
+        pick_times(run, level, &times);
         int levels_left = run->levels - level - 1;
-        status = run_level(run, picked, count, level, work, share, share * levels_left);
+        status = run_level(run, &times, level, work, share, share * levels_left);
     }
-    free(picked);
+    free(lists);
     return status;
 }
 

@@ -62,6 +62,12 @@ static void every_path_and_thread_count_gives_the_same_product(void **state) {
         assert_memory_equal(products, expected, 2 * stride * COLUMNS * sizeof(double));
         assert_true(dense_dot(path, matrix, factors, stride) ==
                     dense_dot(CPU_PORTABLE, matrix, factors, stride));
+        dense_panel part = panel;
+        part.count = DENSE_PANEL - 1;
+        dense_dot_panel(path, factors, &part, products);
+        for (size_t i = 0; i < part.count; i++)
+            assert_true(products[part.first + i] ==
+                        dense_dot(CPU_PORTABLE, factors, part.columns[i].high, stride));
         free(products);
     }
     panel.is_plain = true;

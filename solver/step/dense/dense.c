@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define LANES 16 /* a stride is a multiple of this */
+#define DOT_GROUP 4
 #define ALIGNMENT 64
 /* Entries times terms, below which waking a thread on a busy machine costs more than it saves. */
 #define PARALLEL_WORK 2e6
@@ -58,11 +59,12 @@ static const struct {
     void (*combine)(const term_list *terms, dense_column sum, size_t stride);
     void (*combine_plainly)(const term_list *terms, dense_column sum, size_t stride);
     double (*dot)(const double *first, const double *second, size_t stride);
+    void (*dot_group)(const double *first, const dense_column *columns, size_t stride, double *dots);
 } paths[] = {
-    [CPU_PORTABLE] = {combine_portable, combine_plainly_portable, dot_portable},
+    [CPU_PORTABLE] = {combine_portable, combine_plainly_portable, dot_portable, dot_group_portable},
 #ifdef __x86_64__
-    [CPU_AVX2] = {combine_avx2, combine_plainly_avx2, dot_avx2},
-    [CPU_AVX512] = {combine_avx512, combine_plainly_avx512, dot_avx512},
+    [CPU_AVX2] = {combine_avx2, combine_plainly_avx2, dot_avx2, dot_group_avx2},
+    [CPU_AVX512] = {combine_avx512, combine_plainly_avx512, dot_avx512, dot_group_avx512},
 #endif
 };
 
@@ -115,6 +117,15 @@ void dense_multiply(cpu_path path, int threads, const dense_panel *panel, size_t
 
 double dense_dot(cpu_path path, const double *first, const double *second, size_t stride) {
     return paths[path].dot(first, second, stride);
+}
+
+void dense_dot_panel(cpu_path path, const double *vector, const dense_panel *panel, double *product) {
+    size_t column = 0;
+    for (; column + DOT_GROUP <= panel->count; column += DOT_GROUP)
+        paths[path].dot_group(vector, panel->columns + column, panel->stride,
+                              product + panel->first + column);
+    for (; column < panel->count; column++)
+        product[panel->first + column] = dense_dot(path, vector, panel->columns[column].high, panel->stride);
 }
 
 double dense_dot_rounding(double size) {

@@ -50,6 +50,8 @@ double dense_plain_rounding(double size); /* of a whole product of plain panels 
 
 /* In plain doubles. `second` need not be aligned. */
 double dense_dot(cpu_path path, const double *first, const double *second, size_t stride);
+/* Sets the panel's part of `vector` x matrix, each entry as dense_dot would. */
+void dense_dot_panel(cpu_path path, const double *vector, const dense_panel *panel, double *product);
 double dense_dot_rounding(double size);
 
 /* In the work meter's unit: of adding a multiple of one column, and of one dot product. */

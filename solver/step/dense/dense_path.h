@@ -51,22 +51,44 @@ TARGET static void PATH(combine_plainly)(const term_list *terms, dense_column su
 }
 
 /* Every path keeps LANES partial sums and adds them in the same order. */
-TARGET static double PATH(dot)(const double *first, const double *second, size_t stride) {
+TARGET static inline double PATH(total)(const VECTOR *sums) {
     union {
         VECTOR vectors[LANES / WIDTH];
         double lanes[LANES];
     } total;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < LANES / WIDTH / 2; i++)
+        total.vectors[i] = sums[i] + sums[i + LANES / WIDTH / 2];
+    const double *lanes = total.lanes;
+    return ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+}
+
+TARGET static double PATH(dot)(const double *first, const double *second, size_t stride) {
     VECTOR sums[LANES / WIDTH] = {0};
     for (size_t row = 0; row < stride; row += LANES) {
 #pragma GCC unroll 16
         for (size_t i = 0; i < LANES / WIDTH; i++)
             sums[i] = FUSED(VECTOR_AT(first, row + i * WIDTH), LOAD(second + row + i * WIDTH), sums[i]);
     }
-#pragma GCC unroll 8
-    for (size_t i = 0; i < LANES / WIDTH / 2; i++)
-        total.vectors[i] = sums[i] + sums[i + LANES / WIDTH / 2];
-    const double *lanes = total.lanes;
-    return ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6])) + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]));
+    return PATH(total)(sums);
+}
+
+/* One short dot product mostly waits for its own sums; DOT_GROUP at once do not. */
+TARGET static void PATH(dot_group)(const double *first, const dense_column *columns, size_t stride,
+                                   double *dots) {
+    VECTOR sums[DOT_GROUP][LANES / WIDTH] = {0};
+    for (size_t row = 0; row < stride; row += LANES) {
+#pragma GCC unroll 16
+        for (size_t i = 0; i < LANES / WIDTH; i++) {
+            VECTOR entries = VECTOR_AT(first, row + i * WIDTH);
+#pragma GCC unroll 4
+            for (size_t j = 0; j < DOT_GROUP; j++)
+                sums[j][i] = FUSED(entries, VECTOR_AT(columns[j].high, row + i * WIDTH), sums[j][i]);
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t j = 0; j < DOT_GROUP; j++)
+        dots[j] = PATH(total)(sums[j]);
 }
 
 #undef VECTOR_AT
