@@ -14,7 +14,8 @@ CLUSTER = EXAMPLES / "cluster.upk"
 FLAT = EXAMPLES / "hypercube-flat.upk"
 HYPERCUBE = EXAMPLES / "hypercube.upk"
 SPEEDUP = ("-m", "speedup", "--abs", "1e-10", "--no-reduce")
-UNRELIABILITY = ("--set", "n=128", "-m", "unreliability", "-t", "2000")
+UNRELIABILITY = ("--set", "n=128", "-m", "unreliability", "-t", "2000", "--abs", "1e-10")
+PUBLISHED_UNRELIABILITY = 0.001072402534
 
 
 @dataclass(frozen=True)
@@ -114,14 +115,17 @@ def papers(limit: float) -> Iterator[Row]:
 
 
 def cluster(limit: float) -> Iterator[Row]:
-    work = "cluster n=128, unreliability at 2000 h"
+    work = "cluster n=128, unreliability at 2000 h, `--abs 1e-10`"
     chain = storm_chain(CLUSTER, "--set", "n=128")
-    storm = run_storm(limit, "solve", chain, 'P=? [F<=2000 "down"]', "relative", 1e-6)
-    yield beside(work, both_thread_counts(CLUSTER, *UNRELIABILITY, "--no-reduce"), "Storm", storm, 2e-9, 10)
+    storm = run_storm(limit, "solve", chain, 'P=? [F<=2000 "down"]', "absolute", 1e-10)
+    yield beside(work, both_thread_counts(CLUSTER, *UNRELIABILITY, "--no-reduce"), "Storm", storm, 1e-10, 10)
     reduced = both_thread_counts(CLUSTER, *UNRELIABILITY)
     standard = forced_standard(CLUSTER, *UNRELIABILITY, "--no-reduce")
-    yield beside("the same with reductions", reduced, "Storm", storm, 2e-9, 200)
-    yield beside("the same with reductions", reduced, "`standard --no-reduce`", standard, 2e-9, 100)
+    yield beside("the same with reductions", reduced, "Storm", storm, 1e-10, 200)
+    yield beside("the same with reductions", reduced, "`standard --no-reduce`", standard, 1e-10, 100)
+    value = reduced[0].result["value"]
+    is_near = abs(value - PUBLISHED_UNRELIABILITY) <= 1e-10
+    yield Row("its value", "", f"published {PUBLISHED_UNRELIABILITY}", f"{value:.12f}", "±1e-10", is_near)
 
 
 def explore(limit: float) -> Iterator[Row]:
