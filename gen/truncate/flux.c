@@ -52,14 +52,18 @@ static bool has_mass_to_push(flux_patience idle, flux_store store) {
 }
 
 /* Whether a state wakes is as good as random, so no branch depends on it. */
-static void give(flux *f, const flux_edge *next, size_t count, double mass) {
+static inline void give(flux *f, const flux_edge *next, size_t count, flux_parcel parcel) {
     flux_store *restrict stores = f->stores;
     uint64_t *restrict active = f->active;
     flux_patience idle = patience_of(f);
+    double square = parcel.variance + parcel.age * parcel.age;
     size_t first_active = f->first_active;
     for (const flux_edge *end = next + count; next < end; next++) {
         size_t state = next->target;
-        stores[state].waiting += mass * next->share;
+        double mass = parcel.mass * next->share;
+        stores[state].waiting += mass;
+        stores[state].aged += mass * parcel.age;
+        stores[state].squared += mass * square;
         uint64_t wakes = has_mass_to_push(idle, stores[state]);
         active[state / 64] |= wakes << state % 64;
         size_t woken = state | (wakes - 1);
@@ -84,7 +88,7 @@ static gen_status follow_table(gen_space *space) {
     if (!rows || !stores || !active)
         return error_no_memory(space->error);
     for (; f->count < count; f->count++) {
-        rows[f->count] = (flux_row){.lost = 1, .largest_lost = 1};
+        rows[f->count] = (flux_row){.stay = -1, .lost = 1, .largest_lost = 1};
         stores[f->count] = (flux_store){0};
         if (f->count % 64 == 0)
             active[f->count / 64] = 0;
@@ -119,7 +123,7 @@ static bool reserve_edges(flux *f, size_t more) {
 
 /* Leaves the state's successors in the first lane, each with its share of the mass in place of its rate. A
  * schedule counts as a transition at the rate 1 / period. */
-static gen_status list_shares(gen_space *space, size_t state) {
+static gen_status list_shares(gen_space *space, size_t state, float *stay) {
     lane *worker = space->lanes;
     successor_list *list = &worker->successors;
     const uint64_t *key = table_key(space->table, state);
@@ -138,8 +142,7 @@ static gen_status list_shares(gen_space *space, size_t state) {
     }
     for (size_t i = 0; i < list->count; i++)
         successor_at(list, i)->rate /= exit_rate;
-    if (state == space->flux->home)
-        space->flux->decayed_at_home = 1 / space->flux->horizon / exit_rate;
+    *stay = (float)(1 / space->flux->horizon / exit_rate);
     space->flux->work += 16 * list->count * space->program->words;
     return GEN_OK;
 }
@@ -162,14 +165,18 @@ static gen_status admit(gen_space *space, successor *next, double mass) {
 static gen_status expand(gen_space *space, size_t state, double mass) {
     flux *f = space->flux;
     const successor_list *list = &space->lanes->successors;
-    GEN_TRY(list_shares(space, state));
+    flux_row row = {0};
+    GEN_TRY(list_shares(space, state, &row.stay));
     for (size_t i = 0; i < list->count; i++)
         GEN_TRY(admit(space, successor_at(list, i), f->stores[state].passed));
     GEN_TRY(follow_table(space));
     if (!reserve_edges(f, list->count))
         return error_no_memory(space->error);
     flux_row old = f->rows[state];
-    flux_row row = {.first_edge = f->edge_count, .is_expanded = true};
+    flux_parcel leaked = {f->stores[state].passed - mass, old.age, old.variance};
+    row.first_edge = f->edge_count;
+    row.age = old.age;
+    row.variance = old.variance;
     for (size_t i = 0, kept = 0; i < list->count; i++) {
         const successor *next = successor_at(list, i);
         float share = (float)next->rate;
@@ -182,7 +189,7 @@ static gen_status expand(gen_space *space, size_t state, double mass) {
         if (kept < old.edge_count && f->edges[old.first_edge + kept].target == next->state)
             kept++;
         else /* what has leaked this way arrives after all */
-            give(f, &(flux_edge){next->state, share}, 1, f->stores[state].passed - mass);
+            give(f, &(flux_edge){next->state, share}, 1, leaked);
     }
     f->edge_count += row.edge_count;
     f->live_edges += (size_t)row.edge_count - old.edge_count;
@@ -197,16 +204,29 @@ static double mass_of(const flux *f, size_t state) {
 /* The margin covers the rounding of a share, so that an expansion does admit the state that called for it. */
 static bool wants_expansion(const flux *f, size_t state, double mass) {
     const flux_row *row = &f->rows[state];
-    return !row->is_expanded || (mass * row->largest_lost * (1 - 4 * (double)FLT_EPSILON) >= f->threshold &&
-                                 f->count < f->most_states);
+    return row->stay < 0 || (mass * row->largest_lost * (1 - 4 * (double)FLT_EPSILON) >= f->threshold &&
+                             f->count < f->most_states);
+}
+
+/* The parcel as it leaves the state. The shares hold the plain discount, which is a tilt of 1. */
+static flux_parcel after_stay(flux_row *row, flux_parcel parcel) {
+    double stay = row->stay;
+    if (parcel.age - 1 > parcel.variance && parcel.variance > 0)
+        parcel.mass /= 1 + stay * ((parcel.age - 1) / parcel.variance - 1);
+    parcel.age += stay;
+    parcel.variance += stay * stay;
+    row->age = (float)parcel.age;
+    row->variance = (float)parcel.variance;
+    return parcel;
 }
 
 static gen_status push(gen_space *space, flux_load load) {
     flux *f = space->flux;
     if (wants_expansion(f, load.state, f->stores[load.state].passed))
-        GEN_TRY(expand(space, load.state, load.mass));
-    const flux_row *row = &f->rows[load.state];
-    give(f, f->edges + row->first_edge, row->edge_count, load.mass);
+        GEN_TRY(expand(space, load.state, load.parcel.mass));
+    flux_row *row = &f->rows[load.state];
+    if (load.parcel.mass > 0)
+        give(f, f->edges + row->first_edge, row->edge_count, after_stay(row, load.parcel));
     f->work += row->edge_count;
     if (f->work < REPORT_WORK)
         return GEN_OK;
@@ -216,14 +236,16 @@ static gen_status push(gen_space *space, flux_load load) {
 
 static flux_load pick_up(flux *f, size_t state) {
     flux_store *store = &f->stores[state];
-    flux_load load = {state, store->waiting};
+    double per_mass = 1 / (store->waiting + DBL_MIN);
+    double age = store->aged * per_mass;
+    flux_parcel parcel = {store->waiting, age, store->squared * per_mass - age * age};
     if (state == f->home) { /* a cycle starts here once, with all the mass */
         f->returned += store->passed * store->waiting;
-        load.mass = 1 - store->passed;
+        parcel = (flux_parcel){.mass = 1 - store->passed};
     }
-    *store = (flux_store){store->passed + load.mass, 0};
+    *store = (flux_store){.passed = store->passed + parcel.mass};
     f->active[state / 64] &= ~((uint64_t)1 << state % 64);
-    return load;
+    return (flux_load){state, parcel};
 }
 
 /* Pushes the active states before `end`. All their mass is picked up before any moves, so that their order
@@ -290,7 +312,7 @@ gen_status flux_restart(gen_space *space, double horizon) {
     GEN_TRY(space_add_kind(space, GEN_STATE_SINK, &sink));
     f->count = f->edge_count = f->live_edges = 0;
     f->home = f->down = UPK_NO_STATE;
-    f->returned = f->decayed_at_home = 0;
+    f->returned = 0;
     f->horizon = horizon;
     GEN_TRY(follow_table(space));
     const successor_list *starts = &space->lanes->successors;
@@ -303,7 +325,7 @@ double flux_ended(const flux *f) {
     double ended = 1 - f->returned - SHARE_ROUNDING;
     for (size_t state = 0; state < f->count; state++)
         ended -= f->stores[state].waiting;
-    return fmax(ended, f->decayed_at_home);
+    return fmax(ended, f->home == UPK_NO_STATE ? 0 : f->rows[f->home].stay);
 }
 
 double flux_leak(const flux *f, double *largest) {

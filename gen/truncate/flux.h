@@ -4,7 +4,11 @@
  * returns to the fresh state. The mass that crosses a transition estimates its flux in one regeneration
  * cycle. A state is admitted to the table once the flux of some transition into it reaches a threshold.
  * States outside are never stored: a state inside remembers the largest share that it loses, and is expanded
- * again when that matters. */
+ * again when that matters.
+ *
+ * The discount thins mass only by e in each horizon, so it alone would follow a steady drift for dozens of
+ * them. Mass therefore carries its age, and once that is surely past the horizon the discount grows, as the
+ * tilt of Chernoff's bound on having come so far in time. */
 #ifndef GEN_TRUNCATE_FLUX_H
 #define GEN_TRUNCATE_FLUX_H
 
@@ -17,18 +21,25 @@ typedef struct {
 
 typedef struct {
     double passed, waiting; /* mass that has been pushed on, and that has not */
+    double aged, squared;   /* what waits, times the mean of its age and of the square of that */
 } flux_store;
+
+/* Ages are in horizons. */
+typedef struct {
+    double mass, age, variance;
+} flux_parcel;
 
 typedef struct {
     size_t first_edge;
     uint32_t edge_count;
-    bool is_expanded;
+    float stay;               /* its mean, in horizons; below 0 until the state is expanded */
+    float age, variance;      /* of the mass that left last */
     float lost, largest_lost; /* shares of its mass that leave the table: in all, and by one transition */
 } flux_row;
 
 typedef struct {
     size_t state;
-    double mass;
+    flux_parcel parcel;
 } flux_load;
 
 /* Starts as zeros and a threshold. */
@@ -46,11 +57,11 @@ struct flux {
     size_t first_active; /* none before it is */
 
     double horizon;
-    uint32_t home, down;    /* or UPK_NO_STATE */
-    double returned;        /* the mass that has come home */
-    double decayed_at_home; /* before it first left */
-    bool drifts;            /* mass has been seen to travel far and not come home */
-    size_t work;            /* since the last report of progress */
+    uint32_t home, down; /* or UPK_NO_STATE */
+    double returned;     /* the mass that has come home */
+
+    bool drifts; /* mass has been seen to travel far and not come home */
+    size_t work; /* since the last report of progress */
 
     /* What the choice of the next threshold goes by. */
     double last_threshold, last_count;

@@ -13,6 +13,7 @@
 #define LEAST_STEP 2.0
 #define MOST_STEP 32.0
 #define MOST_DRIFT_STEP 1000.0
+#define STEP_BEYOND 1.25 /* the leak falls a little slower, and to miss by a hair costs a whole step */
 #define JUST_BELOW 0.99
 /* Factors on the number of states, in one call. */
 #define LEAST_GROWTH 1.25
@@ -92,7 +93,9 @@ static gen_status admit_until(gen_space *space, goal aim) {
         if (f->count >= aim.most || f->threshold == 0 || (f->count >= aim.least && leak <= wanted))
             return GEN_OK;
         fit = states_that_fit(space);
-        GEN_TRY(lower_threshold(space, fmin(leak / wanted, affordable_step(f, aim.most)), largest));
+        double step =
+            fmax(STEP_BEYOND * leak / wanted, f->count < aim.least ? affordable_step(f, aim.least) : 0);
+        GEN_TRY(lower_threshold(space, fmin(step, affordable_step(f, aim.most)), largest));
     }
 }
 
