@@ -15,7 +15,8 @@
 #define SERIES_AWAY 0.8 /* up to this time away for each unit in r, the simpler bound should hold */
 #define ROUGHEST_GOAL 1e-3
 #define FINEST_GOAL (8 * DBL_EPSILON)
-#define BLIND_TERMS 8 /* are tried before there is any bound */
+#define MOST_ROUNDING 1e-8 /* with more, other methods do better */
+#define BLIND_TERMS 8      /* are tried before there is any bound */
 #define MOST_ATTEMPTS 3
 
 /* The cost of a run is about this many sweeps, and more where returns are rare. */
@@ -133,13 +134,14 @@ static upk_status expand(asymptotic_solver *self, double kappa, interval *values
         TRY(excursion_restart(&self->excursions[i], kappa, &gains[i]));
     double magnification = 1 + fmin(self->theta * problem_horizon(problem), MOST_DECAY);
     double room = self->room / (8 * magnification);
-    expansion series = {problem,
-                        self->regenerative_state,
-                        &self->columns,
-                        self->excursions[CYCLE].series,
-                        self->excursions[PASSAGE].series,
-                        kappa,
-                        magnification * rounding_of(problem->chain, gains[CYCLE] + gains[PASSAGE])};
+    expansion series = {
+        problem,
+        self->regenerative_state,
+        &self->columns,
+        self->excursions[CYCLE].series,
+        self->excursions[PASSAGE].series,
+        kappa,
+        fmin(MOST_ROUNDING, magnification * rounding_of(problem->chain, gains[CYCLE] + gains[PASSAGE]))};
     double last = INFINITY;
     for (size_t term = 0; term < MOST_TERMS; term++) {
         double goal = fmin(ROUGHEST_GOAL, room / term_weight(self, kappa, term));

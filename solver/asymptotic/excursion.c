@@ -14,8 +14,8 @@
 #define LEAST_SUM 1e-250 /* a smaller one may lie under the floor of the scale */
 #define FIRST_PATIENCE 10
 #define MOST_SETBACKS 3
-#define GUESS_SWEEPS 1500
-#define LEAST_GUESS_BUDGET 2e8
+#define MOST_GUESS_SWEEPS 3000
+#define TRIFLING_COST 5e6
 #define BYTES_PER_STATE 160.0
 
 static const uint32_t RESTART = 0;
@@ -24,17 +24,9 @@ static uint32_t state_count(const excursion *self) {
     return self->problem.graph.states;
 }
 
-/* The terms are given less patience than this guess, so one that needs thousands of sweeps leads nowhere. The
- * meter stops it at about twice the budget. */
-static upk_status guess_first_term(excursion *self) {
+static double cost_of_sweeps(const excursion *self, double sweeps) {
     const balance_graph *graph = &self->problem.graph;
-    work_meter *work = self->problem.work;
-    double budget = work->budget;
-    double sweep = krylov_sweep_cost(graph->states, graph->row_start[graph->states]);
-    work->budget = fmin(budget, work->spent + fmax(LEAST_GUESS_BUDGET, GUESS_SWEEPS * sweep));
-    upk_status status = balance_estimate(&self->problem, (balance_guess){self->guess, self->scale});
-    work->budget = budget;
-    return status;
+    return fmax(TRIFLING_COST, sweeps * krylov_sweep_cost(graph->states, graph->row_start[graph->states]));
 }
 
 upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool *stop,
@@ -56,7 +48,9 @@ upk_status excursion_begin(graph_cutter *cutter, const double *start, const bool
     self->margin = self->witness + states;
     self->guess = self->margin + states;
     if (states > 1)
-        TRY(guess_first_term(self));
+        TRY(balance_estimate(&self->problem, cost_of_sweeps(self, MOST_GUESS_SWEEPS),
+                             (balance_guess){self->guess, self->scale}));
+    self->usual_sweeps = (double)self->problem.sweeps + FIRST_PATIENCE;
     TRY(krylov_begin(&self->problem, INFINITY, &self->krylov));
     if (!excess_begin(&self->problem.graph, self->krylov.exit_rate, &self->finder))
         return context_no_memory(work->context);
@@ -116,6 +110,9 @@ static double excess_doubt(const excursion *self, uint32_t state, double growth)
 
 /* Improves the weights until they solve weight (A - growth) = source. */
 static upk_status refine(excursion *self, double growth, double goal) {
+    /* Where the chain has not settled there is no witness, and that should cost little to learn. */
+    self->krylov.cost_allowed =
+        self->problem.work->spent + cost_of_sweeps(self, (growth > 0 ? 2 : 10) * self->usual_sweeps);
     double least = INFINITY;
     for (int setbacks = 0;;) {
         double worst = find_excess(self, growth);

@@ -11,9 +11,10 @@ typedef struct {
     krylov_solver krylov;
     excess_finder finder;
     double kappa;
-    wide *weight;  /* states, as are the rest; the latest term */
-    double *guess; /* at the first term */
-    double *scale; /* about its flow */
+    double usual_sweeps; /* for one system */
+    wide *weight;        /* states, as are the rest; the latest term */
+    double *guess;       /* at the first term */
+    double *scale;       /* about its flow */
     double *source;
     double *excess;
     double *witness;          /* v */

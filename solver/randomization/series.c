@@ -37,14 +37,18 @@ method_forecast series_forecast(const transient_problem *problem, step_direction
                              .rounding = POISSON_ERROR + steps * step_likely_rounding(chain)};
 }
 
-double series_likely_steps(const transient_problem *problem, double rate) {
+double series_likely_share(const transient_problem *problem) {
     const double likely_share = 1e-3; /* of the largest reward, for the value */
     double tail = 0.1;
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         double largest = problem->curves[curve].reward_max;
         tail = fmin(tail, problem_allowed_error(problem, curve, likely_share * largest) / largest);
     }
-    return poisson_quantile(mixture_mean(rate, problem_horizon(problem)), tail);
+    return tail;
+}
+
+double series_likely_steps(const transient_problem *problem, double rate) {
+    return poisson_quantile(mixture_mean(rate, problem_horizon(problem)), series_likely_share(problem));
 }
 
 upk_status series_refuse(const transient_problem *problem, double steps) {

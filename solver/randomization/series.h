@@ -26,7 +26,9 @@ size_t series_reward_count(const transient_problem *problem);
 double series_step_cost(const transient_problem *problem, step_direction direction);
 method_forecast series_forecast(const transient_problem *problem, step_direction direction, double rate,
                                 double steps);
-/* The steps after which the Poisson tail at the horizon is below any error likely to be allowed. */
+/* The error likely to be allowed, as a share of the largest reward; and the steps after which the Poisson
+ * tail at the horizon is below it. */
+double series_likely_share(const transient_problem *problem);
 double series_likely_steps(const transient_problem *problem, double rate);
 upk_status series_refuse(const transient_problem *problem, double steps);
 

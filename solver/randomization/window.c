@@ -1,9 +1,9 @@
 /* Randomization over a window: ETRR and EARR of a large chain whose probability travels through it as a
  * narrow band, as when a large population wears out.
  *
- * It applies to any chain. It is standard randomization, but a state with negligible mass is dropped, and the
- * steps end once all mass is absorbed. What was dropped counts as earning nothing in the lower bound, and the
- * largest reward in the upper. */
+ * It applies to any chain. It is standard randomization, but on a region that follows the mass, and the
+ * steps end once all mass is absorbed. What falls outside counts as earning nothing in the lower bound, and
+ * the largest reward in the upper. */
 #include "solver/step/window.h"
 #include "solver/randomization/mixture.h"
 #include "solver/randomization/poisson.h"
@@ -12,12 +12,13 @@
 
 #include <stdlib.h>
 
-/* Smaller chains fit the caches, where the vector kernel is too far ahead. */
+/* On smaller chains there is too little to gain. */
 #define LARGE_CHAIN 50000
 #define RARE_RETURN 0.002
 #define HOPED_GAIN 4
-#define SCALAR_PENALTY 6
+#define USUAL_PENALTY 2 /* for making regions, and for a second pass */
 #define MAX_ROUNDS 10
+#define MOVING_ERROR 1e-9 /* of the mass that entered the region */
 #define LEAST_MASS 1e-280
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
     mixture_state *states;  /* curves */
     window_walk walk;
     poisson_mixture *mixture;
-    double steps, dropped;
+    double steps;
 } window_run;
 
 /* There is hope where a sample walk seldom comes back even to the state where it spends most time. */
@@ -41,29 +42,26 @@ static upk_status forecast_window(const transient_problem *problem, method_forec
         TRY(structure_analyse(problem->context, problem->structure, &analysis));
     bool drifts = analysis && analysis->return_share < RARE_RETURN;
     *forecast = series_forecast(problem, STEP_FORWARD, rate, steps);
-    forecast->cost *= drifts ? 1.0 / HOPED_GAIN : SCALAR_PENALTY;
+    forecast->cost *= drifts ? 1.0 / HOPED_GAIN : USUAL_PENALTY;
     forecast->rounding = 12 * UNIT_ROUNDOFF * steps;
     forecast->is_guess = true;
     return steps > SERIES_MAX_STEPS ? series_refuse(problem, steps) : UPK_OK;
 }
 
 /* Steps until the mass still moving, or the Poisson weight still open, is below `share`. As much again may be
- * dropped on the way; the threshold follows what the steps do drop. */
+ * dropped on the way. */
 static upk_status take_steps(window_run *run, double share, work_meter *work) {
-    const transient_problem *problem = run->problem;
-    double last = poisson_quantile(mixture_mean(run->rate, problem_horizon(problem)), share);
-    double per_step = share / (last + 1);
-    double least = fmax(per_step / problem->chain->states, LEAST_MASS);
+    window_walk *walk = &run->walk;
+    double last = poisson_quantile(mixture_mean(run->rate, problem_horizon(run->problem)), share);
+    double per_step = fmax(share / (last + 1), LEAST_MASS);
     do {
-        double dropped = window_advance(&run->walk, least);
-        mixture_add(run->mixture, run->walk.dots, run->reward_of);
-        run->dropped += dropped;
+        TRY(window_advance(walk, per_step));
+        mixture_add(run->mixture, walk->dots, run->reward_of);
         run->steps++;
-        bool is_ahead = dropped < per_step && run->dropped < per_step * run->steps;
-        least = fmax(is_ahead ? fmin(least * 1.05, per_step) : least / 1.2, LEAST_MASS);
-        TRY(work_spend(work, run->walk.cost, fmax(0, last - run->steps) * run->walk.cost * run->walk.moving));
-    } while (run->steps <= last && run->walk.moving > share);
-    return UPK_OK;
+        TRY(work_spend(work, walk->cost,
+                       fmax(0, last - run->steps) * walk->step_cost * fmax(0, walk->moving)));
+    } while (run->steps <= last && walk->moving + MOVING_ERROR * walk->entered > share);
+    return window_stop(walk);
 }
 
 /* Returns the least share of its largest reward that a value which is too wide allows as error, or infinity.
@@ -76,10 +74,10 @@ static double read_values(const window_run *run, interval *values) {
         for (size_t curve = 0; curve < problem->curve_count; curve++) {
             mixture_state state = run->states[curve];
             double reward_max = problem->curves[curve].reward_max;
-            double lower = state.known + run->walk.absorbed[run->reward_of[curve]] * state.open;
-            double unknown = reward_max * (run->dropped + run->walk.moving * state.open);
+            double lower = state.known + (double)run->walk.absorbed[run->reward_of[curve]] * state.open;
+            double unknown = reward_max * ((double)run->walk.dropped + run->walk.moving * state.open);
             values[curve * problem->time_count + time] = interval_widen(
-                (interval){lower, lower + unknown}, state.rounding + window_rounding(&run->walk, run->steps),
+                (interval){lower, lower + unknown}, state.rounding + run->walk.rounding,
                 state.lost +
                     (STEP_UNDERFLOW * reward_max + DBL_TRUE_MIN * problem->chain->states) * run->steps);
             double allowed = problem_allowed_error(problem, curve, lower);
@@ -92,19 +90,20 @@ static double read_values(const window_run *run, interval *values) {
 
 static upk_status run_rounds(window_run *run, work_meter *work, transient_solution *solution) {
     const transient_problem *problem = run->problem;
-    double share = problem_relative_room(problem);
+    /* A region grows only with the logarithm of this, so to begin low is cheaper than a second pass. */
+    double share = series_likely_share(problem);
     for (int round = 0; round < MAX_ROUNDS && isfinite(share); round++) {
         window_free(&run->walk);
         mixture_destroy(run->mixture);
         run->mixture = NULL;
-        run->steps = run->dropped = 0;
+        run->steps = 0;
         TRY(mixture_create(problem, run->rate, &run->mixture));
         TRY(window_start(problem->context, problem->chain, run->reward_count, run->rewards, &run->walk));
         TRY(take_steps(run, share / 16, work));
         share = read_values(run, solution->values);
     }
-    solution->effort =
-        (method_effort){(uint64_t)run->steps - 1, {{"R", run->steps - 1}, {"dropped", run->dropped}}};
+    solution->effort = (method_effort){(uint64_t)run->steps - 1,
+                                       {{"R", run->steps - 1}, {"dropped", (double)run->walk.dropped}}};
     return UPK_OK;
 }
 

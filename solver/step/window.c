@@ -1,132 +1,167 @@
+/* A region serves until its next step would lose too much over the edge. Its probes tell that, and what is
+ * absorbed. */
 #include "solver/step/window.h"
 
-#include "solver/core/interval.h"
+#include "solver/core/rows.h"
 
 #include <stdlib.h>
 
-/* The randomization rate over the largest exit rate, so that the chance to stay keeps its accuracy. */
-#define WINDOW_MARGIN 1.001
+/* Making a region costs about this many steps in it. Its margin is set so that it lasts a few times as long.
+ */
+#define SETUP_STEPS 80
+#define LEAST_MARGIN 0.1
+#define MOST_MARGIN 2.0
+/* `moving` is found by subtraction, and means nothing far below the mass that entered. */
+#define LEAST_SHARE_LEFT 1e-6
+
+/* Each reward then has two: what it earns now, and what the next step locks into absorbing states. */
+enum { PROBE_LOST, PROBE_ABSORBED, FIRST_REWARD_PROBE };
 
 double window_rate(const upk_chain *chain) {
-    return fmax(WINDOW_MARGIN * chain->max_exit_rate, DBL_MIN);
-}
-
-static size_t word_count(const upk_chain *chain) {
-    return chain->states / 64 + 1;
-}
-
-static void mark(uint64_t *marks, uint32_t state) {
-    marks[state / 64] |= (uint64_t)1 << state % 64;
-}
-
-/* Counts in `next`, which is left zeroed. An absorbing state is a term of the sum of all of them. */
-static double most_terms(const window_walk *walk) {
-    const upk_chain *chain = walk->chain;
-    double most = 0;
-    double absorbing = 0;
-    for (size_t i = 0; i < chain_transitions(chain); i++)
-        walk->next[chain->target[i]]++;
-    for (uint32_t state = 0; state < chain->states; state++) {
-        if (!chain_is_absorbing(chain, state) && walk->next[state] > most)
-            most = walk->next[state];
-        absorbing += chain_is_absorbing(chain, state);
-        walk->next[state] = 0;
-    }
-    return fmax(most, absorbing);
+    return fmax(chain->max_exit_rate, DBL_MIN);
 }
 
 upk_status window_start(upk_context *context, const upk_chain *chain, size_t reward_count,
                         const double *const *rewards, window_walk *walk) {
-    *walk = (window_walk){.chain = chain, .reward_count = reward_count, .rewards = rewards};
-    TRY(context_check_memory(context, 25.0 * chain->states));
-    walk->mass = calloc(chain->states, sizeof *walk->mass);
-    walk->next = calloc(chain->states, sizeof *walk->next);
-    walk->stay = calloc(chain->states, sizeof *walk->stay);
-    walk->marks = calloc(word_count(chain), sizeof *walk->marks);
-    walk->next_marks = calloc(word_count(chain), sizeof *walk->next_marks);
-    walk->absorbed = calloc(reward_count, sizeof *walk->absorbed);
-    walk->dots = calloc(reward_count, sizeof *walk->dots);
-    if (!walk->stay || !walk->mass || !walk->next || !walk->marks || !walk->next_marks || !walk->absorbed ||
-        !walk->dots)
+    *walk = (window_walk){
+        .context = context, .reward_count = reward_count, .rewards = rewards, .margin = MOST_MARGIN};
+    TRY(region_begin(context, chain, &walk->region));
+    walk->dots = calloc(reward_count + 1, sizeof *walk->dots);
+    walk->absorbed = calloc(reward_count + 1, sizeof *walk->absorbed);
+    if (!walk->dots || !walk->absorbed)
         return context_no_memory(context);
     for (uint32_t state = 0; state < chain->states; state++)
-        if (chain->initial[state] > 0) {
-            walk->mass[state] = chain->initial[state];
-            mark(walk->marks, state);
-        }
-    for (uint32_t state = 0; state < chain->states; state++)
-        walk->stay[state] = chain_idle_rate(chain, state, window_rate(chain)).high / window_rate(chain);
-    /* Two roundings make a chance, one a product, and one adds each term to the next. */
-    walk->step_rounding = (most_terms(walk) + 3) * UNIT_ROUNDOFF;
+        for (size_t i = 0; chain->initial[state] > 0 && chain_is_absorbing(chain, state) && i < reward_count;
+             i++)
+            walk->absorbed[i] += chain->initial[state] * rewards[i][state];
+    /* A mass meets one sum over the states: here, when it is dropped, or at the end. */
+    walk->rounding = (chain->states + 4.0) * UNIT_ROUNDOFF;
     return UPK_OK;
 }
 
 void window_free(window_walk *walk) {
-    free(walk->stay);
-    free(walk->mass);
-    free(walk->next);
-    free(walk->marks);
-    free(walk->next_marks);
-    free(walk->absorbed);
+    step_destroy(walk->walk);
+    region_end(&walk->region);
     free(walk->dots);
+    free(walk->absorbed);
     *walk = (window_walk){0};
 }
 
-static void swap_vectors(window_walk *walk) {
-    double *mass = walk->mass;
-    uint64_t *marks = walk->marks;
-    walk->mass = walk->next;
-    walk->marks = walk->next_marks;
-    walk->next = mass;
-    walk->next_marks = marks;
+/* The chance of leaving the region for states that are absorbing, or that are not, times their reward if any.
+ */
+static double leaving(const moving_region *region, uint32_t state, bool absorbed, const double *reward) {
+    const upk_chain *whole = region->whole;
+    wide sum = {0, 0};
+    for (size_t i = whole->row_start[state]; i < whole->row_start[state + 1]; i++) {
+        uint32_t target = whole->target[i];
+        if (!region_has(region, target) && chain_is_absorbing(whole, target) == absorbed)
+            sum =
+                wide_add(sum, (wide){whole->rate[i] / window_rate(whole) * (reward ? reward[target] : 1), 0});
+    }
+    return sum.high;
 }
 
-double window_advance(window_walk *walk, double least) {
-    const upk_chain *chain = walk->chain;
-    const double per_rate = 1 / window_rate(chain);
-    double *restrict next = walk->next;
-    uint64_t *restrict next_marks = walk->next_marks;
-    double dropped = 0;
-    double moving = 0;
-    size_t touched = 0;
-    for (size_t i = 0; i < walk->reward_count; i++)
-        walk->dots[i] = walk->absorbed[i];
-    for (size_t word = 0; word < word_count(chain); walk->marks[word++] = 0)
-        for (uint64_t bits = walk->marks[word]; bits; bits &= bits - 1) {
-            uint32_t state = (uint32_t)(64 * word) + (uint32_t)__builtin_ctzll(bits);
-            size_t begin = chain->row_start[state];
-            size_t end = chain->row_start[state + 1];
-            double mass = walk->mass[state];
-            walk->mass[state] = 0;
-            touched += 2;
-            if (mass < least && begin < end) {
-                dropped += mass;
-                continue;
-            }
-            for (size_t i = 0; i < walk->reward_count; i++)
-                walk->dots[i] += mass * walk->rewards[i][state];
-            for (size_t i = 0; begin == end && i < walk->reward_count; i++)
-                walk->absorbed[i] += mass * walk->rewards[i][state];
-            if (begin == end)
-                continue;
-            /* The chances come first: mass over a huge rate would underflow. */
-            next[state] += mass * walk->stay[state];
-            mark(next_marks, state);
-            for (size_t i = begin; i < end; i++) {
-                next[chain->target[i]] += mass * (chain->rate[i] * per_rate);
-                mark(next_marks, chain->target[i]);
-            }
-            moving += mass;
-            touched += end - begin + walk->reward_count;
+static bool is_at_edge(const upk_chain *part, uint32_t row) {
+    for (size_t i = part->row_start[row]; i < part->row_start[row + 1]; i++)
+        if (part->target[i] == part->states - 1)
+            return true;
+    return false;
+}
+
+/* `values` has a vector over the part's states for each probe, and one more for the mass. */
+static void fill_vectors(window_walk *walk, const upk_chain *part, double *values, size_t probe_count) {
+    const moving_region *region = &walk->region;
+    size_t length = part->states;
+    walk->moving = 0;
+    for (uint32_t row = 0; row < region->count; row++) {
+        uint32_t state = region->state[row];
+        bool at_edge = is_at_edge(part, row);
+        values[PROBE_LOST * length + row] = at_edge ? leaving(region, state, false, NULL) : 0;
+        values[PROBE_ABSORBED * length + row] = at_edge ? leaving(region, state, true, NULL) : 0;
+        for (size_t i = 0, probe = FIRST_REWARD_PROBE; i < walk->reward_count; i++, probe += 2) {
+            values[probe * length + row] = walk->rewards[i][state];
+            values[(probe + 1) * length + row] = at_edge ? leaving(region, state, true, walk->rewards[i]) : 0;
         }
-    walk->moving = moving;
-    walk->cost = 30 + (double)word_count(chain) + 2 * (double)touched;
-    swap_vectors(walk);
-    return dropped;
+        walk->moving += values[probe_count * length + row] = region->mass[state];
+    }
 }
 
-double window_rounding(const window_walk *walk, double steps) {
-    /* Mass meets a dot product once, and steps into an absorbing state once. */
-    double states = walk->chain->states;
-    return steps * walk->step_rounding + 2 * (states + 4) * UNIT_ROUNDOFF;
+static upk_status create_walk(window_walk *walk, const upk_chain *part) {
+    size_t probe_count = FIRST_REWARD_PROBE + 2 * walk->reward_count;
+    TRY(context_check_memory(walk->context, 8.0 * (double)(probe_count + 1) * part->states));
+    double *values = calloc(part->states, (probe_count + 1) * sizeof *values);
+    step_vector *vectors = calloc(probe_count + 1, sizeof *vectors);
+    bool *inside = calloc(part->states, sizeof *inside);
+    upk_status status = values && vectors && inside ? UPK_OK : context_no_memory(walk->context);
+    if (status == UPK_OK) {
+        fill_vectors(walk, part, values, probe_count);
+        for (size_t i = 0; i <= probe_count; i++)
+            vectors[i] = (step_vector){part->states, NULL, values + i * part->states};
+        for (uint32_t row = 0; row + 1 < part->states; row++)
+            inside[row] = true;
+        step_plan plan = {part,         inside, window_rate(walk->region.whole),
+                          STEP_FORWARD, 1,      &vectors[probe_count],
+                          probe_count,  vectors};
+        status = step_create(walk->context, &plan, &walk->walk);
+    }
+    free(values);
+    free(vectors);
+    free(inside);
+    return status;
+}
+
+static upk_status enter_region(window_walk *walk, double allowance) {
+    moving_region *region = &walk->region;
+    if (walk->age > 0)
+        walk->margin =
+            fmax(LEAST_MARGIN, fmin(MOST_MARGIN, walk->margin * (walk->age < 4 * SETUP_STEPS ? 1.5 : 0.8)));
+    walk->dropped += region_move(region, allowance * fmin(walk->age, SETUP_STEPS), walk->margin);
+    upk_chain part;
+    upk_status status = region_cut(walk->context, region, &part);
+    if (status == UPK_OK)
+        status = create_walk(walk, &part);
+    rows_free(&(sparse_rows){part.row_start, part.target, part.rate});
+    walk->entered = walk->moving;
+    walk->age = 0;
+    walk->step_cost = step_cost(region->count, region->transitions, 1, walk->reward_count * region->count);
+    walk->cost = 2 * step_setup_cost(region->count, region->transitions) + region->whole->states / 32.0;
+    return status;
+}
+
+upk_status window_stop(window_walk *walk) {
+    moving_region *region = &walk->region;
+    double *masses = calloc((size_t)region->count + 1, sizeof *masses);
+    if (!masses)
+        return context_no_memory(walk->context);
+    step_read(walk->walk, 0, masses);
+    walk->moving = 0;
+    for (uint32_t row = 0; row < region->count; row++)
+        walk->moving += region->mass[region->state[row]] = masses[row];
+    free(masses);
+    /* A probe's entries meet three roundings, and what it finds joins a sum with a term for each step. */
+    walk->rounding +=
+        step_rounding(walk->walk, walk->age) + 5 * UNIT_ROUNDOFF + (walk->age + 1) * (double)LDBL_EPSILON / 2;
+    step_destroy(walk->walk);
+    walk->walk = NULL;
+    return UPK_OK;
+}
+
+upk_status window_advance(window_walk *walk, double allowance) {
+    walk->cost = 0;
+    if (walk->walk && (step_dots(walk->walk)[PROBE_LOST] > allowance / 2 ||
+                       walk->moving < LEAST_SHARE_LEFT * walk->entered))
+        TRY(window_stop(walk));
+    if (!walk->walk)
+        TRY(enter_region(walk, allowance / 2));
+    const double *probes = step_dots(walk->walk);
+    for (size_t i = 0, probe = FIRST_REWARD_PROBE; i < walk->reward_count; i++, probe += 2) {
+        walk->dots[i] = (double)(walk->absorbed[i] + probes[probe]);
+        walk->absorbed[i] += probes[probe + 1];
+    }
+    walk->dropped += probes[PROBE_LOST];
+    walk->moving -= probes[PROBE_LOST] + probes[PROBE_ABSORBED];
+    step_advance(walk->walk);
+    walk->age++;
+    walk->cost += walk->step_cost;
+    return UPK_OK;
 }

@@ -1,22 +1,28 @@
 /* The step operator for a distribution that sits in a small, moving part of a large chain. It moves the
- * initial distribution forward, drops each state's mass that is negligible, and touches only the others. */
+ * initial distribution forward through one region after another, and drops what falls outside. */
 #ifndef SOLVER_STEP_WINDOW_H
 #define SOLVER_STEP_WINDOW_H
 
-#include "solver/core/chain.h"
+#include "solver/step/region.h"
+#include "solver/step/step.h"
 
 typedef struct {
-    const upk_chain *chain;
+    upk_context *context;
     size_t reward_count;
     const double *const *rewards; /* reward_count */
-    double *stay;                 /* states; the chance to */
-    double *mass, *next;          /* states; 0 where not marked */
-    uint64_t *marks, *next_marks; /* a bit for each state */
-    double *absorbed;             /* reward_count; earned in the absorbing states, which leave the window */
-    double *dots;                 /* reward_count; of the vector before the last step */
-    double moving;                /* the mass that the last step passed on */
-    double cost;                  /* of the last step */
-    double step_rounding;         /* relative, for each step */
+    moving_region region;
+    step_walk *walk;  /* in the region; NULL while the region holds the mass */
+    double margin;    /* of the next region */
+    double age;       /* the steps taken in this one */
+    double entered;   /* the mass that it began with */
+    double step_cost; /* in it */
+
+    double *dots;          /* reward_count; of the vector before the last step */
+    long double *absorbed; /* reward_count; earned in the absorbing states, which leave the window */
+    long double dropped;
+    double moving;   /* the rest of the mass; only a guess until window_stop */
+    double rounding; /* of all those, relatively; likewise */
+    double cost;     /* of the last step */
 } window_walk;
 
 /* The randomization rate. */
@@ -27,11 +33,8 @@ upk_status window_start(upk_context *context, const upk_chain *chain, size_t rew
                         const double *const *rewards, window_walk *walk);
 void window_free(window_walk *walk);
 
-/* Drops the states with less mass than `least`, takes the dot products and a step, and returns what it
- * dropped. */
-double window_advance(window_walk *walk, double least);
-
-/* As step_rounding. */
-double window_rounding(const window_walk *walk, double steps);
+/* Takes the dot products and a step. On average a step drops no more than `allowance`. */
+upk_status window_advance(window_walk *walk, double allowance);
+upk_status window_stop(window_walk *walk);
 
 #endif

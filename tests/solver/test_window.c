@@ -64,10 +64,69 @@ static void a_small_mass_survives_huge_rates(void **state) {
     }
 }
 
+/* Two queues with a server for each job, so that each length is Poisson with the mean 1 - e^-t times its
+ * load. A hazard that heeds neither ends it all, in a state of its own. Both queues have room far beyond
+ * their reach. */
+enum { PLACES = 120, CELLS = PLACES * PLACES };
+
+static upk_chain *two_queues(const double loads[2], double hazard) {
+    static uint32_t source[5 * CELLS], target[5 * CELLS];
+    static double rate[5 * CELLS];
+    size_t count = 0;
+    for (uint32_t cell = 0; cell < CELLS; cell++) {
+        uint32_t first = cell / PLACES, second = cell % PLACES;
+        const test_transition moves[] = {{cell, cell + PLACES, first + 1 < PLACES ? loads[0] : 0},
+                                         {cell, cell + 1, second + 1 < PLACES ? loads[1] : 0},
+                                         {cell, cell - PLACES, first},
+                                         {cell, cell - 1, second},
+                                         {cell, CELLS, hazard}};
+        for (size_t i = 0; i < 5; i++) {
+            source[count] = cell;
+            target[count] = moves[i].target;
+            rate[count] = moves[i].rate;
+            count += moves[i].rate > 0;
+        }
+    }
+    upk_context *context = upk_context_create();
+    upk_chain *chain;
+    assert_int_equal(upk_chain_create(context, CELLS + 1, count, source, target, rate, NULL, &chain), UPK_OK);
+    upk_context_destroy(context);
+    return chain;
+}
+
+/* The rewards lie where mass is dropped first: on a state that is left behind, and on one that is seldom
+ * reached. */
+static void what_a_region_drops_stays_in_the_bounds(void **state) {
+    (void)state;
+    static double rewards[3][CELLS + 1];
+    enum { FAR = 45 };
+    for (size_t second = 0; second < PLACES; second++)
+        rewards[0][second] = rewards[1][(size_t)FAR * PLACES + second] = 1;
+    rewards[2][CELLS] = 1;
+    random_source random = {1};
+    for (int trial = 0; trial < 12; trial++) {
+        double loads[] = {random_scale(&random, 5, 40), random_scale(&random, 1, 40)};
+        double hazard = random_scale(&random, 0.01, 3), time = random_scale(&random, 0.3, 3);
+        double relative = random_scale(&random, 1e-9, 0.3);
+        long double mean = -loads[0] * expm1l(-time), alive = expl(-(long double)hazard * time);
+        long double truth[] = {alive * expl(-mean), alive * expl(FAR * logl(mean) - mean - lgammal(FAR + 1)),
+                               1 - alive};
+        upk_chain *chain = two_queues(loads, hazard);
+        upk_query *query = small_query(UPK_POINT, rewards[trial % 3], time, relative);
+        assert_int_equal(upk_query_set_method(query, "window"), UPK_OK);
+        upk_results *results = small_solve(chain, query);
+        assert_result(upk_results_at(results, 0, 0), truth[trial % 3], relative);
+        upk_results_destroy(results);
+        upk_query_destroy(query);
+        upk_chain_destroy(chain);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(window_holds_the_mpfr_value),
         cmocka_unit_test(auto_follows_a_population_as_it_wears_out),
+        cmocka_unit_test(what_a_region_drops_stays_in_the_bounds),
         cmocka_unit_test(a_small_mass_survives_huge_rates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

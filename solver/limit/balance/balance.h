@@ -42,7 +42,7 @@ typedef struct {
         *scale; /* states; the flow out, plus a floor that is above 0 and too low to matter to any column */
 } balance_guess;
 
-upk_status balance_estimate(balance_problem *problem, balance_guess guess);
+upk_status balance_estimate(balance_problem *problem, double budget, balance_guess guess);
 
 /* An upper bound on what elimination costs. */
 upk_status balance_elimination_cost(const balance_problem *problem, double *cost);

@@ -296,6 +296,6 @@ upk_status balance_iterate(balance_problem *problem, double budget) {
     return iterate(problem, budget, NULL);
 }
 
-upk_status balance_estimate(balance_problem *problem, balance_guess guess) {
-    return iterate(problem, INFINITY, &guess);
+upk_status balance_estimate(balance_problem *problem, double budget, balance_guess guess) {
+    return iterate(problem, budget, &guess);
 }
