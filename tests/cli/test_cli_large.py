@@ -12,7 +12,9 @@ CLUSTER_UNRELIABILITY = 0.001072402534  # published for n = 128 at 2000 h, to th
 
 @pytest.mark.parametrize("tolerance", [("--abs", 1e-10), ("--rel", 1e-8)])
 def test_the_cluster_gives_its_published_unreliability_from_a_part_of_its_states(tolerance):
-    (result,) = solve(EXAMPLES / "cluster.upk", "--set", "n=128", "-m", "unreliability", "-t", 2000, *tolerance)
+    (result,) = solve(
+        EXAMPLES / "cluster.upk", "--set", "n=128", "-m", "unreliability", "-t", 2000, *tolerance
+    )
     assert result["lower"] <= CLUSTER_UNRELIABILITY + 5e-13
     assert result["upper"] >= CLUSTER_UNRELIABILITY - 5e-13
     assert abs(result["value"] - CLUSTER_UNRELIABILITY) <= 1e-10
