@@ -11,6 +11,8 @@
 static bool expand(const gen_space *space, lane *worker, void *data) {
     const uint64_t *key = table_key(space->table, worker->state);
     const bool *is_fixed = data;
+    if (recall_list(&space->recall, worker->state, &worker->successors))
+        return true;
     return machine_expand(worker->machine, key, &worker->successors) &&
            (*is_fixed || machine_jump_all(worker->machine, key, &worker->successors));
 }

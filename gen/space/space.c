@@ -70,6 +70,7 @@ void gen_destroy(gen_space *space) {
     space_drop_chain(space);
     free(space->rewards);
     flux_destroy(space->flux);
+    recall_forget(&space->recall);
     table_clear(&space->own_table);
     lanes_destroy(space);
     program_destroy(space->program);

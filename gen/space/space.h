@@ -4,6 +4,7 @@
 
 #include "gen/bound/bound.h"
 #include "gen/space/table.h"
+#include "gen/truncate/recall.h"
 
 #define GEN_TRY(call)                                                                                        \
     do {                                                                                                     \
@@ -58,6 +59,7 @@ struct gen_space {
     /* Automatic truncation: a transition to a state that is not in the table goes to the sink. */
     gen_extent extent;
     flux *flux;
+    successor_recall recall; /* empty but while the space grows */
     bool has_left_out;
     bound_entry left_out; /* what is known of such states */
     bound_return way_back;

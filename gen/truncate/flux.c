@@ -8,8 +8,8 @@
 
 /* Mass waits for more while it is below these parts of the threshold and of what has passed already. What is
  * held back adds up along a path, and paths are long where mass drifts. */
-#define IDLE_MASS 0.5
-#define IDLE_PART 4e-3
+#define IDLE_MASS 1
+#define IDLE_PART 1e-2
 #define DRIFT_IDLE_PART 3e-4
 /* Mass that circles without meeting the fresh state is not followed for ever. */
 #define PUSHES_PER_STATE 256
@@ -121,15 +121,25 @@ static bool reserve_edges(flux *f, size_t more) {
     return true;
 }
 
-/* Leaves the state's successors in the first lane, each with its share of the mass in place of its rate. A
- * schedule counts as a transition at the rate 1 / period. */
-static gen_status list_shares(gen_space *space, size_t state, float *stay) {
+static gen_status list_successors(gen_space *space, size_t state) {
     lane *worker = space->lanes;
     successor_list *list = &worker->successors;
     const uint64_t *key = table_key(space->table, state);
     list->count = 0;
+    if (recall_list(&space->recall, state, list))
+        return GEN_OK;
     if (!machine_expand(worker->machine, key, list) || !machine_jump_all(worker->machine, key, list))
         return error_in_state(space, worker->machine, state);
+    if (space->model->schedule_count == 0)
+        recall_keep(&space->recall, state, list);
+    return GEN_OK;
+}
+
+/* Leaves the state's successors in the first lane, each with its share of the mass in place of its rate. A
+ * schedule counts as a transition at the rate 1 / period. */
+static gen_status list_shares(gen_space *space, size_t state, float *stay) {
+    const successor_list *list = &space->lanes->successors;
+    GEN_TRY(list_successors(space, state));
     table_find_all(space->table, list);
     double exit_rate = 1 / space->flux->horizon + DBL_MIN;
     for (size_t i = 0; i < list->count; i++) {

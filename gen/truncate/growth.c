@@ -22,6 +22,7 @@
 
 #define MOST_UNCHECKED_STATES 8000000 /* admitted on our own estimate, before any solving */
 #define SINK_SHARE 0.5                /* of the tolerance */
+#define MOST_RECALLED_BYTES 0x1p24
 #define UNKNOWN_EXCESS 1e4
 #define NEGLIGIBLE_LEAK 1e-30
 
@@ -72,6 +73,7 @@ static gen_status lower_threshold(gen_space *space, double step, double largest_
     if (!f->drifts || f->count > f->most_states / 2)
         return GEN_OK;
     table_clear(&space->own_table);
+    recall_forget(&space->recall);
     return flux_restart(space, f->horizon);
 }
 
@@ -102,8 +104,10 @@ static gen_status admit_until(gen_space *space, goal aim) {
 /* A model that turns out to be complete gets the chain that it would have had without truncation. */
 static gen_status grow_to(gen_space *space, goal aim) {
     space->extent = GEN_GROWABLE;
+    space->recall.most_bytes = (size_t)fmin(MOST_RECALLED_BYTES, (double)space->options.max_memory / 16);
     GEN_TRY(admit_until(space, aim));
     GEN_TRY(explore_fixed(space));
+    recall_forget(&space->recall);
     if (space->has_left_out) {
         space->flux->degree = (double)upk_chain_transitions(space->chain) / (double)space->table->count;
         return GEN_OK;
