@@ -1,7 +1,9 @@
 """Times whole runs of the program."""
 
+import contextlib
 import json
 import os
+import signal
 import subprocess
 import tempfile
 import threading
@@ -31,12 +33,18 @@ class Run:
         return last
 
 
+def stop(pid: int) -> None:
+    """Popen.kill would reap a process that has just ended, and take its figures from wait4."""
+    with contextlib.suppress(ProcessLookupError):
+        os.kill(pid, signal.SIGKILL)
+
+
 def run_once(*args: object, limit: float = 3600) -> Run:
     """A run that passes `limit` seconds is killed, and has a negative status."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
         process = subprocess.Popen([UPKEEP, *map(str, args)], stdout=output, stderr=errors)
-        watchdog = threading.Timer(limit, process.kill)
+        watchdog = threading.Timer(limit, stop, [process.pid])
         watchdog.start()
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
