@@ -23,6 +23,7 @@
 #define MOST_UNCHECKED_STATES 8000000 /* admitted on our own estimate, before any solving */
 #define SINK_SHARE 0.5                /* of the tolerance */
 #define MOST_RECALLED_BYTES 0x1p24
+#define AMPLE_GAIN 1e-6 /* on the leak wanted; past the end of a drift, more states bring nothing */
 #define UNKNOWN_EXCESS 1e4
 #define NEGLIGIBLE_LEAK 1e-30
 
@@ -81,6 +82,7 @@ static gen_status lower_threshold(gen_space *space, double step, double largest_
  * that the chain can still be lumped. */
 static gen_status admit_until(gen_space *space, goal aim) {
     flux *f = space->flux;
+    size_t first_count = f->count;
     for (size_t fit = states_that_fit(space);;) {
         size_t allowed = fit < space->options.max_grown_states ? fit : space->options.max_grown_states;
         f->most_states = aim.most < allowed / OVERSHOOT ? aim.most * OVERSHOOT : allowed;
@@ -92,7 +94,8 @@ static gen_status admit_until(gen_space *space, goal aim) {
         double largest;
         double leak = flux_leak(f, &largest);
         double wanted = fmax(aim.leak, aim.heeds_tolerance ? leak_allowed(space) : 0);
-        if (f->count >= aim.most || f->threshold == 0 || (f->count >= aim.least && leak <= wanted))
+        bool has_grown = f->count >= aim.least || (f->count > first_count && leak <= AMPLE_GAIN * wanted);
+        if (f->count >= aim.most || f->threshold == 0 || (has_grown && leak <= wanted))
             return GEN_OK;
         fit = states_that_fit(space);
         double step =

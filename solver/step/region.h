@@ -10,7 +10,7 @@ typedef struct {
     double *mass;    /* whole's states; 0 outside the region, which holds no absorbing state */
     uint64_t *marks; /* a bit for each of whole's states */
     uint32_t *local; /* whole's states; the number of each that is in the region */
-    uint32_t *state; /* count; ascending */
+    uint32_t *state; /* count; breadth first */
     uint32_t count;
     size_t transitions; /* out of its states */
 } moving_region;

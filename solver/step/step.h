@@ -29,7 +29,8 @@ typedef struct {
 
 typedef struct step_walk step_walk;
 
-/* Copies what it needs of the plan's vectors; the chain is borrowed. */
+/* Keeps nothing of the plan. Of the chain it reads only the rows, where a state outside may be named twice.
+ */
 upk_status step_create(upk_context *context, const step_plan *plan, step_walk **walk);
 void step_destroy(step_walk *walk);
 void step_advance(step_walk *walk);

@@ -37,3 +37,12 @@ def test_a_steady_drift_is_followed_only_as_far_as_the_time_asked_for():
     exact = -math.expm1(-1e-4)
     assert result["lower"] <= exact <= result["upper"] <= result["lower"] + 2e-6 * exact
     assert result["states"] < 15000
+
+
+def test_growth_ends_just_past_the_end_of_a_drift():
+    """The meter is Poisson with the mean 140,000, and is even half of the time."""
+    model = """var meter in 0..1e8 = 0; reward even = mod(meter, 2) == 0;
+    event tick when meter < 1e8 rate 100/h { meter += 1; }"""
+    (result,) = solve("-", "-m", "even", "-t", 1400, stdin=model)
+    assert 0.499999 < result["lower"] <= 0.5 <= result["upper"] < 0.500001
+    assert result["states"] < 200000
