@@ -53,7 +53,8 @@ static double rounding_of(const upk_chain *chain, double gain) {
 
 static upk_status fail_unsettled(const transient_problem *problem) {
     return context_fail(problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
-                        "asymptotic cannot prove that the chain has forgotten its start by the time %g",
+                        "asymptotic cannot prove that the chain has forgotten its start by the time %g; ask "
+                        "only for later times, or use another method",
                         problem->times[0]);
 }
 
