@@ -2,6 +2,7 @@
 #include "solver/core/chain.h"
 
 #include "solver/core/rows.h"
+#include "solver/core/wide.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -24,11 +25,16 @@ static double sum_rounded_up(const double *terms, size_t count) {
     return exact || sum.low < -1e-19 * sum.high ? sum.high : nextafter(sum.high, INFINITY);
 }
 
-wide chain_idle_rate(const upk_chain *chain, uint32_t state, double rate) {
+double chain_idle_rate(const upk_chain *chain, uint32_t state, double rate, double *error) {
     wide idle = {rate, 0};
-    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
-        idle = wide_add(idle, (wide){-chain->rate[i], 0});
-    return idle;
+    *error = 0;
+    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
+        wide high = wide_sum(idle.high, -chain->rate[i]);
+        wide low = wide_sum(idle.low, high.low);
+        idle = (wide){high.high, low.high};
+        *error += fabs(low.low);
+    }
+    return idle.high + idle.low;
 }
 
 typedef struct {

@@ -3,7 +3,6 @@
 #define SOLVER_CORE_CHAIN_H
 
 #include "solver/core/context.h"
-#include "solver/core/wide.h"
 
 /* Jumps at multiples of a period. A state with an empty row stays; any other row sums to 1 within rounding,
  * and may lead back to its own state. */
@@ -37,7 +36,7 @@ static inline bool chain_is_absorbing(const upk_chain *chain, uint32_t state) {
     return chain->row_start[state] == chain->row_start[state + 1];
 }
 
-/* What is left of a randomization rate when the state's own rates are taken out, with no digit lost. */
-wide chain_idle_rate(const upk_chain *chain, uint32_t state, double rate);
+/* `rate` less the exact sum of the state's row, give or take `error` and one rounding. */
+double chain_idle_rate(const upk_chain *chain, uint32_t state, double rate, double *error);
 
 #endif

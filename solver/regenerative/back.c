@@ -2,6 +2,8 @@
  * is small where the method pays, so these few steps are pushed along the rows, in long double. */
 #include "solver/regenerative/back.h"
 
+#include "solver/core/wide.h"
+
 #include <stdlib.h>
 
 static bool vector_create(listed_vector *vector, uint32_t states) {
@@ -62,9 +64,11 @@ static size_t push_all(const split_chain *split, comb_back *back, long double *s
         uint32_t state = back->present.listed[i];
         long double mass = back->present.value[state];
         long double per_rate = mass / split->subset_rate;
-        for (size_t j = chain->row_start[state]; j < chain->row_start[state + 1]; j++, terms++)
+        wide idle_rate = {split->subset_rate, 0};
+        for (size_t j = chain->row_start[state]; j < chain->row_start[state + 1]; j++, terms++) {
             push(split, back, chain->target[j], per_rate * chain->rate[j], sums);
-        wide idle_rate = chain_idle_rate(chain, state, split->subset_rate);
+            idle_rate = wide_add(idle_rate, (wide){-chain->rate[j], 0});
+        }
         push(split, back, state, per_rate * fmaxl(0, (long double)idle_rate.high + idle_rate.low), sums);
         sums[CHANNEL_MASS] += mass;
         for (size_t reward = 0; reward < split->channels->reward_count; reward++)

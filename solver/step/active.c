@@ -14,19 +14,6 @@ static void gather(wide *total, double term) {
     *total = (wide){sum.high, total->low + sum.low};
 }
 
-/* The chain's exit rate less the exact sum of the row, give or take `error`. */
-static double exit_slack(const upk_chain *chain, uint32_t state, double *error) {
-    wide slack = {chain->exit_rate[state], 0};
-    *error = 0;
-    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
-        wide high = wide_sum(slack.high, -chain->rate[i]);
-        wide low = wide_sum(slack.low, high.low);
-        slack = (wide){high.high, low.high};
-        *error += fabs(low.low);
-    }
-    return slack.high + slack.low;
-}
-
 static void join(active_set *set, uint32_t state) {
     set->member[state] = true;
     set->state[set->count++] = state;
@@ -62,7 +49,8 @@ static bool fastest_leave(const active_set *set, double rate) {
     for (uint32_t place = 0; place < set->count; place++) {
         uint32_t state = set->state[place];
         double error;
-        if (chain->exit_rate[state] == rate && (exit_slack(chain, state, &error) != 0 || error != 0))
+        if (chain->exit_rate[state] == rate &&
+            (chain_idle_rate(chain, state, rate, &error) != 0 || error != 0))
             return false;
         for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++)
             if (set->member[chain->target[i]] && chain->exit_rate[chain->target[i]] == rate)
@@ -137,7 +125,9 @@ void active_walk_advance(active_walk *walk, double rate) {
     active_set *set = &walk->set;
     for (uint32_t place = set->expanded; place < set->count; place++) {
         double error;
-        double slack = walk->slack[set->state[place]] = exit_slack(set->chain, set->state[place], &error);
+        uint32_t state = set->state[place];
+        double slack = walk->slack[state] =
+            chain_idle_rate(set->chain, state, set->chain->exit_rate[state], &error);
         if (error > 0)
             walk->slack_error = fmax(walk->slack_error, error / slack);
     }

@@ -2,7 +2,6 @@
  * scaled by powers of two to a largest entry near 1, so that flushing denormals costs no accuracy. */
 #include "solver/step/step.h"
 
-#include "solver/core/wide.h"
 #include "solver/step/sparse/pages.h"
 #include "solver/step/sparse/product.h"
 
@@ -31,17 +30,9 @@ struct step_walk {
 /* 1 - exit rate / rate, which may cancel to almost nothing. Raises `error` to what goes beyond two roundings.
  */
 static double stay_probability(const upk_chain *chain, uint32_t state, double rate, double *error) {
-    double high = rate;
-    double low = 0;
-    double neglected = 0;
-    for (size_t i = chain->row_start[state]; i < chain->row_start[state + 1]; i++) {
-        wide upper = wide_sum(high, -chain->rate[i]);
-        wide lower = wide_sum(low, upper.low);
-        high = upper.high;
-        low = lower.high;
-        neglected += fabs(lower.low);
-    }
-    double rest = high + low > 0 ? high + low : 0;
+    double neglected;
+    double idle = chain_idle_rate(chain, state, rate, &neglected);
+    double rest = idle > 0 ? idle : 0;
     if (2 * neglected > *error * rest)
         *error = 2 * neglected / rest;
     return rest / rate;

@@ -3,6 +3,7 @@
 #include "solver/step/window.h"
 
 #include "solver/core/rows.h"
+#include "solver/core/wide.h"
 
 #include <stdlib.h>
 
