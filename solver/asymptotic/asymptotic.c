@@ -193,7 +193,7 @@ static upk_status run_asymptotic(const transient_problem *problem, work_meter *w
     for (size_t i = 0; i < EXCURSION_COUNT; i++)
         excursion_end(&self.excursions[i]);
     columns_free(&self.columns);
-    bool is_stuck = status == UPK_LIMIT && work->left <= work->budget && work->spent <= work->budget;
+    bool is_stuck = status == UPK_LIMIT && !work_is_over_budget(work);
     return is_stuck ? fail_unsettled(problem) : status;
 }
 

@@ -144,7 +144,7 @@ static upk_status race(const transient_problem *problem, candidate *candidates, 
 
         work_meter work = work_start(problem->context, method_table[best]->name, budget);
         upk_status status = run_within(method_table[best], problem, &work, solution);
-        bool abandoned = status == UPK_LIMIT && (work.left > budget || work.spent > budget);
+        bool abandoned = status == UPK_LIMIT && work_is_over_budget(&work);
         forecast->cost = work.spent + (abandoned ? work.left : 0);
         if (abandoned)
             continue;
