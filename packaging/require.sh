@@ -36,6 +36,7 @@ probe() {
         need binutils has_program objcopy
         need libc6-dev has_header stdio.h
         need libmpfr-dev has_header mpfr.h
+        need libcsv-dev has_header csv.h
         need uthash-dev has_header uthash.h
         ;;
     grammar)

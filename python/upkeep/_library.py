@@ -15,7 +15,12 @@ T = TypeVar("T")
 
 VERSION = (Path(__file__).parent / "VERSION").read_text(encoding="ascii").strip()
 
-_SYSTEM_PACKAGES = {"libmpfr.so": "libmpfr6", "libgomp.so": "libgomp1", "libomp.so": "libomp5"}
+_SYSTEM_PACKAGES = {
+    "libmpfr.so": "libmpfr6",
+    "libcsv.so": "libcsv3",
+    "libgomp.so": "libgomp1",
+    "libomp.so": "libomp5",
+}
 _POLL_SECONDS = 0.1
 _WIND_DOWN_SECONDS = 1
 

@@ -3,6 +3,7 @@
 #ifndef STUDY_ENGINE_BATCH_H
 #define STUDY_ENGINE_BATCH_H
 
+#include "base/bytes.h"
 #include "study/question/request/request.h"
 
 /* Does job `index` within `settings`, and keeps its own result. A job that had only a share of the memory is
@@ -15,6 +16,14 @@ typedef struct {
     size_t count;
     BatchJob *job;
     void *data;
+
+    /* With these two, jobs may run in other processes. `pack` gives all that a job has kept, and `unpack`
+     * keeps it just as the job would have. */
+    void (*pack)(void *data, size_t index, Bytes *bytes);
+    void (*unpack)(void *data, size_t index, Bytes *bytes);
+    /* A digest of what the jobs read that the clock or the free memory may have swayed. A process whose key
+     * is another gets no job. */
+    uint64_t key;
 } Batch;
 
 /* The failure is that of the first job in order that fails, or UPK_LIMIT if the listener's budget runs out.

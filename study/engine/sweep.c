@@ -45,6 +45,14 @@ static upk_status solve_point(void *data, size_t point, const Settings *settings
     return study_blame_point(sweep->study, point, status, failure);
 }
 
+static void pack_point(void *data, size_t point, Bytes *bytes) {
+    answers_pack(&((const Try *)data)->sweep->points[point], bytes);
+}
+
+static void unpack_point(void *data, size_t point, Bytes *bytes) {
+    answers_unpack(bytes, &((const Try *)data)->sweep->points[point]);
+}
+
 upk_status sweep_solve(const Study *study, const Question *question, Sweep *sweep, Failure *failure) {
     size_t points = study->request->point_count;
     *sweep = (Sweep){.study = study, .question = question};
@@ -58,7 +66,12 @@ upk_status sweep_solve(const Study *study, const Question *question, Sweep *swee
         return FAIL_NO_MEMORY(failure);
     sweep->point_count = points;
     Try try = {sweep, analysis_first_try(&study->settings, points)};
-    Batch batch = {"sweep", points, solve_point, &try};
+    Batch batch = {.task = "sweep",
+                   .count = points,
+                   .job = solve_point,
+                   .data = &try,
+                   .pack = pack_point,
+                   .unpack = unpack_point};
     upk_status status = batch_run(&batch, &study->settings, failure);
     if (status || isinf(try.seconds))
         return status;

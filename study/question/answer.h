@@ -2,6 +2,7 @@
 #ifndef STUDY_QUESTION_ANSWER_H
 #define STUDY_QUESTION_ANSWER_H
 
+#include "base/bytes.h"
 #include "base/estimate.h"
 #include "study/question/measure.h"
 
@@ -63,6 +64,8 @@ upk_status answers_create(const Question *question, Answers *answers, Failure *f
 void answers_free(Answers *answers);
 bool answers_at_limit(const Answers *answers);  /* any of them */
 bool answers_cut_short(const Answers *answers); /* likewise */
+void answers_pack(const Answers *answers, Bytes *bytes);
+void answers_unpack(Bytes *bytes, Answers *answers); /* in place of what they held */
 
 static inline Answer *answers_at(const Answers *answers, size_t measure, size_t time) {
     return &answers->items[measure * answers->time_count + time];

@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     const Trial *trial;
@@ -33,6 +34,17 @@ static upk_status differentiate(void *data, size_t index, const Settings *settin
         status = slope_find(&trial, item, failure);
     trial_close(&trial);
     return status;
+}
+
+static void pack_slope(void *data, size_t index, Bytes *bytes) {
+    BYTES_PUT(bytes, ((const Slopes *)data)->items[index]);
+}
+
+static void unpack_slope(void *data, size_t index, Bytes *bytes) {
+    Elasticity *item = &((const Slopes *)data)->items[index];
+    const LangName *own_name = item->input.name;
+    BYTES_TAKE(bytes, *item);
+    item->input.name = own_name;
 }
 
 static void copy_to_like_pools(const GenSpace *space, Elasticities *found) {
@@ -112,8 +124,16 @@ static upk_status find_each(Trial *trial, Elasticities *found, bool *is_found, F
     found->states = gen_states(trial->base->space);
     found->is_truncated = trial->gap > 0;
     Slopes slopes = {trial, found->items, is_found};
-    return batch_run(&(Batch){"sensitivities", found->count, differentiate, &slopes}, &trial->settings,
-                     failure);
+    uint64_t key;
+    memcpy(&key, &trial->value.value, sizeof key);
+    Batch batch = {.task = "sensitivities",
+                   .count = found->count,
+                   .job = differentiate,
+                   .data = &slopes,
+                   .pack = pack_slope,
+                   .unpack = unpack_slope,
+                   .key = key + found->states};
+    return batch_run(&batch, &trial->settings, failure);
 }
 
 static upk_status find_on_chain(Analysis *analysis, Trial trial, Elasticities *found, Failure *failure) {
