@@ -21,7 +21,7 @@ BASE_FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -I. -I$(BUILD) -ffp-contract=of
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 # See tests/support/failing_alloc.h.
 WRAP := $(foreach name,malloc calloc realloc aligned_alloc posix_memalign strdup strndup free,-Xlinker --wrap=$(name))
-LIBS := -pthread -lcsv -lmpfr -lm
+LIBS := -pthread -lcsv -lexpat -lmpfr -lm
 COMPILE = $(CC) $(BASE_FLAGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS)
 PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))

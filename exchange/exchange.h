@@ -1,4 +1,5 @@
-/* Chains from and for other tools. docs/exchange.md describes the files. */
+/* Chains from and for other tools, and their fault trees. docs/exchange.md and docs/fault-trees.md describe
+ * the files. */
 #ifndef EXCHANGE_EXCHANGE_H
 #define EXCHANGE_EXCHANGE_H
 
@@ -20,5 +21,16 @@ upk_status exchange_export(Export *export, const Destination *destination, Failu
 
 /* Whether the writers derive a label of this name from the chain. */
 bool exchange_derives_label(const Export *export, const char *name);
+
+typedef struct {
+    const char *name; /* for diagnostics */
+    const char *bytes;
+    size_t size;
+} TreeFile;
+
+/* Translates the files of one fault tree to the text of a model, which the caller frees. That is NULL, with
+ * no failure, if the one file is no fault tree. Diagnostics go to the listener. */
+upk_status exchange_translate_tree(const TreeFile *files, size_t count, const Listener *listener,
+                                   char **model, Failure *failure);
 
 #endif

@@ -37,6 +37,7 @@ probe() {
         need libc6-dev has_header stdio.h
         need libmpfr-dev has_header mpfr.h
         need libcsv-dev has_header csv.h
+        need libexpat1-dev has_header expat.h
         need uthash-dev has_header uthash.h
         ;;
     grammar)
@@ -51,6 +52,7 @@ probe() {
         need python3-pandas has_module pandas
         need python3-venv has_module ensurepip
         need locales test -e /usr/share/i18n/locales/de_DE
+        need scram has_program scram
         need graphviz has_program dot
         need groff-base has_program groff
         need pkg-config has_program pkg-config

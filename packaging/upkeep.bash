@@ -50,7 +50,7 @@ _upkeep() {
     -t | --time | --target | --rel | --abs | --regenerative-state | --subset | --max-* | --threads) ;;
     *)
         if ((COMP_CWORD == 1)); then
-            _upkeep_offer -W "solve report check explain export --help --version" -- "$current"
+            _upkeep_offer -W "solve report check explain export import --help --version" -- "$current"
         elif [[ $current == -* ]]; then
             _upkeep_offer -W "$(_upkeep_options "$program" "${COMP_WORDS[1]}")" -- "$current"
         else
@@ -58,6 +58,8 @@ _upkeep() {
             _upkeep_offer -d -- "$current"
             _upkeep_offer -f -X '!*.upk' -- "$current"
             _upkeep_offer -f -X '!*.tra' -- "$current"
+            _upkeep_offer -f -X '!*.xml' -- "$current"
+            _upkeep_offer -f -X '!*.dft' -- "$current"
         fi
         ;;
     esac

@@ -11,7 +11,7 @@
 static upk_status check_command(const Options *options, const Study *study, Failure *failure) {
     upk_status status = study_check_sweep(study, failure);
     if (status == UPK_OK)
-        printf("%s: no errors\n", study->model ? study->model->source->name : options->model_path);
+        printf("%s: no errors\n", study->model ? study->model->source->name : options->model_paths[0]);
     return status;
 }
 
@@ -24,6 +24,18 @@ static upk_status export_command(const Options *options, const Study *study, Fai
         status = analysis_export(&analysis, &destination, failure);
     analysis_close(&analysis);
     return status;
+}
+
+static upk_status import_command(const Options *options, const Study *study, Failure *failure) {
+    if (!study->source->translation)
+        return FAIL(failure, UPK_MODEL_ERROR, "%s is no fault tree, and every command takes it as it is",
+                    options->model_paths[0]);
+    Output output;
+    upk_status status = output_open(options->output, console_unfinished(), &output, failure);
+    if (status)
+        return status;
+    fputs(study->source->translation, output.stream);
+    return output_finish(&output, UPK_OK, failure);
 }
 
 upk_status report_command(const Options *options, const Study *study, Failure *failure) {
@@ -45,14 +57,14 @@ upk_status report_command(const Options *options, const Study *study, Failure *f
 }
 
 static upk_status run_command(const Options *options, Failure *failure) {
-    static CommandFunction *const commands[COMMAND_NONE] = {[COMMAND_SOLVE] = solve_command,
-                                                            [COMMAND_REPORT] = report_command,
-                                                            [COMMAND_CHECK] = check_command,
-                                                            [COMMAND_EXPLAIN] = explain_command,
-                                                            [COMMAND_EXPORT] = export_command};
+    static CommandFunction *const commands[COMMAND_NONE] = {
+        [COMMAND_SOLVE] = solve_command,   [COMMAND_REPORT] = report_command,
+        [COMMAND_CHECK] = check_command,   [COMMAND_EXPLAIN] = explain_command,
+        [COMMAND_EXPORT] = export_command, [COMMAND_IMPORT] = import_command};
     Source source;
     Study study = {0};
-    upk_status status = source_load(options->model_path, &options->request, &source, failure);
+    upk_status status =
+        source_load_files(options->model_paths, options->model_count, &options->request, &source, failure);
     if (status == UPK_OK)
         status = study_open(&source, &options->request, &study, failure);
     if (status == UPK_OK)
@@ -65,9 +77,13 @@ static upk_status run_command(const Options *options, Failure *failure) {
 
 static bool would_replace_model(const Options *options) {
     struct stat model, output;
-    return options->output && options->command != COMMAND_EXPORT && stat(options->model_path, &model) == 0 &&
-           stat(options->output, &output) == 0 && S_ISREG(model.st_mode) && model.st_dev == output.st_dev &&
-           model.st_ino == output.st_ino;
+    if (!options->output || options->command == COMMAND_EXPORT || stat(options->output, &output) != 0)
+        return false;
+    for (size_t i = 0; i < options->model_count; i++)
+        if (stat(options->model_paths[i], &model) == 0 && S_ISREG(model.st_mode) &&
+            model.st_dev == output.st_dev && model.st_ino == output.st_ino)
+            return true;
+    return false;
 }
 
 static upk_status run_options(const Options *options, Failure *failure) {

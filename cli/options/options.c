@@ -88,6 +88,11 @@ static bool starts_with_long_dash(const char *word) {
     return strncmp(word, "–", 3) == 0 || strncmp(word, "—", 3) == 0 || strncmp(word, "−", 3) == 0;
 }
 
+static bool is_xml(const char *path) {
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, ".xml") == 0;
+}
+
 static upk_status read_word(Options *options, const char *word, Failure *failure) {
     if (starts_with_long_dash(word))
         return FAIL(failure, UPK_INVALID,
@@ -95,12 +100,14 @@ static upk_status read_word(Options *options, const char *word, Failure *failure
                     word);
     if (options->command == COMMAND_NONE)
         return read_command(options, word, failure);
-    if (options->model_path)
+    if (options->model_count == MAX_MODEL_FILES)
+        return FAIL(failure, UPK_INVALID, "a model may have at most %d files", MAX_MODEL_FILES);
+    if (options->model_count > 0 && options->command != COMMAND_IMPORT && !is_xml(word))
         return FAIL(failure, UPK_INVALID,
                     "one model at a time: '%.200s' comes after '%.200s'\n"
                     "  hint: a value with a space in it needs quotes, as in -t '10 y'",
-                    word, options->model_path);
-    options->model_path = word;
+                    word, options->model_paths[0]);
+    options->model_paths[options->model_count++] = word;
     return UPK_OK;
 }
 
@@ -148,7 +155,7 @@ static upk_status check_whole(const Parser *parser) {
         if (parser->given[i] && !option_suits(&option_table[i], options->command))
             return FAIL(failure, UPK_INVALID, "%s is no option of '%s'; see 'upkeep %s --help'",
                         option_table[i].name, command->name, command->name);
-    if (!options->model_path)
+    if (options->model_count == 0)
         return FAIL(failure, UPK_INVALID, "the model is missing: upkeep %s %s", command->name,
                     command->arguments);
     if (options->command == COMMAND_EXPORT && !was_given(parser, "--to"))

@@ -12,15 +12,19 @@ typedef enum {
     COMMAND_CHECK,
     COMMAND_EXPLAIN,
     COMMAND_EXPORT,
+    COMMAND_IMPORT,
     COMMAND_NONE
 } Command;
 typedef enum { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } Format;
 
+enum { MAX_MODEL_FILES = 256 };
+
 typedef struct {
     Command command;
     bool help, version;
-    const char *model_path; /* "-" for standard input */
-    const char *output;     /* NULL if not given */
+    const char *model_paths[MAX_MODEL_FILES]; /* "-" for standard input; only a fault tree has several */
+    size_t model_count;
+    const char *output; /* NULL if not given */
     Format format;
     ExportFormat export_format;
     bool sensitivity;

@@ -78,6 +78,8 @@ const CommandEntry command_table[COMMAND_NONE] = {
                          "  upkeep explain site.upk -t 10y\n"},
     [COMMAND_EXPORT] = {"export", "MODEL --to FORMAT [-o BASE]", "the chain, for other tools",
                         "  upkeep export site.upk --to prism -o site\n"},
+    [COMMAND_IMPORT] = {"import", "TREE... [-o MODEL]", "a fault tree as a model, to read and extend",
+                        "  upkeep import plant.xml data.xml -o plant.upk\n"},
 };
 
 enum {
@@ -86,6 +88,7 @@ enum {
     CHECK = 1 << COMMAND_CHECK,
     EXPLAIN = 1 << COMMAND_EXPLAIN,
     EXPORT = 1 << COMMAND_EXPORT,
+    IMPORT = 1 << COMMAND_IMPORT,
     SOLVING = SOLVE | REPORT | EXPLAIN,
     EXPLORING = SOLVING | EXPORT,
     ALL = EXPLORING | CHECK
@@ -113,7 +116,7 @@ const OptionEntry option_table[] = {
      "table, csv or json. Default: by the ending of -o, else table", OPTION_COUNT},
     {"--to", NULL, "FORMAT", EXPORT, set_export_format, "what to export: prism, mtx, dot or drn",
      OPTION_COUNT},
-    {"--output", "-o", "FILE", EXPLORING, set_output,
+    {"--output", "-o", "FILE", EXPLORING | IMPORT, set_output,
      "where to write; a file is replaced only when it is whole", OPTION_COUNT},
     {"--rel", NULL, "EPS", SOLVING, set_request, "allowed relative error. Default: 1e-6", OPTION_RELATIVE},
     {"--abs", NULL, "EPS", SOLVING, set_request,
@@ -134,8 +137,8 @@ const OptionEntry option_table[] = {
      "stop by then with the best interval so far; such as 10 or 2min", OPTION_MAX_TIME},
     {"--threads", NULL, "N", EXPLORING, set_request, "Default: every core. The results do not depend on it",
      OPTION_THREADS},
-    {"--help", "-h", NULL, ALL, set_help, "print this help, or that of a command", OPTION_COUNT},
-    {"--version", NULL, NULL, ALL, set_version, "print the version", OPTION_COUNT},
+    {"--help", "-h", NULL, ALL | IMPORT, set_help, "print this help, or that of a command", OPTION_COUNT},
+    {"--version", NULL, NULL, ALL | IMPORT, set_version, "print the version", OPTION_COUNT},
 };
 
 const size_t option_count = sizeof option_table / sizeof *option_table;

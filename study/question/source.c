@@ -1,6 +1,7 @@
 #include "study/question/source.h"
 
 #include "base/system/input.h"
+#include "base/text.h"
 #include "study/question/request/diagnostics.h"
 
 #include <stdlib.h>
@@ -14,14 +15,56 @@ static upk_status take_name(const char *path, Source *source, Failure *failure) 
     return UPK_OK;
 }
 
+static const char *name_in_messages(const char *path) {
+    return strcmp(path, "-") != 0 ? path : "<stdin>";
+}
+
+static upk_status parse_files(const char *path, const TreeFile *files, size_t count, const Listener *listener,
+                              Source *source, Failure *failure) {
+    upk_status status = take_name(path, source, failure);
+    if (status || (status = exchange_translate_tree(files, count, listener, &source->translation, failure)))
+        return status;
+    TreeFile model = files[0];
+    Phrase name = {0};
+    if (source->translation) {
+        phrase_add(&name, "%s (as imported)", model.name);
+        model = (TreeFile){name.text, source->translation, strlen(source->translation)};
+    }
+    LangDiagnostics diagnostics = {0};
+    status = lang_parse(model.name, model.bytes, model.size, &source->syntax, &diagnostics);
+    return diagnostics_tell(status, &diagnostics, listener, failure);
+}
+
 upk_status source_parse(const char *path, const char *bytes, size_t size, const Listener *listener,
                         Source *source, Failure *failure) {
-    upk_status status = take_name(path, source, failure);
-    if (status)
-        return status;
-    LangDiagnostics diagnostics = {0};
-    status = lang_parse(source->name ? path : "<stdin>", bytes, size, &source->syntax, &diagnostics);
-    return diagnostics_tell(status, &diagnostics, listener, failure);
+    return parse_files(path, &(TreeFile){name_in_messages(path), bytes, size}, 1, listener, source, failure);
+}
+
+static upk_status read_files(const char *const *paths, size_t count, const Listener *listener, Source *source,
+                             Failure *failure) {
+    TreeFile *files = calloc(count, sizeof *files);
+    if (!files)
+        return FAIL_NO_MEMORY(failure);
+    upk_status status = UPK_OK;
+    for (size_t i = 0; i < count && status == UPK_OK; i++) {
+        char *bytes;
+        status = input_read(paths[i], LANG_MAX_FILE_BYTES, &bytes, &files[i].size, failure);
+        files[i].name = name_in_messages(paths[i]);
+        files[i].bytes = bytes;
+    }
+    if (status == UPK_OK)
+        status = parse_files(paths[0], files, count, listener, source, failure);
+    for (size_t i = 0; i < count; i++)
+        free((void *)files[i].bytes);
+    free(files);
+    return status;
+}
+
+upk_status source_load_files(const char *const *paths, size_t count, const Request *request, Source *source,
+                             Failure *failure) {
+    *source = (Source){0};
+    return count == 1 ? source_load(paths[0], request, source, failure)
+                      : read_files(paths, count, &request->settings.listener, source, failure);
 }
 
 upk_status source_load(const char *path, const Request *request, Source *source, Failure *failure) {
@@ -33,17 +76,12 @@ upk_status source_load(const char *path, const Request *request, Source *source,
                                  request->names[OPTION_MAX_MEMORY], settings.listener};
         return status ? status : exchange_import(path, &options, &source->imported, failure);
     }
-    char *bytes;
-    size_t size;
-    upk_status status = input_read(path, LANG_MAX_FILE_BYTES, &bytes, &size, failure);
-    if (status == UPK_OK)
-        status = source_parse(path, bytes, size, &request->settings.listener, source, failure);
-    free(bytes);
-    return status;
+    return read_files(&path, 1, &request->settings.listener, source, failure);
 }
 
 void source_free(Source *source) {
     free(source->name);
+    free(source->translation);
     lang_syntax_free(source->syntax);
     imported_chain_free(&source->imported);
     *source = (Source){0};

@@ -1,4 +1,5 @@
-/* A model or another tool's chain, read once. It never changes, so threads and studies may share it. */
+/* A model, a fault tree or another tool's chain, read once. It never changes, so threads and studies may
+ * share it. */
 #ifndef STUDY_QUESTION_SOURCE_H
 #define STUDY_QUESTION_SOURCE_H
 
@@ -8,11 +9,15 @@
 typedef struct {
     char *name;             /* of its file, without the folder; NULL for standard input */
     LangSyntax *syntax;     /* NULL for an imported chain */
+    char *translation;      /* the text of a fault tree's model; otherwise NULL */
     ImportedChain imported; /* all zero for a model */
 } Source;
 
 /* `path` is "-" for standard input. Diagnostics go to the listener. Free the source even after a failure. */
 upk_status source_load(const char *path, const Request *request, Source *source, Failure *failure);
+/* More than one must be the files of a fault tree. */
+upk_status source_load_files(const char *const *paths, size_t count, const Request *request, Source *source,
+                             Failure *failure);
 upk_status source_parse(const char *path, const char *bytes, size_t size, const Listener *listener,
                         Source *source, Failure *failure);
 void source_free(Source *source);
