@@ -71,6 +71,10 @@ static void yyerror(const LangLocation *where, Parser *parser, const char *messa
        DELAY "'delay'" EDGE "'edge'" MODE "'mode'" OF "'of'" PROPAGATE "'propagate'" REPAIR "'repair'"
        SIZE "'size'" START "'start'" STOP "'stop'" TO "'to'" UNTIL "'until'" VERTEX "'vertex'"
        WEIGHT "'weight'" WITH "'with'"
+/* Unlike the others, these take a unit where they are names: see parser_word. */
+%token AS "'as'" FACTOR "'factor'" FAILED "'failed'" FIXED "'fixed'" FROM "'from'" INCLUDE "'include'"
+       INITIALLY "'initially'" LOGNORMAL "'lognormal'" OBSERVED "'observed'" ON "'on'" RENEW "'renew'"
+       SUBSYSTEM "'subsystem'" TABLE "'table'" UNCERTAIN "'uncertain'" UNIFORM "'uniform'" WEIBULL "'weibull'"
 
 %precedence ELSE
 %left OR
@@ -86,13 +90,14 @@ static void yyerror(const LangLocation *where, Parser *parser, const char *messa
 %precedence '['
 %precedence WITH
 
-%type <Statements> declarations component_body clauses mode_clauses repair_tails stages policy_body
+%type <Statements> declarations component_body clauses mode_clauses repair_tails policy_body
 %type <Statements> policy_run policy_clauses graph_items block actions otherwise
 %type <Statement *> declaration clause mode_clause repair_tail policy_clause graph_item action choice
 %type <Term *> expr atom literal superscript reference declared name range optional_expr optional_when
-%type <Terms> exprs arguments references crews parameters ranges
+%type <Term *> optional_from optional_as blueprint
+%type <Terms> exprs arguments references crews parameters optional_parameters ranges
 %type <const Binder *> binder
-%type <Pace> pace
+%type <Pace> pace bare_pace law doubt
 
 %%
 
@@ -118,6 +123,8 @@ declaration
   : MODEL STRING ';'             { $$ = STATEMENT(@$, STATEMENT_TITLE, .value = build_string(parser, @2)); }
   | MISSION expr ';'             { $$ = STATEMENT(@$, STATEMENT_MISSION, .value = $2); }
   | PARAM declared '=' expr ';'  { $$ = STATEMENT(@$, STATEMENT_PARAM, .target = $2, .value = $4); }
+  | PARAM declared '=' expr UNCERTAIN doubt ';'
+      { $$ = STATEMENT(@$, STATEMENT_PARAM, .target = $2, .value = $4, .pace = $6); }
   | CONST declared '=' expr ';'  { $$ = STATEMENT(@$, STATEMENT_CONST, .target = $2, .value = $4); }
   | LET declared '=' expr ';'    { $$ = STATEMENT(@$, STATEMENT_LET, .target = $2, .value = $4); }
   | LET declared '(' ')' '=' expr ';'
@@ -148,7 +155,41 @@ declaration
       { $$ = STATEMENT(@$, STATEMENT_VAR, .target = $2, .low = $4, .high = $6, .value = $8); }
   | EVENT declared optional_when pace block
       { $$ = STATEMENT(@$, STATEMENT_EVENT, .target = $2, .condition = $3, .pace = $4, .body = $5); }
-  | EVERY expr block                    { $$ = STATEMENT(@$, STATEMENT_EVERY, .value = $2, .body = $3); }
+  | EVERY expr optional_from optional_as block
+      { $$ = STATEMENT(@$, STATEMENT_EVERY, .value = $2, .low = $3, .target = $4, .body = $5); }
+  | WHEN expr block  { $$ = STATEMENT(@$, STATEMENT_REACTION, .condition = $2, .body = $3); }
+  | COMMON CAUSE expr OF references ';'
+      { $$ = STATEMENT(@$, STATEMENT_COMMON_CAUSE, .value = $3, .names = $5); }
+  | INCLUDE STRING ';'  { $$ = STATEMENT(@$, STATEMENT_INCLUDE, .value = build_text(parser, @2)); }
+  | TABLE name '=' STRING ';'
+      { $$ = STATEMENT(@$, STATEMENT_TABLE, .target = $2, .value = build_text(parser, @4)); }
+  | SUBSYSTEM name optional_parameters '{' declarations '}'
+      { $$ = STATEMENT(@$, STATEMENT_SUBSYSTEM, .target = $2, .names = $3, .body = $5); }
+  | COMPONENT declared '=' blueprint ';'
+      { $$ = STATEMENT(@$, STATEMENT_COPIES, .target = $2, .condition = $4); }
+  | COMPONENT declared '*' expr '=' blueprint ';'
+      { $$ = STATEMENT(@$, STATEMENT_COPIES, .target = $2, .value = $4, .condition = $6); }
+  ;
+
+blueprint
+  : name                    { $$ = build_term(parser, TERM_CALL, @$, $1, NO_TERMS); }
+  | name '(' arguments ')'  { $$ = build_term(parser, TERM_CALL, @$, $1, $3); }
+  ;
+
+optional_parameters
+  : %empty              { $$ = NO_TERMS; }
+  | '(' ')'             { $$ = NO_TERMS; }
+  | '(' parameters ')'  { $$ = $2; }
+  ;
+
+optional_from
+  : %empty     { $$ = NULL; }
+  | FROM expr  { $$ = $2; }
+  ;
+
+optional_as
+  : %empty       { $$ = NULL; }
+  | AS declared  { $$ = $2; }
   ;
 
 declared
@@ -162,8 +203,27 @@ parameters
   ;
 
 pace
-  : RATE expr  { $$ = (Pace){$2, false}; }
-  | MEAN expr  { $$ = (Pace){$2, true}; }
+  : bare_pace
+  | bare_pace STAGES expr  { $$ = $1; $$.stages = $3; }
+  ;
+
+bare_pace
+  : RATE expr  { $$ = build_pace(PACE_RATE, @$, build_terms(NO_TERMS, $2)); }
+  | MEAN expr  { $$ = build_pace(PACE_MEAN, @$, build_terms(NO_TERMS, $2)); }
+  | law
+  ;
+
+law
+  : FIXED expr               { $$ = build_pace(PACE_FIXED, @$, build_terms(NO_TERMS, $2)); }
+  | UNIFORM '(' exprs ')'    { $$ = build_pace(PACE_UNIFORM, @$, $3); }
+  | WEIBULL '(' exprs ')'    { $$ = build_pace(PACE_WEIBULL, @$, $3); }
+  | LOGNORMAL '(' exprs ')'  { $$ = build_pace(PACE_LOGNORMAL, @$, $3); }
+  ;
+
+doubt
+  : law
+  | FACTOR expr             { $$ = build_pace(PACE_FACTOR, @$, build_terms(NO_TERMS, $2)); }
+  | OBSERVED '(' exprs ')'  { $$ = build_pace(PACE_OBSERVED, @$, $3); }
   ;
 
 optional_expr
@@ -188,6 +248,7 @@ ranges
 
 range
   : word IN expr DOTS expr  { $$ = build_range(parser, @1, $3, $5); }
+  | word IN reference       { $$ = build_range(parser, @1, $3, NULL); }
   ;
 
 /* ---- Components ---- */
@@ -208,7 +269,7 @@ clause
   | STANDBY pace ';'       { $$ = STATEMENT(@$, CLAUSE_STANDBY, .pace = $2); }
   | ACTIVE expr ';'        { $$ = STATEMENT(@$, CLAUSE_ACTIVE, .value = $2); }
   | DORMANT WHEN expr ';'  { $$ = STATEMENT(@$, STATEMENT_DORMANT, .value = $3); }
-  | COMMON CAUSE expr ';'  { $$ = STATEMENT(@$, CLAUSE_COMMON_CAUSE, .value = $3); }
+  | INITIALLY FAILED expr ';'  { $$ = STATEMENT(@$, CLAUSE_INITIALLY_FAILED, .value = $3); }
   | MODE name optional_expr '{' mode_clauses '}'
       { $$ = STATEMENT(@$, CLAUSE_MODE, .target = $2, .value = $3, .body = $5); }
   | MODE name optional_expr ';'  { $$ = STATEMENT(@$, CLAUSE_MODE, .target = $2, .value = $3); }
@@ -224,7 +285,10 @@ mode_clauses
 mode_clause
   : COVERAGE expr ';'                 { $$ = STATEMENT(@$, CLAUSE_COVERAGE, .value = $2); }
   | PROPAGATE expr TO references ';'  { $$ = STATEMENT(@$, CLAUSE_PROPAGATE, .value = $2, .names = $4); }
-  | REPAIR pace repair_tails ';'      { $$ = STATEMENT(@$, CLAUSE_REPAIR, .pace = $2, .body = $3); }
+  | REPAIR bare_pace repair_tails ';' { $$ = STATEMENT(@$, CLAUSE_REPAIR, .pace = $2, .body = $3); }
+  | COMMON CAUSE expr ';'             { $$ = STATEMENT(@$, CLAUSE_COMMON_CAUSE, .value = $3); }
+  | ON FAIL block                     { $$ = STATEMENT(@$, CLAUSE_ON_FAIL, .body = $3); }
+  | ON REPAIR block                   { $$ = STATEMENT(@$, CLAUSE_ON_REPAIR, .body = $3); }
   | FOR binder '{' mode_clauses '}'   { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $4); }
   ;
 
@@ -237,6 +301,7 @@ repair_tail
   : STAGES expr    { $$ = STATEMENT(@$, CLAUSE_STAGES, .value = $2); }
   | BY reference   { $$ = STATEMENT(@$, CLAUSE_BY, .value = $2); }
   | PRIORITY expr  { $$ = STATEMENT(@$, CLAUSE_PRIORITY, .value = $2); }
+  | WHEN expr      { $$ = STATEMENT(@$, CLAUSE_REPAIR_WHEN, .value = $2); }
   ;
 
 /* ---- Deferred repair ---- */
@@ -264,14 +329,9 @@ policy_clauses
 
 policy_clause
   : UNTIL expr         { $$ = STATEMENT(@$, CLAUSE_UNTIL, .value = $2); }
-  | AFTER pace stages  { $$ = STATEMENT(@$, CLAUSE_AFTER, .pace = $2, .body = $3); }
-  | DELAY pace stages  { $$ = STATEMENT(@$, CLAUSE_DELAY, .pace = $2, .body = $3); }
+  | AFTER pace         { $$ = STATEMENT(@$, CLAUSE_AFTER, .pace = $2); }
+  | DELAY pace         { $$ = STATEMENT(@$, CLAUSE_DELAY, .pace = $2); }
   | STOP WHEN expr     { $$ = STATEMENT(@$, CLAUSE_STOP, .value = $3); }
-  ;
-
-stages
-  : %empty       { $$ = NO_STATEMENTS; }
-  | STAGES expr  { $$ = build_statements(NO_STATEMENTS, STATEMENT(@$, CLAUSE_STAGES, .value = $2)); }
   ;
 
 /* ---- Graphs ---- */
@@ -316,6 +376,7 @@ action
   | REPAIR ALL references ';'   { $$ = STATEMENT(@$, ACTION_REPAIR_ALL, .names = $3); }
   | REPAIR ALL ';'              { $$ = STATEMENT(@$, ACTION_REPAIR_ALL); }
   | START REPAIR crews ';'      { $$ = STATEMENT(@$, ACTION_START_REPAIR, .names = $3); }
+  | RENEW references ';'        { $$ = STATEMENT(@$, ACTION_RENEW, .names = $2); }
   | CRASH ';'                   { $$ = STATEMENT(@$, ACTION_CRASH); }
   | choice
   ;
@@ -363,6 +424,7 @@ atom
   : literal
   | reference
   | NUMBER     { $$ = build_number(parser, @1); }
+  | STRING     { $$ = build_text(parser, @1); }
   | TRUE       { $$ = build_truth(parser, @1, true); }
   | FALSE      { $$ = build_truth(parser, @1, false); }
   | UP         { $$ = build_state(parser, LANG_UP, @1); }
@@ -384,8 +446,8 @@ literal
   | '[' exprs ',' ']'                  { $$ = build_list(parser, @$, $2); }
   | reference '(' arguments ')'        { $$ = build_term(parser, TERM_CALL, @$, $1, $3); }
   | ALL '(' arguments ')'              { $$ = build_term(parser, TERM_CALL, @$, build_name(parser, @1), $3); }
-  | reference '(' expr FOR binder ')'  { $$ = build_over(parser, @$, $1, $3, $5); }
-  | ALL '(' expr FOR binder ')'        { $$ = build_over(parser, @$, build_name(parser, @1), $3, $5); }
+  | reference '(' exprs FOR binder ')' { $$ = build_over(parser, @$, $1, $3, $5); }
+  | ALL '(' exprs FOR binder ')'       { $$ = build_over(parser, @$, build_name(parser, @1), $3, $5); }
   | literal '[' exprs ']'              { $$ = build_term(parser, TERM_INDEX, @$, $1, $3); }
   ;
 
@@ -420,6 +482,8 @@ word
   | DORMANT | EDGE | EVENT | EVERY | FAIL | GRAPH | INITIAL | LET | MEAN | MISSION | MODE | MODEL | OF | PARAM
   | PRIORITY | PROPAGATE | RATE | REPAIR | RESTORE | REWARD | SIZE | STAGES | STANDBY | START | STOP | TO
   | TRUNCATE | UNTIL | VAR | VERTEX | WEIGHT | WITH
+  | AS | FACTOR | FAILED | FIXED | FROM | INCLUDE | INITIALLY | LOGNORMAL | OBSERVED | ON | RENEW | SUBSYSTEM
+  | TABLE | UNCERTAIN | UNIFORM | WEIBULL
   ;
 
 %%

@@ -108,6 +108,23 @@ vertex      return TOKEN_VERTEX;
 weight      return TOKEN_WEIGHT;
 with        return TOKEN_WITH;
 
+as          return TOKEN_AS;
+factor      return TOKEN_FACTOR;
+failed      return TOKEN_FAILED;
+fixed       return TOKEN_FIXED;
+from        return TOKEN_FROM;
+include     return TOKEN_INCLUDE;
+initially   return TOKEN_INITIALLY;
+lognormal   return TOKEN_LOGNORMAL;
+observed    return TOKEN_OBSERVED;
+on          return TOKEN_ON;
+renew       return TOKEN_RENEW;
+subsystem   return TOKEN_SUBSYSTEM;
+table       return TOKEN_TABLE;
+uncertain   return TOKEN_UNCERTAIN;
+uniform     return TOKEN_UNIFORM;
+weibull     return TOKEN_WEIBULL;
+
 {LETTER}({LETTER}|[0-9])*   return parser_word(yyextra);
 {DIGITS}/".."               |
 {NUMBER}                    return TOKEN_NUMBER;

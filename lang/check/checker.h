@@ -121,8 +121,7 @@ const LangExpr *expect_any_of(Checker *checker, Placements statements);
 const LangExpr *expect_rate(Checker *checker, Pace pace, const Scope *scope);
 LangProbability expect_probability(Checker *checker, const Term *term, const Scope *scope);
 LangProbability expect_certainty(Checker *checker, bool is_certain, LangLocation where);
-/* `stages` may be NULL. */
-LangPace expect_pace(Checker *checker, Pace pace, const Term *stages, const Scope *scope);
+LangPace expect_pace(Checker *checker, Pace pace, const Scope *scope);
 /* A number with no unit, which may read the state. `what` is "a weight", say. */
 Operand expect_plain(Checker *checker, const Term *term, const Scope *scope, const char *what);
 Value expect_constant(Checker *checker, Operand operand, const char *what);

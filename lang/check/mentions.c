@@ -93,9 +93,11 @@ static void walk_statement(Checker *checker, Walk walk, const Statement *stateme
         for (const Term *name = statement->names.first; name; name = name->next)
             walk_term(checker, walk, name, scope);
     const Term *terms[] = {statement->value, statement->condition, statement->low, statement->high,
-                           statement->pace.value};
+                           statement->pace.stages};
     for (size_t i = 0; i < sizeof terms / sizeof(Term *); i++)
         walk_term(checker, walk, terms[i], scope);
+    for (const Term *argument = statement->pace.value; argument; argument = argument->next)
+        walk_term(checker, walk, argument, scope);
     walk_statements(checker, walk, statement->body, scope);
     walk_statements(checker, walk, statement->otherwise, scope);
 }

@@ -95,6 +95,12 @@ Term *build_string(Parser *parser, LangLocation where) {
     return term;
 }
 
+Term *build_text(Parser *parser, LangLocation where) {
+    Term *term = build_string(parser, where);
+    term->kind = TERM_TEXT;
+    return term;
+}
+
 Term *build_unit(Parser *parser, Term *number, LangLocation unit) {
     Term *term = build_term(parser, TERM_UNIT, parser_span(number->where, unit), NULL, just(number));
     term->unit = unit_find(copy_name(parser, unit));
@@ -107,9 +113,9 @@ Term *build_member(Parser *parser, const Term *subject, LangLocation member) {
     return term;
 }
 
-Term *build_over(Parser *parser, LangLocation where, const Term *function, Term *operand,
+Term *build_over(Parser *parser, LangLocation where, const Term *function, Terms operands,
                  const Binder *binder) {
-    Term *term = build_term(parser, TERM_OVER, where, function, just(operand));
+    Term *term = build_term(parser, TERM_OVER, where, function, operands);
     term->binder = binder;
     deepen_by_terms(parser, term, binder->ranges);
     if (binder->filter)
@@ -118,8 +124,8 @@ Term *build_over(Parser *parser, LangLocation where, const Term *function, Term 
 }
 
 Term *build_range(Parser *parser, LangLocation name, Term *low, Term *high) {
-    Term *term =
-        build_term(parser, TERM_RANGE, parser_span(name, high->where), NULL, build_terms(just(low), high));
+    Terms ends = high ? build_terms(just(low), high) : just(low);
+    Term *term = build_term(parser, TERM_RANGE, parser_span(name, ends.last->where), NULL, ends);
     term->text = copy_name(parser, name);
     return term;
 }
@@ -163,6 +169,10 @@ Term *build_if(Parser *parser, LangLocation where, Term *condition, Term *then, 
     return build_operator(parser, LANG_IF, where, build_terms(build_terms(just(condition), then), otherwise));
 }
 
+Pace build_pace(PaceKind kind, LangLocation where, Terms arguments) {
+    return (Pace){.kind = kind, .where = where, .value = arguments.first};
+}
+
 const Binder *build_binder(Parser *parser, Terms ranges, const Term *filter) {
     if (ranges.count > TREE_MAX_INDICES)
         job_refuse(parser->job, ranges.last->where, "the number of ranges", TREE_MAX_INDICES);
@@ -172,7 +182,8 @@ const Binder *build_binder(Parser *parser, Terms ranges, const Term *filter) {
 }
 
 Statement *build_statement(Parser *parser, LangLocation where, Statement fields) {
-    if (fields.kind == STATEMENT_LET && fields.names.count > TREE_MAX_INDICES)
+    bool has_parameters = fields.kind == STATEMENT_LET || fields.kind == STATEMENT_SUBSYSTEM;
+    if (has_parameters && fields.names.count > TREE_MAX_INDICES)
         job_refuse(parser->job, fields.names.last->where, "the number of parameters", TREE_MAX_INDICES);
     Statement *statement = job_alloc(parser->job, 1, sizeof *statement);
     *statement = fields;

@@ -101,6 +101,8 @@ static const char *describe_expected(const Mistake *mistake) {
     if (expects(mistake, "'coverage'") && !expects(mistake, "a name"))
         return expects(mistake, "'fail'") ? "a clause, such as 'fail', 'repair' or 'coverage'"
                                           : "'coverage', 'propagate' or 'repair'";
+    if (expects(mistake, "'mean'") && mistake->count <= MOST_LISTED)
+        return "'rate' or 'mean', or a law such as 'fixed'";
     if (expects(mistake, "a name") && expects(mistake, "'if'"))
         return "an action, such as 'x = 1;' or 'fail pump;'";
     const char *listed[MOST_LISTED];
@@ -199,7 +201,8 @@ static const char *hint_for(const Mistake *mistake) {
     if (expects(mistake, "'mode'") && !expects(mistake, "a name") && found >= TOKEN_STAGES &&
         found <= TOKEN_PRIORITY)
         return "this belongs to the 'repair' clause, before its ';'";
-    if (found >= TOKEN_ACTIVE && found <= TOKEN_FAIL && expects(mistake, "'coverage'"))
+    if (((found >= TOKEN_ACTIVE && found <= TOKEN_FAIL) || found == TOKEN_INITIALLY) &&
+        expects(mistake, "'coverage'"))
         return "this clause belongs to the component, not to one of its modes";
     return NULL;
 }

@@ -23,14 +23,43 @@ void *parser_grow_stack(Parser *parser, const void *items, size_t size, size_t c
     return memcpy(job_alloc(parser->job, 2 * count, size), items, count * size);
 }
 
+/* Whether a word such as `fixed` that follows this token is the keyword. Elsewhere it is a name, as in `mean
+ * fixed h`. */
+static bool leads_to_keyword(int kind) {
+    static const int kinds[] = {TOKEN_OPEN_FILE,
+                                ';',
+                                '{',
+                                '}',
+                                ')',
+                                ']',
+                                '%',
+                                TOKEN_NAME,
+                                TOKEN_NUMBER,
+                                TOKEN_UNIT,
+                                TOKEN_SUPERSCRIPT,
+                                TOKEN_FAIL,
+                                TOKEN_REPAIR,
+                                TOKEN_STANDBY,
+                                TOKEN_RESTORE,
+                                TOKEN_AFTER,
+                                TOKEN_DELAY,
+                                TOKEN_INITIALLY,
+                                TOKEN_UNCERTAIN};
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (kinds[i] == kind)
+            return true;
+    return kind >= TOKEN_TRUE && kind <= TOKEN_REPAIRING;
+}
+
 int parser_word(Parser *parser) {
     int before = parser->previous.kind;
     LangLocation where = parser->token.where;
     char word[16] = "";
+    bool is_name =
+        before == TOKEN_NAME || (before >= TOKEN_AS && !leads_to_keyword(parser->before_previous.kind));
     /* In `mode soft s`, the name before is no value. */
     bool follows_value = before == TOKEN_NUMBER || before == TOKEN_SUPERSCRIPT || before == ')' ||
-                         before == ']' ||
-                         (before == TOKEN_NAME && parser->before_previous.kind != TOKEN_MODE);
+                         before == ']' || (is_name && parser->before_previous.kind != TOKEN_MODE);
     if (!follows_value || where.length >= sizeof word)
         return TOKEN_NAME;
     memcpy(word, where.source->text + where.offset, where.length);

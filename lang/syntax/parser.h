@@ -50,11 +50,13 @@ Term *build_digits(Parser *parser, LangLocation where, const char *text, size_t 
 Term *build_truth(Parser *parser, LangLocation where, bool truth);
 Term *build_name(Parser *parser, LangLocation where);
 Term *build_string(Parser *parser, LangLocation where);
+Term *build_text(Parser *parser, LangLocation where);
 Term *build_unit(Parser *parser, Term *number, LangLocation unit);
 Term *build_term(Parser *parser, TermKind kind, LangLocation where, const Term *subject, Terms operands);
 Term *build_member(Parser *parser, const Term *subject, LangLocation member);
-Term *build_over(Parser *parser, LangLocation where, const Term *function, Term *operand,
+Term *build_over(Parser *parser, LangLocation where, const Term *function, Terms operands,
                  const Binder *binder);
+/* `high` is NULL if `low` names a table. */
 Term *build_range(Parser *parser, LangLocation name, Term *low, Term *high);
 Term *build_list(Parser *parser, LangLocation where, Terms items);
 Term *build_group(LangLocation where, Term *inner);
@@ -63,6 +65,7 @@ Term *build_unary(Parser *parser, LangOp op, LangLocation where, Term *operand);
 /* A run of one associative operator becomes one term. */
 Term *build_binary(Parser *parser, LangOp op, Term *left, Term *right);
 Term *build_if(Parser *parser, LangLocation where, Term *condition, Term *then, Term *otherwise);
+Pace build_pace(PaceKind kind, LangLocation where, Terms arguments);
 Terms build_terms(Terms list, Term *last);
 const Binder *build_binder(Parser *parser, Terms ranges, const Term *filter);
 Statement *build_statement(Parser *parser, LangLocation where, Statement fields);

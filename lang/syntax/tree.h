@@ -19,12 +19,13 @@ typedef enum {
     TERM_OPERATOR,  /* `op` of the operands, which may be none */
     TERM_LIST,      /* the operands */
     TERM_NAME,      /* `text` */
+    TERM_TEXT,      /* `text`, which stood in quotes */
     TERM_INDEX,     /* subject[operands] */
     TERM_MEMBER,    /* subject.text */
     TERM_CALL,      /* subject(operands) */
-    TERM_OVER,      /* subject(operand for binder) */
+    TERM_OVER,      /* subject(operands for binder) */
     TERM_REPAIRING, /* of the crews that are the operands */
-    TERM_RANGE,     /* text in low..high, which are the operands; only in a binder */
+    TERM_RANGE,     /* text in low..high, or in a table, which are the operands; only in a binder */
 } TermKind;
 
 typedef struct Term Term;
@@ -58,7 +59,7 @@ struct Term {
 /* The comments name the fields that each kind uses; those in brackets may be missing. */
 typedef enum {
     /* Declarations of a name, which is `target`. */
-    STATEMENT_PARAM,     /* value */
+    STATEMENT_PARAM,     /* value, [pace] if it is uncertain */
     STATEMENT_CONST,     /* value */
     STATEMENT_LET,       /* value, [names] */
     STATEMENT_VAR,       /* [low, high], [value] */
@@ -68,34 +69,44 @@ typedef enum {
     STATEMENT_GRAPH,     /* body */
     STATEMENT_REWARD,    /* [low, high], value */
 
-    STATEMENT_FOR,      /* binder, body */
-    STATEMENT_TITLE,    /* value is a TERM_NAME that holds the text */
-    STATEMENT_MISSION,  /* value */
-    STATEMENT_UP,       /* value */
-    STATEMENT_DORMANT,  /* value; also a clause of a component */
-    STATEMENT_TRUNCATE, /* value */
-    STATEMENT_RESTORE,  /* pace */
-    STATEMENT_INITIAL,  /* [value], body */
-    STATEMENT_DEFER,    /* [names], body */
-    STATEMENT_EVERY,    /* value, body */
+    STATEMENT_FOR,          /* binder, body */
+    STATEMENT_TITLE,        /* value is a TERM_NAME that holds the text */
+    STATEMENT_MISSION,      /* value */
+    STATEMENT_UP,           /* value */
+    STATEMENT_DORMANT,      /* value; also a clause of a component */
+    STATEMENT_TRUNCATE,     /* value */
+    STATEMENT_RESTORE,      /* pace */
+    STATEMENT_INITIAL,      /* [value], body */
+    STATEMENT_DEFER,        /* [names], body */
+    STATEMENT_EVERY,        /* value, [low] is the first time, [target], body */
+    STATEMENT_REACTION,     /* condition, body */
+    STATEMENT_COMMON_CAUSE, /* value, names */
+    STATEMENT_INCLUDE,      /* value holds the path */
+    STATEMENT_TABLE,        /* target, value holds the path */
+    STATEMENT_SUBSYSTEM,    /* target, [names], body */
+    STATEMENT_COPIES,       /* target, [value] is the count, condition is a TERM_CALL of the subsystem */
 
-    CLAUSE_FAIL,         /* pace */
-    CLAUSE_STANDBY,      /* pace */
-    CLAUSE_ACTIVE,       /* value */
-    CLAUSE_COMMON_CAUSE, /* value */
-    CLAUSE_COVERAGE,     /* value */
-    CLAUSE_PROPAGATE,    /* value, names */
-    CLAUSE_REPAIR,       /* pace; body holds the next three */
-    CLAUSE_STAGES,       /* value */
-    CLAUSE_BY,           /* value */
-    CLAUSE_PRIORITY,     /* value */
-    CLAUSE_MODE,         /* target, [value], body */
-    CLAUSE_UNTIL,        /* value */
-    CLAUSE_STOP,         /* value */
-    CLAUSE_AFTER,        /* pace; body holds the stages */
-    CLAUSE_DELAY,        /* pace; body holds the stages */
-    CLAUSE_VERTEX,       /* target, [condition], [value] is the weight */
-    CLAUSE_EDGE,         /* low and high are its ends, [condition] */
+    CLAUSE_FAIL,             /* pace */
+    CLAUSE_STANDBY,          /* pace */
+    CLAUSE_ACTIVE,           /* value */
+    CLAUSE_COMMON_CAUSE,     /* value */
+    CLAUSE_COVERAGE,         /* value */
+    CLAUSE_PROPAGATE,        /* value, names */
+    CLAUSE_REPAIR,           /* pace; body holds the next four */
+    CLAUSE_STAGES,           /* value */
+    CLAUSE_BY,               /* value */
+    CLAUSE_PRIORITY,         /* value */
+    CLAUSE_REPAIR_WHEN,      /* value */
+    CLAUSE_INITIALLY_FAILED, /* value */
+    CLAUSE_ON_FAIL,          /* body */
+    CLAUSE_ON_REPAIR,        /* body */
+    CLAUSE_MODE,             /* target, [value], body */
+    CLAUSE_UNTIL,            /* value */
+    CLAUSE_STOP,             /* value */
+    CLAUSE_AFTER,            /* pace */
+    CLAUSE_DELAY,            /* pace */
+    CLAUSE_VERTEX,           /* target, [condition], [value] is the weight */
+    CLAUSE_EDGE,             /* low and high are its ends, [condition] */
 
     ACTION_ASSIGN,   /* target, value */
     ACTION_INCREASE, /* target, value */
@@ -107,14 +118,29 @@ typedef enum {
     ACTION_REPAIR_ONE,
     ACTION_REPAIR_ALL,
     ACTION_START_REPAIR, /* [names] */
+    ACTION_RENEW,        /* names */
     ACTION_CRASH,
 
     STATEMENT_KIND_COUNT
 } StatementKind;
 
+typedef enum {
+    PACE_NONE,
+    PACE_RATE,
+    PACE_MEAN,
+    PACE_FIXED,
+    PACE_UNIFORM,
+    PACE_WEIBULL,
+    PACE_LOGNORMAL,
+    PACE_FACTOR, /* only after `uncertain`, as is the next */
+    PACE_OBSERVED,
+} PaceKind;
+
 typedef struct {
-    const Term *value;
-    bool is_mean;
+    PaceKind kind;
+    LangLocation where;
+    const Term *value;  /* the first argument; any others follow it */
+    const Term *stages; /* or NULL; those of a repair are in its body */
 } Pace;
 
 typedef struct Statement Statement;

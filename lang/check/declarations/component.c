@@ -14,12 +14,13 @@ static void check_repair(Checker *checker, const Placement *clause, LangMode *mo
     const Scope *scope = clause->scope;
     Clauses tails = {0};
     scope_place(checker, clause->statement->body, scope, tails.by_kind);
-    const Term *stages = only_value(checker, tails.by_kind[CLAUSE_STAGES], "stages");
+    Pace pace = clause->statement->pace;
+    pace.stages = only_value(checker, tails.by_kind[CLAUSE_STAGES], "stages");
     const Term *by = only_value(checker, tails.by_kind[CLAUSE_BY], "by");
     const Term *priority = only_value(checker, tails.by_kind[CLAUSE_PRIORITY], "priority");
     const Symbol *crew = by ? lookup_leaf(checker, by, scope, STATEMENT_CREW) : NULL;
 
-    mode->repair = expect_pace(checker, clause->statement->pace, stages, scope);
+    mode->repair = expect_pace(checker, pace, scope);
     mode->crew = crew ? crew->number : LANG_NONE;
     mode->policy = policy_covering(checker, mode->crew);
     mode->priority = 0;

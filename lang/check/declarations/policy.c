@@ -122,8 +122,7 @@ static LangPace only_timer(Checker *checker, Placements clauses, const char *key
     const Placement *clause = scope_only(checker, clauses, keyword);
     if (!clause)
         return (LangPace){.stages = 1};
-    const Statement *stages = clause->statement->body.first;
-    return expect_pace(checker, clause->statement->pace, stages ? stages->value : NULL, clause->scope);
+    return expect_pace(checker, clause->statement->pace, clause->scope);
 }
 
 static void check_clauses(Checker *checker, size_t number) {

@@ -85,9 +85,10 @@ static void warn_of_swapped_pace(Checker *checker, const Symbol *symbol, const L
     job_warn(&checker->job, pace.value->where, "this has no unit, so '%s' fails %s times an hour",
              pool->name.text, quad_show(rate->value).text);
     job_hint(&checker->job,
-             pace.is_mean ? "for a failure rate, write 'fail rate'; otherwise add the unit, such as h or y"
-                          : "for a mean time to failure, write 'fail mean'; otherwise add the unit, "
-                            "such as FIT or /h");
+             pace.kind == PACE_MEAN
+                 ? "for a failure rate, write 'fail rate'; otherwise add the unit, such as h or y"
+                 : "for a mean time to failure, write 'fail mean'; otherwise add the unit, "
+                   "such as FIT or /h");
 }
 
 /* `coverage 0.99%` */

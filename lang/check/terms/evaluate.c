@@ -141,6 +141,12 @@ static Value refuse_member(Checker *checker, const Term *term) {
     return INVALID_VALUE;
 }
 
+static Value refuse_text(Checker *checker, const Term *term) {
+    job_error(&checker->job, term->where, "text in quotes gives no value here");
+    job_hint(&checker->job, "write a name or a number without quotes");
+    return INVALID_VALUE;
+}
+
 static Value evaluate_by_kind(Checker *checker, const Term *term, const Scope *scope) {
     switch (term->kind) {
     case TERM_NUMBER: return constant_of_term(checker, term);
@@ -148,6 +154,7 @@ static Value evaluate_by_kind(Checker *checker, const Term *term, const Scope *s
     case TERM_UNIT: return evaluate_unit(checker, term, scope);
     case TERM_LIST: return evaluate_list(checker, term, scope);
     case TERM_NAME: return names_reference(checker, term, scope);
+    case TERM_TEXT: return refuse_text(checker, term);
     case TERM_INDEX: return evaluate_indexed(checker, term, scope);
     case TERM_MEMBER: return refuse_member(checker, term);
     case TERM_CALL:

@@ -85,16 +85,18 @@ static Value judge_pace(Checker *checker, Operand operand, bool is_mean) {
 
 const LangExpr *expect_rate(Checker *checker, Pace pace, const Scope *scope) {
     Operand operand = outside_rewards(checker, pace.value, scope);
+    bool is_mean = pace.kind != PACE_RATE;
     origin_use(operand.value.origin, USED_SMOOTHLY);
-    operand.value = judge_pace(checker, operand, pace.is_mean);
-    if (pace.is_mean) {
+    operand.value = judge_pace(checker, operand, is_mean);
+    if (is_mean) {
         Operand quotient[] = {{value_constant(1), operand.where}, operand};
         operand.value = operator_apply(checker, LANG_DIVIDE, operand.where, quotient, 2);
     }
     return delicate_protect(checker, value_expr(checker, operand));
 }
 
-LangPace expect_pace(Checker *checker, Pace pace, const Term *stages, const Scope *scope) {
+LangPace expect_pace(Checker *checker, Pace pace, const Scope *scope) {
+    const Term *stages = pace.stages;
     LangPace checked = {expect_rate(checker, pace, scope), 1};
     if (stages)
         checked.stages = expect_count(checker, stages, scope, "the number of stages", 1);

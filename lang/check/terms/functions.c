@@ -8,6 +8,7 @@ typedef enum {
     FUNCTION_FIXED,   /* of `arity` numbers */
     FUNCTION_NUMBERS, /* of any number of them, or over a range */
     FUNCTION_CONDITIONS,
+    FUNCTION_VOTE, /* of a number, and then of conditions */
     FUNCTION_UNITS,
     FUNCTION_GRAPH,
     FUNCTION_FLOW,
@@ -30,7 +31,7 @@ static const Function functions[] = {
     {"all", FUNCTION_CONDITIONS, LANG_AND, 0},    {"count", FUNCTION_CONDITIONS, LANG_SUM, 0},
     {"working", FUNCTION_UNITS, LANG_WORKING, 0}, {"failed", FUNCTION_UNITS, LANG_FAILED, 0},
     {"largest", FUNCTION_GRAPH, LANG_LARGEST, 1}, {"connected", FUNCTION_GRAPH, LANG_CONNECTED, 3},
-    {"flow", FUNCTION_FLOW, LANG_FLOW_EVENT, 1},
+    {"flow", FUNCTION_FLOW, LANG_FLOW_EVENT, 1},  {"atleast", FUNCTION_VOTE, LANG_SUM, 0},
 };
 
 enum { FUNCTION_COUNT = sizeof functions / sizeof *functions };
@@ -76,7 +77,7 @@ static Value neutral_value(LangOp op) {
 /* False if the result is settled, or invalid. */
 static bool gather(Checker *checker, Gathering *gathering, Operand operand) {
     LangOp op = gathering->function->op;
-    if (gathering->function->kind == FUNCTION_CONDITIONS)
+    if (gathering->function->kind != FUNCTION_NUMBERS)
         operand.value = operator_condition(checker, operand);
     gathering->operands = job_grow(&checker->job, gathering->operands, gathering->count, sizeof operand);
     gathering->operands[gathering->count++] = operand;
@@ -97,9 +98,9 @@ static bool gather_binding(Checker *checker, const Scope *scope, Operand filter,
 }
 
 /* A list among the arguments stands for its items. */
-static void gather_arguments(Checker *checker, Gathering *gathering, Terms arguments, const Scope *scope) {
+static void gather_arguments(Checker *checker, Gathering *gathering, const Term *first, const Scope *scope) {
     bool goes_on = true;
-    for (const Term *argument = arguments.first; argument && goes_on; argument = argument->next) {
+    for (const Term *argument = first; argument && goes_on; argument = argument->next) {
         Value value = evaluate(checker, argument, scope);
         const Value *items = value.kind == VALUE_LIST ? value.items : &value;
         size_t count = value.kind == VALUE_LIST ? value.count : 1;
@@ -110,14 +111,14 @@ static void gather_arguments(Checker *checker, Gathering *gathering, Terms argum
 }
 
 static Value call_of_many(Checker *checker, const Function *function, const Term *call, const Scope *scope) {
-    Gathering gathering = {.function = function, .term = call->operands.first};
+    const Term *first = function->kind == FUNCTION_VOTE ? call->operands.first->next : call->operands.first;
+    Gathering gathering = {.function = function, .term = first};
     bool has_neutral = function->op != LANG_MIN && function->op != LANG_MAX;
     if (call->kind == TERM_CALL)
-        gather_arguments(checker, &gathering, call->operands, scope);
+        gather_arguments(checker, &gathering, first, scope);
     else if (!scope_unroll(checker, call->binder, scope, has_neutral, gather_binding, &gathering))
         return INVALID_VALUE;
-    bool counts_one =
-        function->kind == FUNCTION_CONDITIONS && call->kind == TERM_CALL && gathering.count == 1;
+    bool counts_one = function->kind != FUNCTION_NUMBERS && call->kind == TERM_CALL && gathering.count == 1;
     const LangParts *parts = counts_one ? value_component(gathering.operands[0].value) : NULL;
     if (parts && function->op != LANG_OR) {
         job_error(&checker->job, call->where, "'%s' takes conditions, and a component is just one",
@@ -132,6 +133,17 @@ static Value call_of_many(Checker *checker, const Function *function, const Term
         return neutral_value(function->op);
     job_error(&checker->job, call->where, "'%s' needs at least one value, and has none here", function->name);
     return INVALID_VALUE;
+}
+
+static Value call_vote(Checker *checker, const Function *function, const Term *call, const Scope *scope) {
+    if (call->operands.count < 2) {
+        job_error(&checker->job, call->where, "'atleast' takes a number and then conditions");
+        job_hint(&checker->job, "write atleast(2, a, b, c) or atleast(2, cpu[i] for i in 0..3)");
+        return INVALID_VALUE;
+    }
+    Operand needed = expect_plain(checker, call->operands.first, scope, "the number of conditions");
+    Operand sides[] = {{call_of_many(checker, function, call, scope), call->where}, needed};
+    return operator_apply(checker, LANG_GREATER_EQUAL, call->where, sides, 2);
 }
 
 static Value call_fixed(Checker *checker, const Function *function, const Term *call, const Scope *scope) {
@@ -150,6 +162,7 @@ static Value call_builtin(Checker *checker, const Function *function, const Term
         return INVALID_VALUE;
     }
     switch (function->kind) {
+    case FUNCTION_VOTE: return call_vote(checker, function, call, scope);
     case FUNCTION_UNITS: return state_units(checker, function->op, call, scope);
     case FUNCTION_GRAPH: return state_graph(checker, function->op, call, scope);
     case FUNCTION_FLOW: return state_flow(checker, call, scope);
@@ -165,12 +178,15 @@ Value function_call(Checker *checker, const Term *call, const Scope *scope) {
     /* `let failed = failed(pump);` leaves the function as it is. */
     bool hides_function =
         is_formula && family->declarations[0].statement->names.count && call->kind == TERM_CALL;
-    bool takes_range =
-        function && (function->kind == FUNCTION_NUMBERS || function->kind == FUNCTION_CONDITIONS);
+    bool takes_range = function && function->kind >= FUNCTION_NUMBERS && function->kind <= FUNCTION_VOTE;
+    size_t before_range = function && function->kind == FUNCTION_VOTE ? 2 : 1;
     if (call->kind == TERM_OVER && !takes_range && (function || family)) {
         job_error(&checker->job, name->where, "'%s' does not go over a range", name->text);
         job_hint(&checker->job,
-                 "sum, count, any, all, min and max do, as in sum(failed(cpu[i]) for i in 0..7)");
+                 "sum, count, any, all, atleast, min and max do, as in sum(failed(cpu[i]) for i in 0..7)");
+    } else if (call->kind == TERM_OVER && function && call->operands.count > before_range) {
+        job_error(&checker->job, call->operands.last->where, "only one term can go over a range");
+        job_hint(&checker->job, "join the terms with '+', 'and' or 'or'");
     } else if (function && !hides_function) {
         return call_builtin(checker, function, call, scope);
     } else if (is_formula) {
