@@ -246,29 +246,40 @@ typedef struct {
     LangLocation where;
 } LangPropagation;
 
+typedef struct LangAction LangAction;
+
+typedef struct {
+    const LangAction *actions; /* [count] */
+    size_t count;
+} LangBlock;
+
 /* With what it inherits from its component filled in. */
 typedef struct {
     const char *name; /* NULL for the one mode of a component that declares none */
     LangLocation where;
     const LangExpr *probability;         /* never NULL; if any reads the state, their sum is unchecked */
+    double initially_failed;             /* the chance that each unit starts failed in this mode */
+    LangProbability common_cause;        /* 0 by default */
     LangProbability coverage;            /* 1 by default */
     const LangPropagation *propagations; /* [propagation_count] */
     size_t propagation_count;
     LangPace repair;
-    size_t crew; /* or LANG_NONE */
+    const LangExpr *repair_when; /* or NULL */
+    size_t crew;                 /* or LANG_NONE */
     int32_t priority;
     size_t policy; /* the one that covers its repair clause, or LANG_NONE */
+    /* Units move one at a time, by whatever route, and one of these runs at once after each. */
+    LangBlock on_fail, on_repair;
 } LangMode;
 
 typedef struct {
     LangName name;
-    uint32_t count;               /* may be 0 */
-    uint32_t active;              /* at most `count`, which is the default */
-    const LangExpr *fail_rate;    /* or NULL */
-    const LangExpr *standby_rate; /* or NULL */
-    const LangExpr *dormant;      /* its own clause, or NULL; the model's applies too */
-    LangProbability common_cause; /* 0 by default */
-    const LangMode *modes;        /* [mode_count], at least one */
+    uint32_t count;           /* may be 0 */
+    uint32_t active;          /* at most `count`, which is the default */
+    LangPace fail, standby;   /* `fail` is without the share that shocks to several pools take */
+    const LangExpr *dormant;  /* its own clause, or NULL; the model's applies too */
+    double initially_working; /* 1 less the modes' `initially_failed`, with all its digits */
+    const LangMode *modes;    /* [mode_count], at least one */
     size_t mode_count;
 } LangPool;
 
@@ -320,13 +331,6 @@ typedef enum {
     LANG_CRASH,
 } LangActionKind;
 
-typedef struct LangAction LangAction;
-
-typedef struct {
-    const LangAction *actions; /* [count] */
-    size_t count;
-} LangBlock;
-
 struct LangAction {
     LangActionKind kind;
     LangLocation where;
@@ -340,9 +344,19 @@ struct LangAction {
 
 typedef struct {
     LangName name;
-    const LangExpr *guard, *rate; /* never NULL; the rate matters only where the guard holds */
+    const LangExpr *guard; /* never NULL */
+    LangPace pace; /* never absent; it matters only where the guard holds, and elsewhere starts anew */
     LangBlock body;
+    bool is_shock; /* it stands for a `common cause ... of` */
 } LangEvent;
+
+/* In each initial state and after each transition or scheduled action, the first whose condition holds runs,
+ * until none holds or the system crashes. Then the policies settle. */
+typedef struct {
+    LangLocation where;
+    const LangExpr *condition; /* never NULL */
+    LangBlock body;
+} LangReaction;
 
 typedef struct {
     LangLocation where;
@@ -371,11 +385,11 @@ typedef struct {
     double mission;
     size_t expr_count;
 
-    const LangExpr *up;           /* never NULL; says nothing of the crash state, which is down */
-    bool has_up;                  /* the model has `up when` */
-    const LangExpr *dormant;      /* or NULL */
-    const LangExpr *truncate;     /* or NULL */
-    const LangExpr *restore_rate; /* or NULL */
+    const LangExpr *up;       /* never NULL; says nothing of the crash state, which is down */
+    bool has_up;              /* the model has `up when` */
+    const LangExpr *dormant;  /* or NULL */
+    const LangExpr *truncate; /* or NULL */
+    LangPace restore;
 
     const LangParam *params; /* [param_count], and so on */
     const LangCrew *crews;
@@ -384,12 +398,13 @@ typedef struct {
     const LangGraph *graphs;
     const LangVariable *variables;
     const LangEvent *events;
+    const LangReaction *reactions;
     const LangSchedule *schedules;
     const LangInitial *initials; /* at least one */
     const LangReward *rewards;
     const LangExpr *const *conditions; /* those of the request, in its order */
     size_t param_count, crew_count, pool_count, policy_count, graph_count, variable_count, event_count,
-        schedule_count, initial_count, reward_count, condition_count;
+        reaction_count, schedule_count, initial_count, reward_count, condition_count;
 } LangModel;
 
 /* ---- Parsing and checking ---- */
@@ -431,12 +446,14 @@ void lang_model_free(LangModel *model);
 
 /* ---- What each part reads and changes ---- */
 
-/* The items of a model are numbered in one row: its pools, then its variables, policies, events and crews. */
+/* The items of a model are numbered in one row: its pools, then its variables, policies, events, reactions
+ * and crews. */
 typedef enum {
     LANG_POOLS,
     LANG_VARIABLES,
     LANG_POLICIES,
     LANG_EVENTS,
+    LANG_REACTIONS,
     LANG_CREWS,
     LANG_ITEM_KINDS
 } LangItemKind;

@@ -166,9 +166,11 @@ static void add_shocks(SlowQueue *q, double rate, double units) {
 }
 
 static void survey_shocks(SlowQueue *q, const LangPool *pool) {
-    double in_service = most(q, pool->fail_rate);
-    double shared = pool->count > 1 ? product_upward(in_service, most(q, pool->common_cause.value)) : 0;
-    double rate = product_upward(pool->count, fmax(in_service, most(q, pool->standby_rate)));
+    double in_service = most(q, pool->fail.rate);
+    double shared = 0;
+    for (size_t m = 0; pool->count > 1 && m < pool->mode_count; m++)
+        shared = fmax(shared, product_upward(in_service, most(q, pool->modes[m].common_cause.value)));
+    double rate = product_upward(pool->count, fmax(in_service, most(q, pool->standby.rate)));
     double units = shared > 0 ? pool->count : 1;
     double spreading = 0;
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++)
@@ -234,13 +236,13 @@ static bool survey(SlowQueue *q) {
     }
     for (size_t i = 0; i < model->event_count; i++) {
         double failed = units_failed_by(model, model->events[i].body);
-        add_shocks(q, failed > 0 ? most(q, model->events[i].rate) : 0, failed);
+        add_shocks(q, failed > 0 ? most(q, model->events[i].pace.rate) : 0, failed);
     }
     ModelLoad load;
     bool has_memory = load_find(q->ranges, &load) && survey_queue(q, &load);
     q->crash_rate = load.crash_rate;
     if (load.crash_rate > 0 || load.starts_crashed)
-        q->restoring = range_mean_time(q->ranges, model->restore_rate);
+        q->restoring = range_mean_time(q->ranges, model->restore.rate);
     load_free(&load);
     q->backlog->levels = q->backlog->phases ? (size_t)fmin(units, (double)q->threshold + SPARE_LEVELS) : 0;
     q->can_overflow = (double)q->backlog->levels < units;

@@ -37,7 +37,7 @@ static const char *obstacle_of_model(RangeFinder *ranges, const ModelLoad *load)
         return "the model has scheduled actions (`every`)";
     if (load->sets_variables)
         return "the model sets variables, and nothing shows that they return to their initial values";
-    if ((load->crash_rate > 0 || load->starts_crashed) && isinf(range_mean_time(ranges, model->restore_rate)))
+    if ((load->crash_rate > 0 || load->starts_crashed) && isinf(range_mean_time(ranges, model->restore.rate)))
         return "the system can crash, and no `restore` surely brings it back";
     for (size_t i = 0; i < load->count; i++)
         if (obstacle_of_mode(model, &load->modes[i]))
@@ -126,7 +126,7 @@ static bool prove(RangeFinder *ranges, ModelLoad *load, BoundEntry entry, BoundR
     }
     /* A crash comes first with a chance of at most its rate times the mean wait, or is the entry. */
     if (load->crash_rate > 0 || load->starts_crashed) {
-        double restoring = range_mean_time(ranges, ranges->model->restore_rate);
+        double restoring = range_mean_time(ranges, ranges->model->restore.rate);
         proved->hours =
             fmax(restoring, proved->hours + fmin(1, load->crash_rate * proved->hours) * restoring);
     }

@@ -40,13 +40,13 @@ static void add_whole_pools(const LoadSurvey *survey, LangParts parts, double ra
 static void survey_pool(const LoadSurvey *survey, size_t index) {
     const LangModel *model = survey->ranges->model;
     const LangPool *pool = &model->pools[index];
-    double in_service = most(survey, pool->fail_rate);
-    double standing_by = most(survey, pool->standby_rate);
+    double in_service = most(survey, pool->fail.rate);
+    double standing_by = most(survey, pool->standby.rate);
     double spares = pool->count - pool->active;
     double hit_rate = times(fmax(in_service, standing_by), pool->active) + times(standing_by, spares);
-    double unit_rate = hit_rate + times(thinned(survey, in_service, pool->common_cause.value), spares);
     for (size_t m = 0; m < pool->mode_count; m++) {
         const LangMode *mode = &pool->modes[m];
+        double unit_rate = hit_rate + times(thinned(survey, in_service, mode->common_cause.value), spares);
         double mode_rate = thinned(survey, hit_rate, mode->probability);
         survey->load->crash_rate += thinned(survey, mode_rate, mode->coverage.complement);
         if (thinned(survey, mode_rate, mode->coverage.value) == 0)
@@ -108,7 +108,7 @@ bool load_find(RangeFinder *ranges, ModelLoad *load) {
     for (size_t pool = 0; pool < model->pool_count; pool++)
         survey_pool(&survey, pool);
     for (size_t i = 0; i < model->event_count; i++)
-        survey_block(&survey, model->events[i].body, most(&survey, model->events[i].rate));
+        survey_block(&survey, model->events[i].body, most(&survey, model->events[i].pace.rate));
     for (size_t i = 0; i < model->initial_count; i++)
         survey_block(&survey, model->initials[i].body, 0);
     return true;

@@ -99,8 +99,11 @@ static double share_kept_within(RangeFinder *ranges, const LangPool *pool, size_
  * Shocks, propagation and events only add to the pile, and are left out. */
 static void add_pool(RangeFinder *ranges, const LangPool *pool, double share, double *slowest,
                      size_t threshold) {
-    double standing_by = least(ranges, pool->standby_rate);
-    double in_service = least(ranges, pool->fail_rate) * least(ranges, pool->common_cause.complement);
+    double standing_by = least(ranges, pool->standby.rate);
+    double alone = 1;
+    for (size_t m = 0; m < pool->mode_count; m++)
+        alone = fmin(alone, least(ranges, pool->modes[m].common_cause.complement));
+    double in_service = least(ranges, pool->fail.rate) * alone;
     if (range_of(ranges, pool->dormant).upper > 0 || range_of(ranges, ranges->model->dormant).upper > 0)
         in_service = fmin(in_service, standing_by);
     for (size_t total = threshold; total-- > 0;) {

@@ -76,21 +76,38 @@ static uint32_t add_share(Compiler *c, const LangExpr *share, bool has_next) {
         c, (Action){.kind = ACT_DRAW, .value = formula_of(c, share), .other = rest, .where = &share->where});
 }
 
-/* Each of `units` fails up to `most` of the pool, at `rate` times `share`, if there is one. */
-static void add_failure(Compiler *c, size_t index, Formula units, const LangExpr *rate, const LangExpr *share,
-                        double most) {
+/* How a failure stands to `common cause`. */
+typedef enum { CAUSE_ANY, CAUSE_OWN, CAUSE_COMMON } Cause;
+
+static void add_cause(Compiler *c, const LangMode *mode, Cause cause) {
+    if (cause != CAUSE_ANY)
+        add_share(c, cause == CAUSE_COMMON ? mode->common_cause.value : mode->common_cause.complement, false);
+}
+
+static bool modes_differ_in_common_cause(const LangPool *pool) {
+    for (size_t m = 1; m < pool->mode_count; m++)
+        if (pool->modes[m].common_cause.value != pool->modes->common_cause.value)
+            return true;
+    return false;
+}
+
+/* Each of `units` fails at the cause's share of `rate`. A common cause takes the whole pool. */
+static void add_failure(Compiler *c, size_t index, Formula units, const LangExpr *rate, Cause cause) {
     const LangPool *pool = &c->model->pools[index];
+    bool is_by_mode = modes_differ_in_common_cause(pool);
     Rule head = {.units = units, .factor = 1, .kind = RULE_FAIL, .index = index, .where = &rate->where};
     head.gate = layout_working(c, index);
     head.rate = formula_of(c, rate);
     actions_begin_rule(c, head);
-    if (share)
-        add_share(c, share, false);
+    if (!is_by_mode)
+        add_cause(c, pool->modes, cause);
     add_mode_check(c, pool);
     for (size_t m = 0; m < pool->mode_count; m++) {
         bool is_drawn = pool->mode_count > 1;
         uint32_t draw = is_drawn ? add_share(c, pool->modes[m].probability, m + 1 < pool->mode_count) : 0;
-        add_failure_in_mode(c, (LangPart){index, m}, most);
+        if (is_by_mode)
+            add_cause(c, &pool->modes[m], cause);
+        add_failure_in_mode(c, (LangPart){index, m}, cause == CAUSE_COMMON ? INFINITY : 1);
         if (is_drawn)
             actions_land(c, draw);
     }
@@ -113,23 +130,23 @@ static uint32_t emit_in_service(Compiler *c, size_t index) {
 
 void components_lower_failures(Compiler *c, size_t index) {
     const LangPool *pool = &c->model->pools[index];
-    bool has_shocks = !is_exactly(pool->common_cause.value, 0);
-    if (pool->fail_rate && has_shocks) {
+    bool has_shocks = modes_differ_in_common_cause(pool) || !is_exactly(pool->modes->common_cause.value, 0);
+    if (pool->fail.rate && has_shocks) {
         uint32_t begin = formula_begin(c);
         Formula any = formula_end(c, begin, formula_op(c, LANG_MIN, emit_in_service(c, index), c->one));
-        add_failure(c, index, any, pool->fail_rate, pool->common_cause.value, INFINITY);
+        add_failure(c, index, any, pool->fail.rate, CAUSE_COMMON);
     }
-    if (pool->fail_rate) {
+    if (pool->fail.rate) {
         uint32_t begin = formula_begin(c);
         Formula serving = formula_end(c, begin, emit_in_service(c, index));
-        add_failure(c, index, serving, pool->fail_rate, has_shocks ? pool->common_cause.complement : NULL, 1);
+        add_failure(c, index, serving, pool->fail.rate, has_shocks ? CAUSE_OWN : CAUSE_ANY);
     }
-    if (pool->standby_rate) {
+    if (pool->standby.rate) {
         uint32_t begin = formula_begin(c);
         uint32_t serving = emit_in_service(c, index);
         uint32_t less = formula_op(c, LANG_NEGATE, serving, serving);
         Formula spare = formula_end(c, begin, formula_op(c, LANG_SUM, layout_working(c, index), less));
-        add_failure(c, index, spare, pool->standby_rate, NULL, 1);
+        add_failure(c, index, spare, pool->standby.rate, CAUSE_ANY);
     }
 }
 

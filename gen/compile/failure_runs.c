@@ -36,9 +36,9 @@ static bool watch(const LangExpr *expr, WatchList *watched) {
 
 /* Whether its failures are one rule, whose rate is a constant times its working units. */
 static bool fails_plainly(const LangModel *model, const LangPool *pool) {
-    const LangExpr *shocks = pool->common_cause.value;
-    return pool->fail_rate && lang_is_constant(pool->fail_rate) && pool->fail_rate->value <= MAX_RATE &&
-           !pool->standby_rate && !pool->dormant && !model->dormant && pool->active == pool->count &&
+    const LangExpr *shocks = pool->modes->common_cause.value;
+    return pool->fail.rate && lang_is_constant(pool->fail.rate) && pool->fail.rate->value <= MAX_RATE &&
+           !pool->standby.rate && !pool->dormant && !model->dormant && pool->active == pool->count &&
            lang_is_constant(shocks) && shocks->value == 0 && pool->mode_count == 1 &&
            pool->modes->propagation_count == 0 && lang_is_constant(pool->modes->coverage.value) &&
            lang_is_constant(pool->modes->coverage.complement);
@@ -52,8 +52,8 @@ static void assess(const LangModel *model, Candidate *pools) {
         pools[i] = (Candidate){.pool = i, .is_in_run = has_runs && fails_plainly(model, pool)};
         if (!pools[i].is_in_run)
             continue;
-        pools[i].traits.covered = pool->fail_rate->value * pool->modes->coverage.value->value;
-        pools[i].traits.uncovered = pool->fail_rate->value * pool->modes->coverage.complement->value;
+        pools[i].traits.covered = pool->fail.rate->value * pool->modes->coverage.value->value;
+        pools[i].traits.uncovered = pool->fail.rate->value * pool->modes->coverage.complement->value;
     }
     for (size_t bit = 0; bit < watched.count; bit++)
         for (size_t i = 0; i < watched.counts[bit]->parts.count; i++)

@@ -115,13 +115,13 @@ static void lower_rules(Compiler *c) {
         lower_policy(c, i);
     for (size_t i = 0; i < model->event_count; i++)
         lower_block(c, (Rule){.kind = RULE_EVENT, .index = i, .factor = 1}, model->events[i].guard,
-                    model->events[i].rate, model->events[i].body);
+                    model->events[i].pace.rate, model->events[i].body);
 
     out->restore_rule = out->rule_count;
-    if (model->restore_rate) {
+    if (model->restore.rate) {
         Rule head = {.gate = c->one, .units = {0, c->one}, .factor = 1, .kind = RULE_RESTORE};
-        head.rate = formula_of(c, model->restore_rate);
-        head.where = &model->restore_rate->where;
+        head.rate = formula_of(c, model->restore.rate);
+        head.where = &model->restore.rate->where;
         actions_begin_rule(c, head);
         actions_add(c, (Action){.kind = ACT_SET, .slot = KIND_SLOT, .value = {0, c->zero}});
         actions_add(c, (Action){.kind = ACT_END});

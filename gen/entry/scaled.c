@@ -43,8 +43,8 @@ static void scale_pools(LangDraft *draft, LangModel *model, void *data) {
         LangMode *modes =
             lang_draft_array(draft, pool->modes, pool->mode_count, pool->mode_count, sizeof *modes);
         pool->modes = modes;
-        pool->fail_rate = times(draft, pool->fail_rate, scales[i].failure_rate);
-        pool->standby_rate = times(draft, pool->standby_rate, scales[i].failure_rate);
+        pool->fail.rate = times(draft, pool->fail.rate, scales[i].failure_rate);
+        pool->standby.rate = times(draft, pool->standby.rate, scales[i].failure_rate);
         for (size_t m = 0; m < pool->mode_count; m++)
             scale_mode(draft, &modes[m], scales[i]);
     }

@@ -74,12 +74,12 @@ static void put_propagations(Encoder *e, const LangMode *mode) {
 static void push_pool(Encoder *e, const LangPool *pool) {
     put_number(e, pool->count);
     put_number(e, pool->active);
-    put_expr(e, pool->fail_rate, USE_SMOOTH);
-    put_expr(e, pool->standby_rate, USE_SMOOTH);
+    put_expr(e, pool->fail.rate, USE_SMOOTH);
+    put_expr(e, pool->standby.rate, USE_SMOOTH);
     put_expr(e, pool->dormant, USE_EXACT);
-    put_probability(e, pool->common_cause);
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
         put_expr(e, mode->probability, USE_SMOOTH);
+        put_probability(e, mode->common_cause);
         put_probability(e, mode->coverage);
         put_propagations(e, mode);
         put_pace(e, mode->repair);
@@ -112,7 +112,7 @@ static void push_policy(Encoder *e, size_t index, size_t *readers) {
 
 static void push_event(Encoder *e, const LangEvent *event) {
     put_expr(e, event->guard, USE_EXACT);
-    put_expr(e, event->rate, USE_SMOOTH);
+    put_expr(e, event->pace.rate, USE_SMOOTH);
     e->is_in_event = true;
     put_block(e, event->body);
     e->is_in_event = false;
@@ -156,7 +156,7 @@ static void put_model(Encoder *e) {
     put_expr(e, model->up, USE_EXACT);
     put_expr(e, model->dormant, USE_EXACT);
     put_expr(e, model->truncate, USE_EXACT);
-    put_expr(e, model->restore_rate, USE_SMOOTH);
+    put_expr(e, model->restore.rate, USE_SMOOTH);
     for (size_t i = 0; i < model->schedule_count; i++)
         put_block(e, model->schedules[i].body);
     for (size_t i = 0; i < model->reward_count; i++)

@@ -89,7 +89,7 @@ static bool index_pools(RiskTable *t, RangeFinder *ranges) {
     for (uint32_t i = 0; i < model->pool_count; i++) {
         const LangPool *pool = &model->pools[i];
         double rate =
-            fmax(range_of(ranges, pool->fail_rate).upper, range_of(ranges, pool->standby_rate).upper);
+            fmax(range_of(ranges, pool->fail.rate).upper, range_of(ranges, pool->standby.rate).upper);
         t->rate[i] = rate > 0 ? fmax(rate, LEAST_RATE) : 0;
         t->is_proved &= rate <= MOST_RATE;
         for (size_t mode = 0; mode < pool->mode_count; mode++) {

@@ -20,10 +20,10 @@ static double most_steps(RangeFinder *ranges, LangPace pace) {
  * fails alone at (1 - B) times the rate or at the standby rate, and by a shock at B times the rate. Modes and
  * coverage only divide that up. */
 static double most_failures(RangeFinder *ranges, const LangPool *pool) {
-    double rate = sum_upward(most(ranges, pool->fail_rate), most(ranges, pool->standby_rate));
+    double rate = sum_upward(most(ranges, pool->fail.rate), most(ranges, pool->standby.rate));
     if (isinf(rate)) { /* as where a load is divided among the working units; with none, nothing fails */
         range_assume(ranges, (RangeFacts){.working = pool});
-        rate = sum_upward(most(ranges, pool->fail_rate), most(ranges, pool->standby_rate));
+        rate = sum_upward(most(ranges, pool->fail.rate), most(ranges, pool->standby.rate));
         range_assume(ranges, (RangeFacts){0});
     }
     return product_upward(pool->count, rate);
@@ -49,7 +49,7 @@ static double most_of_all_failures(RangeFinder *ranges) {
 static double most_failures_and_events(RangeFinder *ranges) {
     double rate = most_of_all_failures(ranges);
     for (size_t i = 0; i < ranges->model->event_count; i++)
-        rate = sum_upward(rate, most(ranges, ranges->model->events[i].rate));
+        rate = sum_upward(rate, most(ranges, ranges->model->events[i].pace.rate));
     return rate;
 }
 
@@ -120,7 +120,7 @@ static double most_unit_flow(RangeFinder *ranges, const LangExpr *flow) {
     }
     for (size_t i = 0; i < model->event_count; i++)
         rate = sum_upward(rate, product_upward(most_moves(model, model->events[i].body, flow),
-                                               most(ranges, model->events[i].rate)));
+                                               most(ranges, model->events[i].pace.rate)));
     return is_failure ? sum_upward(rate, product_upward(units, most_of_all_failures(ranges))) : rate;
 }
 
@@ -132,8 +132,9 @@ static double most_flow(RangeFinder *ranges, const LangExpr *flow) {
     double rate = 0;
     for (size_t i = 0; i < flow->members.count; i++) {
         size_t member = flow->members.items[i];
-        rate = sum_upward(rate, flow->op == LANG_FLOW_EVENT ? most(ranges, ranges->model->events[member].rate)
-                                                            : most_transitions(ranges, member));
+        rate = sum_upward(rate, flow->op == LANG_FLOW_EVENT
+                                    ? most(ranges, ranges->model->events[member].pace.rate)
+                                    : most_transitions(ranges, member));
     }
     return rate;
 }

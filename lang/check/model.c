@@ -123,7 +123,8 @@ static void check_rules(Checker *checker) {
     if (mission)
         model->mission =
             (double)expect_time(checker, mission->statement->value, mission->scope, "the mission").number;
-    model->restore_rate = restore ? expect_rate(checker, restore->statement->pace, restore->scope) : NULL;
+    model->restore =
+        restore ? expect_pace(checker, restore->statement->pace, restore->scope) : (LangPace){.stages = 1};
     model->dormant = expect_any_of(checker, checker->rules[STATEMENT_DORMANT]);
     model->truncate = expect_any_of(checker, checker->rules[STATEMENT_TRUNCATE]);
     check_up(checker);

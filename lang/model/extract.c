@@ -310,8 +310,13 @@ static LangMode copy_mode(Extractor *self, LangMode mode) {
     }
     mode.propagations = propagations;
     mode.probability = copy_expr(self, mode.probability);
+    sign_real(self, mode.initially_failed);
+    mode.common_cause = copy_probability(self, mode.common_cause);
     mode.coverage = copy_probability(self, mode.coverage);
     mode.repair = copy_pace(self, mode.repair);
+    mode.repair_when = copy_expr(self, mode.repair_when);
+    mode.on_fail = copy_block(self, mode.on_fail, false);
+    mode.on_repair = copy_block(self, mode.on_repair, false);
     mode.crew = copy_crew(self, mode.crew);
     sign(self, (uint64_t)mode.priority);
     mode.policy = copy_index(self, LANG_POLICIES, mode.policy);
@@ -320,10 +325,10 @@ static LangMode copy_mode(Extractor *self, LangMode mode) {
 
 static LangPool copy_pool(Extractor *self, LangPool pool) {
     sign(self, (uint64_t)pool.count << 32 | pool.active);
-    pool.fail_rate = copy_expr(self, pool.fail_rate);
-    pool.standby_rate = copy_expr(self, pool.standby_rate);
+    pool.fail = copy_pace(self, pool.fail);
+    pool.standby = copy_pace(self, pool.standby);
     pool.dormant = copy_expr(self, pool.dormant);
-    pool.common_cause = copy_probability(self, pool.common_cause);
+    sign_real(self, pool.initially_working);
     LangMode *modes = NEW(self, pool.mode_count, LangMode);
     sign(self, pool.mode_count);
     for (size_t i = 0; i < pool.mode_count; i++)
@@ -355,9 +360,15 @@ static LangPolicy copy_policy(Extractor *self, LangPolicy policy) {
 
 static LangEvent copy_event(Extractor *self, LangEvent event) {
     event.guard = copy_expr(self, event.guard);
-    event.rate = copy_expr(self, event.rate);
+    event.pace = copy_pace(self, event.pace);
     event.body = copy_block(self, event.body, false);
     return event;
+}
+
+static LangReaction copy_reaction(Extractor *self, LangReaction reaction) {
+    reaction.condition = copy_expr(self, reaction.condition);
+    reaction.body = copy_block(self, reaction.body, false);
+    return reaction;
 }
 
 static void copy_items(Extractor *self) {
@@ -377,6 +388,7 @@ static void copy_items(Extractor *self) {
     LangVariable *variables = NEW(self, model->variable_count = counts[LANG_VARIABLES], LangVariable);
     LangPolicy *policies = NEW(self, model->policy_count = counts[LANG_POLICIES], LangPolicy);
     LangEvent *events = NEW(self, model->event_count = counts[LANG_EVENTS], LangEvent);
+    LangReaction *reactions = NEW(self, model->reaction_count = counts[LANG_REACTIONS], LangReaction);
     for (size_t i = 0; i < model->pool_count; i++)
         pools[i] = copy_pool(self, whole->pools[*item++]);
     for (size_t i = 0; i < model->variable_count; i++)
@@ -386,10 +398,14 @@ static void copy_items(Extractor *self) {
         policies[i] = copy_policy(self, whole->policies[*item++ - lang_first_item(whole, LANG_POLICIES)]);
     for (size_t i = 0; i < model->event_count; i++)
         events[i] = copy_event(self, whole->events[*item++ - lang_first_item(whole, LANG_EVENTS)]);
+    for (size_t i = 0; i < model->reaction_count; i++)
+        reactions[i] =
+            copy_reaction(self, whole->reactions[*item++ - lang_first_item(whole, LANG_REACTIONS)]);
     model->pools = pools;
     model->variables = variables;
     model->policies = policies;
     model->events = events;
+    model->reactions = reactions;
 }
 
 /* ---- Rewards ---- */

@@ -4,8 +4,8 @@
 typedef void Teller(void *data, size_t item);
 
 size_t lang_first_item(const LangModel *model, LangItemKind kind) {
-    size_t counts[LANG_ITEM_KINDS] = {model->pool_count, model->variable_count, model->policy_count,
-                                      model->event_count, model->crew_count};
+    size_t counts[LANG_ITEM_KINDS] = {model->pool_count,  model->variable_count, model->policy_count,
+                                      model->event_count, model->reaction_count, model->crew_count};
     size_t first = 0;
     for (LangItemKind earlier = 0; earlier < kind; earlier++)
         first += counts[earlier];
@@ -97,6 +97,7 @@ void lang_action_footprint(const LangModel *model, const LangAction *action, con
 
 static void mode_footprint(const LangModel *model, const LangMode *mode, const LangFootprint *footprint) {
     evaluates(footprint, mode->probability);
+    draws(footprint, mode->common_cause);
     draws(footprint, mode->coverage);
     if (!lang_is_constant(mode->coverage.complement) || mode->coverage.complement->value != 0)
         crashes(footprint);
@@ -105,16 +106,18 @@ static void mode_footprint(const LangModel *model, const LangMode *mode, const L
         tell_parts(footprint->changes, footprint->data, mode->propagations[i].targets);
     }
     evaluates(footprint, mode->repair.rate);
+    evaluates(footprint, mode->repair_when);
+    block_footprint(model, mode->on_fail, footprint);
+    block_footprint(model, mode->on_repair, footprint);
     tell_one(model, footprint->changes, footprint->data, LANG_CREWS, mode->crew);
     tell_one(model, footprint->reads, footprint->data, LANG_POLICIES, mode->policy);
 }
 
 static void pool_footprint(const LangModel *model, const LangPool *pool, const LangFootprint *footprint) {
-    evaluates(footprint, pool->fail_rate);
-    evaluates(footprint, pool->standby_rate);
+    evaluates(footprint, pool->fail.rate);
+    evaluates(footprint, pool->standby.rate);
     evaluates(footprint, pool->dormant);
     evaluates(footprint, model->dormant);
-    draws(footprint, pool->common_cause);
     for (size_t i = 0; i < pool->mode_count; i++)
         mode_footprint(model, &pool->modes[i], footprint);
 }
@@ -129,15 +132,20 @@ static void policy_footprint(const LangPolicy *policy, const LangFootprint *foot
 
 void lang_item_footprint(const LangModel *model, size_t item, const LangFootprint *footprint) {
     size_t first_policy = lang_first_item(model, LANG_POLICIES),
-           first_event = first_policy + model->policy_count;
+           first_event = first_policy + model->policy_count,
+           first_reaction = first_event + model->event_count;
     if (item < model->pool_count) {
         pool_footprint(model, &model->pools[item], footprint);
     } else if (item >= first_policy && item < first_event) {
         policy_footprint(&model->policies[item - first_policy], footprint);
-    } else if (item >= first_event && item < first_event + model->event_count) {
+    } else if (item >= first_event && item < first_reaction) {
         const LangEvent *event = &model->events[item - first_event];
         evaluates(footprint, event->guard);
-        evaluates(footprint, event->rate);
+        evaluates(footprint, event->pace.rate);
         block_footprint(model, event->body, footprint);
+    } else if (item >= first_reaction && item < first_reaction + model->reaction_count) {
+        const LangReaction *reaction = &model->reactions[item - first_reaction];
+        evaluates(footprint, reaction->condition);
+        block_footprint(model, reaction->body, footprint);
     }
 }

@@ -39,6 +39,10 @@ static void add_percent(Phrase *words, const LangExpr *probability, const LangEx
 }
 
 static void add_consequences(Phrase *words, const char *separator, const LangMode *mode) {
+    if (!is_constant(mode->common_cause.value, 0)) {
+        phrase_add(words, "%scommon cause ", separator);
+        add_percent(words, mode->common_cause.value, mode->common_cause.complement);
+    }
     if (!is_constant(mode->coverage.complement, 0)) {
         phrase_add(words, "%scoverage ", separator);
         add_percent(words, mode->coverage.value, mode->coverage.complement);
@@ -69,20 +73,16 @@ static void add_modes(Phrase *words, const LangPool *pool) {
 
 static Phrase describe_failure(const LangPool *pool) {
     Phrase words = {0};
-    if (pool->fail_rate && !is_constant(pool->fail_rate, 0))
-        add_mean(&words, pool->fail_rate);
+    if (pool->fail.rate && !is_constant(pool->fail.rate, 0))
+        add_mean(&words, pool->fail.rate);
     else
         phrase_add(&words, "does not fail by itself");
-    if (pool->standby_rate && !is_constant(pool->standby_rate, 0)) {
+    if (pool->standby.rate && !is_constant(pool->standby.rate, 0)) {
         phrase_add(&words, "; on standby ");
-        add_mean(&words, pool->standby_rate);
+        add_mean(&words, pool->standby.rate);
     }
     if (pool->dormant)
         phrase_add(&words, "; at times dormant");
-    if (!is_constant(pool->common_cause.value, 0)) {
-        phrase_add(&words, "; common cause ");
-        add_percent(&words, pool->common_cause.value, pool->common_cause.complement);
-    }
     add_modes(&words, pool);
     return words;
 }
@@ -155,7 +155,7 @@ static void write_ranges(FILE *out, const LangPool *first, const LangPool *end) 
     for (const LangPool *pool = first; pool < end; pool++) {
         fewest = pool->count < fewest ? pool->count : fewest;
         most = pool->count > most ? pool->count : most;
-        widen_by_mean(&life, pool->fail_rate);
+        widen_by_mean(&life, pool->fail.rate);
         for (size_t mode = 0; mode < pool->mode_count; mode++)
             widen_by_mean(&repair, pool->modes[mode].repair.rate);
     }
@@ -305,9 +305,9 @@ static void write_rules(FILE *out, const LangModel *model) {
             write_quoted(out, k ? ", " : ": ", model->schedules[i].body.actions[k].where);
         html(out, ".</li>\n");
     }
-    if (model->restore_rate) {
+    if (model->restore.rate) {
         html(out, "<li>");
-        write_pace(out, "After a crash, restoring the whole system as new takes ", model->restore_rate);
+        write_pace(out, "After a crash, restoring the whole system as new takes ", model->restore.rate);
         html(out, ".</li>\n");
     }
     if (model->event_count > 0)

@@ -20,7 +20,7 @@ static double common_coverage(const LangPool *pool) {
 }
 
 static Input *add_pool(Input *next, const LangPool *pool, size_t index) {
-    bool fails = may_be_positive(pool->fail_rate) || may_be_positive(pool->standby_rate);
+    bool fails = may_be_positive(pool->fail.rate) || may_be_positive(pool->standby.rate);
     bool is_repaired = false, is_uncovered = false;
     for (size_t mode = 0; mode < pool->mode_count; mode++) {
         is_repaired |= may_be_positive(pool->modes[mode].repair.rate);

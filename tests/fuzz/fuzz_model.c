@@ -72,7 +72,7 @@ static void inspect_block(Inspection in, LangBlock block) {
 
 static void inspect_pool(Inspection in, const LangPool *pool) {
     require(pool->active <= pool->count && pool->mode_count > 0);
-    inspect_between(in, pool->fail_rate, 0, INFINITY);
+    inspect_between(in, pool->fail.rate, 0, INFINITY);
     inspect(in, pool->dormant);
     for (size_t i = 0; i < pool->mode_count; i++) {
         const LangMode *mode = &pool->modes[i];
@@ -97,7 +97,7 @@ static void inspect_model(const LangModel *model) {
         inspect(in, model->rewards[i].value);
     for (size_t i = 0; i < model->event_count; i++) {
         inspect(in, model->events[i].guard);
-        inspect_between(in, model->events[i].rate, 0, INFINITY);
+        inspect_between(in, model->events[i].pace.rate, 0, INFINITY);
         inspect_block(in, model->events[i].body);
     }
     for (size_t i = 0; i < model->initial_count; i++)

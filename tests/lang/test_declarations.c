@@ -12,13 +12,13 @@ static void defaults(void **state) {
     Reading reading = reading_of_valid("component a { fail mean 4 h; }");
     const LangModel *model = reading.model;
     const LangPool *pool = &model->pools[0];
-    assert_true(!model->title && model->mission == 8760 && !model->has_up && !model->restore_rate);
+    assert_true(!model->title && model->mission == 8760 && !model->has_up && !model->restore.rate);
     assert_true(model->initial_count == 1 && model->initials[0].probability == 1);
-    assert_true(pool->count == 1 && pool->active == 1 && pool->mode_count == 1 && !pool->standby_rate);
+    assert_true(pool->count == 1 && pool->active == 1 && pool->mode_count == 1 && !pool->standby.rate);
     assert_true(!pool->modes[0].repair.rate && pool->modes[0].policy == LANG_NONE);
     reading_assert_shape(model->up, "1");
-    reading_assert_shape(pool->fail_rate, "0.25");
-    reading_assert_shape(pool->common_cause.complement, "1");
+    reading_assert_shape(pool->fail.rate, "0.25");
+    reading_assert_shape(pool->modes->common_cause.complement, "1");
     reading_assert_shape(pool->modes[0].coverage.complement, "0");
     reading_free(&reading);
 }
@@ -150,7 +150,7 @@ static void actions(void **state) {
     assert_true(model->variables[0].low == -1 && model->variables[0].initial == 2 &&
                 !model->variables[0].is_condition);
     assert_true(model->variables[1].is_condition && model->variables[1].initial == 1);
-    reading_assert_shape(model->events[0].rate, "if(gt(var(0), 0), 4, 0.25)");
+    reading_assert_shape(model->events[0].pace.rate, "if(gt(var(0), 0), 4, 0.25)");
     const LangAction *body = model->events[0].body.actions;
     assert_int_equal(model->events[0].body.count, 5);
     reading_assert_shape(body[0].value, "sum(var(0), -2)");
@@ -186,7 +186,7 @@ static void graphs_rewards_and_rules(void **state) {
     assert_true(graph->edges[0].from == 1 && graph->edges[0].to == 0 && graph->edges[0].present->value == 1);
     assert_true(model->rewards[0].has_range && model->rewards[0].high == 1e3 &&
                 model->rewards[0].time_power == -1);
-    assert_true(model->mission == 336 && model->restore_rate->value == 1.0 / 48);
+    assert_true(model->mission == 336 && model->restore.rate->value == 1.0 / 48);
     reading_assert_shape(model->truncate, "or(var(0), not(up()))");
     reading_free(&reading);
 }
@@ -195,7 +195,7 @@ static void a_declared_name_hides_a_unit_only_after_a_slash(void **state) {
     (void)state;
     Reading reading =
         reading_of_valid("param d = 4; component a { fail rate 2/d; repair mean 2 d; } up when a;");
-    assert_true(reading.model->pools[0].fail_rate->value == 0.5);
+    assert_true(reading.model->pools[0].fail.rate->value == 0.5);
     assert_true(reading.model->pools[0].modes[0].repair.rate->value == 1.0 / 48);
     reading_assert_says(&reading, "1:40: warning: this 'd' is the declared name, which hides the unit");
     reading_free(&reading);

@@ -120,7 +120,7 @@ static void a_model_pasted_from_a_document_means_the_same(void **state) {
         assert_string_equal(reading.model->title, "It's – é");
         assert_int_equal(reading.model->variables[0].low, -1);
         reading_assert_shape(reading.model->events[0].guard, "ge(var(0), 0)");
-        reading_assert_shape(reading.model->events[0].rate, "0.002");
+        reading_assert_shape(reading.model->events[0].pace.rate, "0.002");
         reading_assert_shape(reading.model->events[0].body.actions[0].value, "sum(var(0), -1)");
         reading_free(&reading);
     }

@@ -75,7 +75,7 @@ static void a_name_takes_the_unit_even_where_another_hides_it(void **state) {
     (void)state;
     Reading reading = reading_of_valid("const d = 7; param lambda = 48; component p { fail rate "
                                        "lambda d^-1; repair rate 2e-6 h^-1; } up when p;");
-    reading_assert_shape(reading.model->pools[0].fail_rate, "2");
+    reading_assert_shape(reading.model->pools[0].fail.rate, "2");
     assert_true(reading.model->pools[0].modes[0].repair.rate->value == 2e-6);
     assert_int_equal(reading.diagnostics.count, 0);
     reading_free(&reading);
@@ -88,7 +88,7 @@ static void a_new_value_for_a_param_is_read_alike(void **state) {
     Reading reading =
         reading_of_bytes(text, strlen(text), &(LangRequest){.overrides = &override, .override_count = 1});
     assert_int_equal(reading.status, UPK_OK);
-    reading_assert_shape(reading.model->pools[0].fail_rate, "2");
+    reading_assert_shape(reading.model->pools[0].fail.rate, "2");
     reading_free(&reading);
 }
 

@@ -31,7 +31,7 @@ static void overrides_reach_what_depends_on_them(void **state) {
     Reading reading = reading_of_bytes(model_text, strlen(model_text), &request);
     assert_int_equal(reading.status, UPK_OK);
     const LangPool *pool = &reading.model->pools[0];
-    assert_true(pool->count == 6 && pool->fail_rate->value == 0.5 && pool->modes[0].repair.rate->value == 6);
+    assert_true(pool->count == 6 && pool->fail.rate->value == 0.5 && pool->modes[0].repair.rate->value == 6);
     assert_true(pool->modes[0].coverage.complement->value == 1e-6);
     assert_true(reading.model->params[0].is_overridden && !reading.model->params[1].is_overridden);
     reading_assert_shape(reading.model->up, "1");

@@ -48,13 +48,14 @@ static void check_events(Checker *checker) {
         const Statement *statement = symbols.items[i]->statement;
         const Scope *scope = symbols.items[i]->scope;
         const LangExpr *guard = expect_guard(checker, statement, scope);
-        events[i] = (LangEvent){.name = symbols_name(symbols.items[i]), .guard = guard, .rate = guard};
+        events[i] = (LangEvent){
+            .name = symbols_name(symbols.items[i]), .guard = guard, .pace = {.rate = guard, .stages = 1}};
         /* Under `when i > 0`, the event for 0 may well speak of x[i - 1]. */
         if (lang_is_constant(guard) && guard->value == 0)
             continue;
         Reach outer = guard_enter(checker, guard_may_be_zero(guard));
-        events[i].rate = expect_rate(checker, statement->pace, scope);
-        guard_enter(checker, guard_may_be_zero(events[i].rate));
+        events[i].pace = expect_pace(checker, statement->pace, scope);
+        guard_enter(checker, guard_may_be_zero(events[i].pace.rate));
         events[i].body = actions_check(checker, statement->body, scope);
         checker->reach = outer;
     }

@@ -49,6 +49,10 @@ static void check_propagations(Checker *checker, Placements clauses, LangMode *m
 static void check_consequences(Checker *checker, const Clauses *clauses, LangMode *mode) {
     const Placement *coverage = scope_only(checker, clauses->by_kind[CLAUSE_COVERAGE], "coverage");
     const Placement *repair = scope_only(checker, clauses->by_kind[CLAUSE_REPAIR], "repair");
+    const Placement *common_cause =
+        scope_only(checker, clauses->by_kind[CLAUSE_COMMON_CAUSE], "common cause");
+    if (common_cause)
+        mode->common_cause = expect_probability(checker, common_cause->statement->value, common_cause->scope);
     if (coverage)
         mode->coverage = expect_probability(checker, coverage->statement->value, coverage->scope);
     if (clauses->by_kind[CLAUSE_PROPAGATE].count)
@@ -111,6 +115,7 @@ static void check_modes(Checker *checker, const Clauses *clauses, LangPool *pool
         job_refuse(&checker->job, pool->name.where, "the number of modes", CHECK_MAX_MODES);
     LangMode inherited = {
         .where = pool->name.where, .repair.stages = 1, .crew = LANG_NONE, .policy = LANG_NONE};
+    inherited.common_cause = expect_certainty(checker, false, pool->name.where);
     inherited.coverage = expect_certainty(checker, true, pool->name.where);
     inherited.probability = inherited.coverage.value;
     check_consequences(checker, clauses, &inherited);
@@ -132,9 +137,9 @@ static void check_modes(Checker *checker, const Clauses *clauses, LangPool *pool
         balance_modes(checker, modes, declared.count, declared.items[declared.count - 1].statement->value);
 }
 
-static const LangExpr *only_rate(Checker *checker, Placements placements, const char *keyword) {
+static LangPace only_pace(Checker *checker, Placements placements, const char *keyword) {
     const Placement *clause = scope_only(checker, placements, keyword);
-    return clause ? expect_rate(checker, clause->statement->pace, clause->scope) : NULL;
+    return clause ? expect_pace(checker, clause->statement->pace, clause->scope) : (LangPace){.stages = 1};
 }
 
 void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
@@ -143,7 +148,6 @@ void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
     Clauses clauses = {0};
     scope_place(checker, statement->body, scope, clauses.by_kind);
     const Term *active = only_value(checker, clauses.by_kind[CLAUSE_ACTIVE], "active");
-    const Term *common_cause = only_value(checker, clauses.by_kind[CLAUSE_COMMON_CAUSE], "common cause");
 
     pool->name = symbols_name(symbol);
     pool->count =
@@ -153,13 +157,12 @@ void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
     if (pool->active > pool->count)
         pool->active = pool->count;
     Reach outer = guard_enter(checker, pool->count == 0);
-    pool->fail_rate = only_rate(checker, clauses.by_kind[CLAUSE_FAIL], "fail");
-    pool->standby_rate = only_rate(checker, clauses.by_kind[CLAUSE_STANDBY], "standby");
+    pool->fail = only_pace(checker, clauses.by_kind[CLAUSE_FAIL], "fail");
+    pool->standby = only_pace(checker, clauses.by_kind[CLAUSE_STANDBY], "standby");
     pool->dormant = expect_any_of(checker, clauses.by_kind[STATEMENT_DORMANT]);
     guard_enter(checker,
-                pool->fail_rate && lang_is_constant(pool->fail_rate) && guard_may_be_zero(pool->fail_rate));
-    pool->common_cause = common_cause ? expect_probability(checker, common_cause, scope)
-                                      : expect_certainty(checker, false, pool->name.where);
+                pool->fail.rate && lang_is_constant(pool->fail.rate) && guard_may_be_zero(pool->fail.rate));
+    pool->initially_working = 1;
     check_modes(checker, &clauses, pool);
     checker->reach = outer;
 }

@@ -63,7 +63,7 @@ static void warn_of_spares(Checker *checker, const Symbol *symbol, const LangPoo
 
 /* Equipment seldom fails more than once an hour, or far faster than it is repaired. */
 static bool fails_implausibly_fast(const LangPool *pool) {
-    double rate = pool->fail_rate->value, fastest_repair = 0;
+    double rate = pool->fail.rate->value, fastest_repair = 0;
     for (size_t i = 0; i < pool->mode_count; i++) {
         const LangExpr *repair = pool->modes[i].repair.rate;
         if (repair)
@@ -76,7 +76,7 @@ static bool fails_implausibly_fast(const LangPool *pool) {
 
 /* With a unit, a time in place of a rate is an error. Without one, only its size gives it away. */
 static void warn_of_swapped_pace(Checker *checker, const Symbol *symbol, const LangPool *pool) {
-    const LangExpr *rate = pool->fail_rate;
+    const LangExpr *rate = pool->fail.rate;
     if (!rate || !lang_is_constant(rate) || !fails_implausibly_fast(pool))
         return;
     Pace pace = clause_of(symbol, CLAUSE_FAIL)->pace;
@@ -114,7 +114,7 @@ static bool speaks_of_crash(Statements statements) {
 }
 
 static void warn_of_restore(Checker *checker) {
-    if (!checker->model->restore_rate || speaks_of_crash(checker->syntax->statements))
+    if (!checker->model->restore.rate || speaks_of_crash(checker->syntax->statements))
         return;
     job_warn(&checker->job, checker->rules[STATEMENT_RESTORE].items[0].statement->where,
              "'restore' has no effect, as nothing leads to the crash state");

@@ -197,14 +197,17 @@ static void search_block(Search *search, LangBlock block) {
 }
 
 static void search_pool(Search *search, const LangPool *pool) {
-    search_expr(search, pool->fail_rate);
-    search_expr(search, pool->standby_rate);
+    search_expr(search, pool->fail.rate);
+    search_expr(search, pool->standby.rate);
     search_expr(search, pool->dormant);
-    search_expr(search, pool->common_cause.value);
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
         search_expr(search, mode->probability);
         search_expr(search, mode->coverage.value);
+        search_expr(search, mode->common_cause.value);
         search_expr(search, mode->repair.rate);
+        search_expr(search, mode->repair_when);
+        search_block(search, mode->on_fail);
+        search_block(search, mode->on_repair);
     }
 }
 
@@ -231,8 +234,12 @@ static void search_model(Search *search, const LangModel *model) {
     }
     for (size_t i = 0; i < model->event_count; i++) {
         search_expr(search, model->events[i].guard);
-        search_expr(search, model->events[i].rate);
+        search_expr(search, model->events[i].pace.rate);
         search_block(search, model->events[i].body);
+    }
+    for (size_t i = 0; i < model->reaction_count; i++) {
+        search_expr(search, model->reactions[i].condition);
+        search_block(search, model->reactions[i].body);
     }
     for (size_t i = 0; i < model->schedule_count; i++)
         search_block(search, model->schedules[i].body);

@@ -16,7 +16,7 @@ static void warn_of_components(Checker *checker) {
     const LangModel *model = checker->model;
     for (size_t i = 0; i < model->pool_count; i++) {
         const LangPool *pool = &model->pools[i];
-        if (!pool->fail_rate && !pool->standby_rate && !checker->is_pool_failed_by_others[i]) {
+        if (!pool->fail.rate && !pool->standby.rate && !checker->is_pool_failed_by_others[i]) {
             job_warn(&checker->job, pool->name.where, "the component '%s' can never fail", pool->name.text);
             job_hint(&checker->job, "give it a clause such as 'fail mean 1 y;'");
         }

@@ -285,7 +285,7 @@ static void study_kinds(Apart *self, double horizon, CauseGroups *groups) {
         find_hazards(self, classes->kind, &self->hazards[i]);
     }
     groups->seeks_unprompted &= !modules_are_truncated(modules);
-    groups->restore_rate = model_of(self)->restore_rate ? model_of(self)->restore_rate->value : 0;
+    groups->restore_rate = model_of(self)->restore.rate ? model_of(self)->restore.rate->value : 0;
     for (size_t module = 0; module < modules->partition.count && !composition->diagrams.status; module++)
         if (composition_uses(composition, module))
             composition->arity[module] = composition_classes(composition, module)->values.count;

@@ -129,10 +129,10 @@ upk_status product_call_open(Composition *composition, bool restarts, Diagram se
                               .chain_of = call->chain_of,
                               .circuit = {composition->node_count ? composition->term_start : no_node,
                                           call->terms, composition->node_count}};
-    if ((status = add_factors(call, series)) || !restarts || !model->restore_rate ||
+    if ((status = add_factors(call, series)) || !restarts || !model->restore.rate ||
         !may_crash(&call->product))
         return status;
-    call->product.restart_rate = model->restore_rate->value;
+    call->product.restart_rate = model->restore.rate->value;
     return starts_fresh(model) ? UPK_OK : find_fresh_states(call);
 }
 

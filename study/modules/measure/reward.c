@@ -306,7 +306,7 @@ static void start_crashed(LangDraft *draft, LangModel *model, void *reward) {
     model->rewards = reward;
     model->initial_count = model->reward_count = 1;
     model->schedule_count = 0;
-    model->restore_rate = NULL;
+    model->restore.rate = NULL;
 }
 
 static upk_status value_when_crashed(const Composition *composition, const LangReward *reward,

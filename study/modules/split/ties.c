@@ -174,7 +174,7 @@ static void tie_mode(Knot *knot, const LangMode *mode, TieKind kind) {
 static bool tie_pool(Finder *finder, size_t index, TieKind kind) {
     const LangPool *pool = &finder->model->pools[index];
     const LangExpr *reads[TIE_KINDS][2] = {[TIE_DORMANCY] = {pool->dormant, finder->model->dormant},
-                                           [TIE_RATE] = {pool->fail_rate, pool->standby_rate}};
+                                           [TIE_RATE] = {pool->fail.rate, pool->standby.rate}};
     Knot knot = knot_at(finder, LANG_NONE);
     for (size_t i = 0; i < 2; i++)
         if (reads[kind][i])
