@@ -84,6 +84,17 @@ const char *job_format(Job *job, const char *format, ...) {
     return text;
 }
 
+const char *job_line(Job *job, LangLocation where, LangLocation from) {
+    bool is_elsewhere = where.source && where.source != from.source;
+    return job_format(job, "line %zu%s%s", lang_position_of(where).line, is_elsewhere ? " of " : "",
+                      is_elsewhere ? where.source->name : "");
+}
+
+static bool holds(LangLocation outer, LangLocation inner) {
+    return inner.source && outer.source == inner.source && outer.offset <= inner.offset &&
+           inner.offset + inner.length <= outer.offset + outer.length;
+}
+
 static bool is_repeat(const Job *job, LangSeverity severity, LangLocation where) {
     for (size_t i = 0; i < job->note_count; i++) {
         const JobNote *note = &job->notes[i];
@@ -107,6 +118,9 @@ static bool add_note(Job *job, LangSeverity severity, LangLocation where, const 
         job_stop(job);
     }
     const char *message = format_text(job, format, arguments);
+    if (holds(where, job->last_cell.term))
+        message =
+            job_format(job, "%s (row %zu of %s)", message, job->last_cell.row, job->last_cell.table->name);
     job->last_note = &job->notes[job->note_count++];
     *job->last_note = (JobNote){.severity = severity, .where = where, .message = message};
     job->error_count += severity == LANG_ERROR;

@@ -22,11 +22,19 @@ typedef struct {
     const char *message, *hint;
 } JobNote;
 
+/* A term that stands for something in a row of a table. */
+typedef struct {
+    LangLocation term;
+    const LangSource *table;
+    size_t row;
+} JobCell;
+
 /* Starts as {0}. */
 typedef struct {
     JobArena *arena;
     size_t arena_bytes;
     LangLocation focus; /* what is being worked on, to blame if it proves too large */
+    JobCell last_cell;  /* a note on a place that holds its term names the row */
     JobNote notes[JOB_MAX_ERRORS + JOB_MAX_WARNINGS + 1];
     size_t note_count, error_count;
     JobNote *last_note; /* NULL if the last one was dropped */
@@ -45,6 +53,9 @@ void *job_grow(Job *job, void *items, size_t count, size_t size);
 char *job_copy_text(Job *job, const char *text, size_t length);
 /* Long results are cut short. */
 const char *job_format(Job *job, const char *format, ...) JOB_FORMAT(2);
+
+/* "line 3", or "line 3 of sites.upk" for a reader who is at `from` in another file. */
+const char *job_line(Job *job, LangLocation where, LangLocation from);
 
 /* A place gets one error and one warning at most, however often it is unrolled. False if this one is dropped.
  */

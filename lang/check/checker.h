@@ -3,6 +3,7 @@
 #define LANG_CHECK_CHECKER_H
 
 #include "lang/check/symbols.h"
+#include "lang/check/terms/tables.h"
 
 enum {
     CHECK_MAX_WHOLE = 1000000000, /* of counts, indices and the ranges of variables */
@@ -46,7 +47,8 @@ struct Checker {
     Symbol *indexed_symbols;
     Symbols declared[STATEMENT_REWARD + 1]; /* by the kind of statement */
     size_t name_count;
-    LangParts every_pool; /* once it has been asked for */
+    Label *labels, **label_list; /* by text, and by number */
+    LangParts every_pool;        /* once it has been asked for */
 
     Placements rules[STATEMENT_KIND_COUNT]; /* the statements that declare no name, unrolled */
     bool has_policies;                      /* the next five are filled in */
@@ -83,6 +85,7 @@ const Placement *scope_only(Checker *checker, Placements placements, const char 
 /* evaluate.c */
 Value evaluate(Checker *checker, const Term *term, const Scope *scope);
 Operand evaluate_operand(Checker *checker, const Term *term, const Scope *scope);
+Value evaluate_one_of(Checker *checker, const Unit *unit, LangLocation where);
 Value evaluate_index(Checker *checker, Operand list, Operand index);
 
 /* guards.c: constants that break a rule, in places that the running model may never reach */

@@ -143,7 +143,8 @@ static void hint_at_indices(Checker *checker, const Symbol *parent) {
 static bool may_be_empty(const Symbol *parent, const Path *path, size_t position) {
     const Family *family = parent->family;
     return (family->kind == STATEMENT_COMPONENT || family->kind == STATEMENT_EVENT) &&
-           path->count < family->most_indices && path->indices[position]->kind != TERM_NUMBER;
+           path->count < family->most_indices && path->indices[position]->kind != TERM_NUMBER &&
+           path->indices[position]->kind != TERM_TEXT;
 }
 
 Symbol *lookup_child(Checker *checker, const Symbol *parent, const Path *path, size_t position, Value index) {
@@ -156,18 +157,19 @@ Symbol *lookup_child(Checker *checker, const Symbol *parent, const Path *path, s
                      "the units of a pool have no numbers; to name each, declare them inside 'for'");
         return NULL;
     }
-    if (!expect_whole_value(checker, (Operand){index, where}, "this index", -CHECK_MAX_WHOLE, CHECK_MAX_WHOLE,
-                            &whole))
+    if (!tables_index(checker, (Operand){index, where}, "this index", &whole))
         return NULL;
     Symbol *child = symbols_child(checker, parent, whole);
     if (child || parent->family->is_broken)
         return child;
+    const char *shown = tables_show_index(checker, whole);
     if (may_be_empty(parent, path, position)) {
-        job_warn(&checker->job, where, "'%s' has nothing at the index %d, so this covers nothing there",
-                 parent->text, whole);
+        job_warn(&checker->job, where, "'%s' has nothing at the index %s, so this covers nothing there",
+                 parent->text, shown);
         child = job_alloc(&checker->job, 1, sizeof *child);
         *child = (Symbol){.family = parent->family, .text = parent->text};
-    } else if (job_error(&checker->job, where, "'%s' has nothing at the index %d", parent->text, whole)) {
+    } else if (job_error(&checker->job, where, "'%s' has nothing at the index %s", parent->text, shown) &&
+               !tables_hint_at_names(checker, parent, whole)) {
         hint_at_indices(checker, parent);
     }
     return child;

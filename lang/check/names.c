@@ -2,6 +2,8 @@
 #include "lang/check/checker.h"
 
 static Value define_param(Checker *checker, Symbol *symbol, Value declared) {
+    if (declared.kind == VALUE_ENTRY)
+        declared = tables_refuse(checker, (Operand){declared, symbol->statement->value->where});
     Value value = request_override(checker, symbol, declared);
     if (value.kind == VALUE_CONSTANT) {
         symbol->param.origin = origin_new(checker);

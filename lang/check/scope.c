@@ -61,10 +61,33 @@ static bool visit_if_wanted(Checker *checker, Unrolling *unrolling, const Scope 
            (value_is(filter.value, 0) || unrolling->visit(checker, scope, filter, unrolling->data));
 }
 
+static bool unroll_from(Checker *checker, Unrolling *unrolling, const Term *range, const Scope *outer);
+
+static bool unroll_at(Checker *checker, Unrolling *unrolling, const Term *range, const Scope *outer,
+                      Value value) {
+    Scope scope = {.name = range->text, .value = value, .outer = outer};
+    check_enter(checker, range->where);
+    bool goes_on = unroll_from(checker, unrolling, range->next, &scope);
+    check_leave(checker);
+    return goes_on;
+}
+
+static bool unroll_rows(Checker *checker, Unrolling *unrolling, const Term *range, const Scope *outer) {
+    const Table *table = tables_expect(checker, range->operands.first, outer);
+    unrolling->has_failed = !table;
+    bool goes_on = table != NULL;
+    for (size_t i = 0; goes_on && i < tables_row_count(table); i++)
+        goes_on = unroll_at(checker, unrolling, range, outer, tables_row(checker, table, i));
+    checker->job.last_cell = (JobCell){0};
+    return goes_on;
+}
+
 /* False once the unrolling is to stop. */
 static bool unroll_from(Checker *checker, Unrolling *unrolling, const Term *range, const Scope *outer) {
     if (!range)
         return visit_if_wanted(checker, unrolling, outer);
+    if (range->operands.count == 1)
+        return unroll_rows(checker, unrolling, range, outer);
     int32_t low = 0, high = 0;
     bool has_low = expect_integer(checker, range->operands.first, outer, "the start of a range", &low);
     bool has_high = expect_integer(checker, range->operands.last, outer, "the end of a range", &high);
@@ -74,12 +97,8 @@ static bool unroll_from(Checker *checker, Unrolling *unrolling, const Term *rang
     if (high - low >= CHECK_MAX_RANGE)
         job_refuse(&checker->job, range->where, "the length of this range", CHECK_MAX_RANGE);
     bool goes_on = true;
-    for (int32_t i = low; goes_on && i <= high; i++) {
-        Scope scope = {.name = range->text, .value = value_constant(i), .outer = outer};
-        check_enter(checker, range->where);
-        goes_on = unroll_from(checker, unrolling, range->next, &scope);
-        check_leave(checker);
-    }
+    for (int32_t i = low; goes_on && i <= high; i++)
+        goes_on = unroll_at(checker, unrolling, range, outer, value_constant(i));
     return goes_on;
 }
 
@@ -125,7 +144,8 @@ const Placement *scope_only(Checker *checker, Placements placements, const char 
         if (is_new && first == second)
             job_hint(&checker->job, "the 'for' around it repeats it; move it outside");
         else if (is_new)
-            job_hint(&checker->job, "the first is on line %zu", lang_position_of(first->where).line);
+            job_hint(&checker->job, "the first is on %s",
+                     job_line(&checker->job, first->where, second->where));
     }
     return placements.count ? placements.items : NULL;
 }

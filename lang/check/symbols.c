@@ -39,7 +39,8 @@ Symbol *symbols_child(const Checker *checker, const Symbol *parent, int32_t inde
 }
 
 LangName symbols_name(const Symbol *leaf) {
-    return (LangName){leaf->text, leaf->family->name, leaf->statement->target->where};
+    const char *own = tables_own_name(leaf);
+    return (LangName){own ? own : leaf->text, leaf->family->name, leaf->statement->target->where};
 }
 
 bool symbols_path(Checker *checker, const Term *reference, const Term *storage[TREE_MAX_INDICES],
@@ -73,8 +74,8 @@ static void report_second(Checker *checker, Family *family, const Statement *sec
         job_hint(&checker->job, "a name declared inside 'for' needs the loop's indices, as in %s[i]",
                  family->name);
     else
-        job_hint(&checker->job, "it is also %s on line %zu", symbols_describe(first->kind),
-                 lang_position_of(first->where).line);
+        job_hint(&checker->job, "it is also %s on %s", symbols_describe(first->kind),
+                 job_line(&checker->job, first->where, second->where));
 }
 
 static void collect_declaration(Checker *checker, const Statement *statement, const Loops *loops) {
@@ -119,9 +120,10 @@ static void append(Checker *checker, Symbols *list, Symbol *symbol) {
 static Symbol *add_child(Checker *checker, Symbol *parent, int32_t index) {
     Symbol *child = job_alloc(&checker->job, 1, sizeof *child);
     *child = (Symbol){.key = {parent, index}, .family = parent->family};
-    child->text = parent->key.parent ? job_format(&checker->job, "%.*s, %d]", (int)strlen(parent->text) - 1,
-                                                  parent->text, index)
-                                     : job_format(&checker->job, "%s[%d]", parent->text, index);
+    const char *shown = tables_show_index(checker, index);
+    child->text = parent->key.parent ? job_format(&checker->job, "%.*s, %s]", (int)strlen(parent->text) - 1,
+                                                  parent->text, shown)
+                                     : job_format(&checker->job, "%s[%s]", parent->text, shown);
     HASH_ADD(hh, checker->indexed_symbols, key, sizeof child->key, child);
     append(checker, &parent->children, child);
     return child;
@@ -132,6 +134,7 @@ static void make_leaf(Checker *checker, Symbol *leaf, const Statement *statement
         job_refuse(&checker->job, statement->target->where, "the number of declared names", CHECK_MAX_NAMES);
     leaf->statement = statement;
     leaf->scope = scope_keep(checker, scope);
+    tables_note_leaf(checker, leaf);
     leaf->number = checker->declared[statement->kind].count;
     append(checker, &checker->declared[statement->kind], leaf);
     for (Symbol *above = leaf; above; above = (Symbol *)above->key.parent) {
@@ -157,7 +160,8 @@ static bool declare(Checker *checker, const Descent *descent, const Scope *scope
     size_t used = 0;
     for (; used < descent->path.count && !symbol->statement; used++) {
         int32_t index = 0;
-        if (!expect_integer(checker, descent->path.indices[used], scope, "an index", &index))
+        if (!tables_index(checker, evaluate_operand(checker, descent->path.indices[used], scope), "an index",
+                          &index))
             return false;
         Symbol *child = symbols_child(checker, symbol, index);
         symbol = child ? child : add_child(checker, symbol, index);

@@ -61,6 +61,7 @@ typedef struct {
 } SymbolKey;
 
 typedef struct Family Family;
+typedef struct Label Label;
 
 struct Symbol {
     SymbolKey key;
@@ -73,7 +74,8 @@ struct Symbol {
     /* Of a leaf. `statement` is NULL in the others. */
     const Statement *statement;
     const Scope *scope;
-    size_t number; /* among the declarations of its kind */
+    size_t number;      /* among the declarations of its kind */
+    const Label *label; /* of a component whose only index is a name */
     Progress progress;
     Value value;
     union {

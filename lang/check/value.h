@@ -5,6 +5,7 @@
 #include "lang/syntax/tree.h"
 
 typedef struct Checker Checker;
+typedef struct Entry Entry;
 typedef struct Origin Origin;
 typedef struct Precise Precise;
 
@@ -43,7 +44,13 @@ struct Node {
 };
 
 /* An invalid value has had its error. Whatever is made of it is invalid too, with no further message. */
-typedef enum { VALUE_INVALID, VALUE_CONSTANT, VALUE_STATE, VALUE_LIST } ValueKind;
+typedef enum {
+    VALUE_INVALID,
+    VALUE_CONSTANT,
+    VALUE_STATE,
+    VALUE_LIST,
+    VALUE_ENTRY /* see terms/tables.h */
+} ValueKind;
 
 typedef struct Value Value;
 
@@ -51,6 +58,7 @@ struct Value {
     union {
         Quad number;
         const Node *node;
+        const Entry *entry;
         struct {
             const Value *items; /* [count] */
             uint32_t count;
@@ -105,6 +113,8 @@ const char *value_describe_unit(Checker *checker, int time_power);
 
 /* constants.c: arithmetic on all the digits of constants */
 Value constant_of_term(Checker *checker, const Term *number);
+/* Digits with an optional point and exponent. */
+Value constant_of_decimal(Checker *checker, const char *text);
 /* The decimal of at most 16 digits that was rounded to `number`, or else `number` itself. */
 Value constant_of_double(Checker *checker, double number);
 /* `b` repeats `a` for an operator of one operand. Warns at `where` if digits are lost. */

@@ -15,6 +15,7 @@ enum {
 typedef enum {
     TERM_NUMBER,    /* `number` */
     TERM_TRUTH,     /* `number` is 0 or 1 */
+    TERM_TABLE,     /* `table`; once that is read, STATEMENT_TABLE becomes a STATEMENT_CONST of this value */
     TERM_UNIT,      /* one operand, in `unit` */
     TERM_OPERATOR,  /* `op` of the operands, which may be none */
     TERM_LIST,      /* the operands */
@@ -29,6 +30,7 @@ typedef enum {
 } TermKind;
 
 typedef struct Term Term;
+typedef struct Table Table;
 
 typedef struct {
     Term *first, *last;
@@ -48,6 +50,7 @@ struct Term {
         Quad number;
         const char *text;
         const Unit *unit;
+        const Table *table;
         const Binder *binder;
     };
     const Term *subject;

@@ -67,6 +67,11 @@ Value constant_of_double(Checker *checker, double number) {
     return value_constant(number);
 }
 
+Value constant_of_decimal(Checker *checker, const char *text) {
+    Precise digits;
+    return constant_of(checker, precise_from_decimal(&digits, bits_now(checker), text, strlen(text)));
+}
+
 /* Of the number that starts at `text`, or 0. The sign of its exponent may be any of the many minus signs. */
 static size_t literal_length(const char *text, const char *end) {
     const char *at = text;

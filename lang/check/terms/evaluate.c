@@ -10,7 +10,7 @@ static Operand evaluate_condition(Checker *checker, const Term *term, const Scop
     return (Operand){operator_condition(checker, evaluate_operand(checker, term, scope)), term->where};
 }
 
-static Value unit_value(Checker *checker, const Unit *unit, LangLocation where) {
+Value evaluate_one_of(Checker *checker, const Unit *unit, LangLocation where) {
     Value value = value_constant(unit->numerator);
     if (unit->denominator != 1)
         value = constant_fold(checker, LANG_DIVIDE, where, value, value_constant(unit->denominator));
@@ -20,7 +20,7 @@ static Value unit_value(Checker *checker, const Unit *unit, LangLocation where) 
 
 static Value evaluate_unit(Checker *checker, const Term *term, const Scope *scope) {
     Operand operands[] = {evaluate_operand(checker, term->operands.first, scope),
-                          {unit_value(checker, term->unit, term->where), term->where}};
+                          {evaluate_one_of(checker, term->unit, term->where), term->where}};
     if (term->unit->time_power != 0 && !dimension_is_none(checker, operands[0], "what comes before a unit"))
         return INVALID_VALUE;
     Value value = operator_apply(checker, LANG_PRODUCT, term->where, operands, 2);
@@ -45,8 +45,9 @@ static Value evaluate_quotient(Checker *checker, const Term *term, const Scope *
     const Term *divisor = term->operands.last;
     const Unit *unit = divisor_unit(checker, divisor, scope);
     Operand operands[2] = {evaluate_operand(checker, term->operands.first, scope)};
-    operands[1] = (Operand){
-        unit ? unit_value(checker, unit, divisor->where) : evaluate(checker, divisor, scope), divisor->where};
+    operands[1] =
+        (Operand){unit ? evaluate_one_of(checker, unit, divisor->where) : evaluate(checker, divisor, scope),
+                  divisor->where};
     Value value = operator_apply(checker, LANG_DIVIDE, term->where, operands, 2);
     value.is_loose &= !unit;
     return value;
@@ -100,6 +101,8 @@ static Value evaluate_list(Checker *checker, const Term *term, const Scope *scop
 Value evaluate_index(Checker *checker, Operand list, Operand index) {
     if (list.value.kind == VALUE_INVALID)
         return INVALID_VALUE;
+    if (list.value.kind == VALUE_ENTRY)
+        return tables_pick(checker, list, index);
     if (list.value.kind != VALUE_LIST) {
         job_error(&checker->job, index.where, "this index follows something that is not a list");
         return INVALID_VALUE;
@@ -135,15 +138,14 @@ static Value evaluate_indexed(Checker *checker, const Term *term, const Scope *s
     return item.value;
 }
 
-static Value refuse_member(Checker *checker, const Term *term) {
+static Value evaluate_member(Checker *checker, const Term *term, const Scope *scope) {
+    Value subject = evaluate(checker, term->subject, scope);
+    if (subject.kind == VALUE_ENTRY)
+        return tables_member(checker, subject, term);
+    if (subject.kind == VALUE_INVALID)
+        return subject;
     job_error(&checker->job, term->where, "'.%s' gives no value on its own", term->text);
     job_hint(&checker->job, "write failed(X.mode) to count a mode, or flow(X.fail) for a rate");
-    return INVALID_VALUE;
-}
-
-static Value refuse_text(Checker *checker, const Term *term) {
-    job_error(&checker->job, term->where, "text in quotes gives no value here");
-    job_hint(&checker->job, "write a name or a number without quotes");
     return INVALID_VALUE;
 }
 
@@ -154,9 +156,10 @@ static Value evaluate_by_kind(Checker *checker, const Term *term, const Scope *s
     case TERM_UNIT: return evaluate_unit(checker, term, scope);
     case TERM_LIST: return evaluate_list(checker, term, scope);
     case TERM_NAME: return names_reference(checker, term, scope);
-    case TERM_TEXT: return refuse_text(checker, term);
+    case TERM_TABLE:
+    case TERM_TEXT: return tables_of_term(checker, term);
     case TERM_INDEX: return evaluate_indexed(checker, term, scope);
-    case TERM_MEMBER: return refuse_member(checker, term);
+    case TERM_MEMBER: return evaluate_member(checker, term, scope);
     case TERM_CALL:
     case TERM_OVER: return function_call(checker, term, scope);
     case TERM_REPAIRING: return state_repairing(checker, term, scope);

@@ -4,6 +4,8 @@
 #include <math.h>
 
 Value operator_scalar(Checker *checker, Operand operand) {
+    if (operand.value.kind == VALUE_ENTRY)
+        return tables_refuse(checker, operand);
     if (operand.value.kind != VALUE_LIST)
         return operand.value;
     job_error(&checker->job, operand.where, "this is a list, but one value is needed here");
@@ -157,6 +159,9 @@ static void warn_of_counting_a_condition(Checker *checker, const Operand *operan
 }
 
 Value operator_apply(Checker *checker, LangOp op, LangLocation where, const Operand *operands, size_t count) {
+    if ((op == LANG_EQUAL || op == LANG_NOT_EQUAL) &&
+        (operands[0].value.kind == VALUE_ENTRY || operands[1].value.kind == VALUE_ENTRY))
+        return tables_compare(checker, op, operands);
     for (size_t i = 0; i < count; i++)
         if (operator_scalar(checker, operands[i]).kind == VALUE_INVALID)
             return INVALID_VALUE;
