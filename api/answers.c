@@ -142,6 +142,10 @@ double upk_answer_upper(const upk_answer *answer) {
     return answer->found->estimate.upper;
 }
 
+double upk_answer_confidence(const upk_answer *answer) {
+    return answer->found->confidence;
+}
+
 const char *upk_answer_note(const upk_answer *answer) {
     return answer->found->note;
 }

@@ -29,6 +29,7 @@ void upk_request_destroy(upk_request *request);
  *   "measure"    "avg:availability"; each call adds one. With none, the measures of the summary
  *   "time"       "30d, 1y", "0..1y/50" or "inf"; each call adds. With none, the mission time
  *   "rel", "abs", "method", "regenerative_state", "subset", "max_states", "max_memory", "threads"
+ *   "seed", "confidence"
  *   "max_time"   "10" (seconds) or "2min", for each call: it then gives the best intervals so far
  *   "no_reduce"  "true" or "false"
  *   "target"     "99.99%", for the report
@@ -94,6 +95,8 @@ const char *upk_answer_parameter(const upk_answer *answer, size_t index, double 
 double upk_answer_value(const upk_answer *answer);
 double upk_answer_lower(const upk_answer *answer);
 double upk_answer_upper(const upk_answer *answer);
+/* 0 if the bounds are proved. For a simulated estimate, the confidence that they hold, such as 0.95. */
+double upk_answer_confidence(const upk_answer *answer);
 const char *upk_answer_note(const upk_answer *answer); /* why it is infinite or wider than asked, or NULL */
 bool upk_answer_at_limit(const upk_answer *answer);    /* it is wider than asked because a limit came first */
 const char *upk_answer_method(const upk_answer *answer);

@@ -11,7 +11,15 @@ static const char *const verdicts[] = {
     [TARGET_MET] = "met", [TARGET_MISSED] = "missed", [TARGET_UNDECIDED] = "undecided"};
 
 static Number percent(const Answer *answer) {
-    return number_percent(answer->estimate, answer->complement, DIGITS);
+    return answer_marked(answer, number_percent(answer->estimate, answer->complement, DIGITS));
+}
+
+static Number duration(const Answer *source, Estimate hours) {
+    return answer_marked(source, number_duration(hours, DIGITS));
+}
+
+static Number outages(const Summary *summary) {
+    return answer_marked(summary->mean_failures, number_supported(summary->outages, DIGITS));
 }
 
 /* Whether a reward is an amount per hour, such as a cost, which is better told per year. */
@@ -20,7 +28,7 @@ static bool is_flow(const Study *study, size_t measure) {
 }
 
 static Number scaled(const Answer *answer, double factor) {
-    return number_supported(estimate_scale(answer->estimate, factor), REWARD_DIGITS);
+    return answer_marked(answer, number_supported(estimate_scale(answer->estimate, factor), REWARD_DIGITS));
 }
 
 /* ---- One screen ---- */
@@ -41,7 +49,9 @@ static void add_target(const Request *request, const Summary *summary, Grid *gri
     grid_cell(grid, "Target");
     grid_cell(grid, "%s", number_given_percent(request->target.value, request->target.complement).text);
     grid_cell(grid, "%s%s; it allows %s of downtime a year", verdicts[verdict],
-              verdict == TARGET_UNDECIDED ? " within the bounds" : "",
+              verdict == TARGET_UNDECIDED                  ? " within the bounds"
+              : summary->mean_availability->confidence > 0 ? " by the estimate"
+                                                           : "",
               number_duration(estimate_exact(request->target.complement * HOURS_A_YEAR), DIGITS).text);
     grid_end_row(grid);
 }
@@ -51,7 +61,8 @@ static void add_availability(const Request *request, const Summary *summary, Gri
         return;
     grid_cell(grid, "%s", percent(summary->mean_availability).text);
     Estimate down = summary->mean_availability->complement;
-    Number nines = down.upper <= 0.1 ? number_nines(down) : (Number){""};
+    Number nines =
+        down.upper <= 0.1 ? answer_marked(summary->mean_availability, number_nines(down)) : (Number){""};
     if (isinf(summary->time) || summary->availability->refused || down.upper == 0)
         grid_cell(grid, "%s", nines.text);
     else
@@ -61,23 +72,25 @@ static void add_availability(const Request *request, const Summary *summary, Gri
     if (request->has_target)
         add_target(request, summary, grid);
     grid_cell(grid, "Downtime");
-    grid_cell(grid, "%s a year", number_duration(summary->downtime, DIGITS).text);
+    grid_cell(grid, "%s a year", duration(summary->mean_availability, summary->downtime).text);
     grid_end_row(grid);
 }
 
 static void add_outages(const Summary *summary, Grid *grid) {
     if (!start_line(grid, "Outages", summary->mean_failures))
         return;
-    grid_cell(grid, "%s a year", number_supported(summary->outages, DIGITS).text);
+    grid_cell(grid, "%s a year", outages(summary).text);
     Estimate at_start = summary->mean_failures->starts_down;
     if (at_start.lower > 0 && isfinite(summary->time))
         grid_cell(grid, "besides one at the start, with a chance of %s",
-                  number_percent(at_start, estimate_complement(at_start), DIGITS).text);
+                  answer_marked(summary->mean_failures,
+                                number_percent(at_start, estimate_complement(at_start), DIGITS))
+                      .text);
     grid_end_row(grid);
     if (!summary->has_mean_outage)
         return;
     grid_cell(grid, "Mean outage");
-    grid_cell(grid, "%s", number_duration(summary->mean_outage, DIGITS).text);
+    grid_cell(grid, "%s", duration(summary_outage_source(summary), summary->mean_outage).text);
     if (isfinite(summary->time))
         grid_cell(grid, "downtime for each outage within the mission");
     grid_end_row(grid);
@@ -94,7 +107,7 @@ static void add_reliability(const Summary *summary, Grid *grid) {
     }
     if (start_line(grid, "MTTF", summary->mttf)) {
         bool has_reason = isinf(summary->mttf->estimate.lower) && summary->mttf->note;
-        grid_cell(grid, "%s", number_duration(summary->mttf->estimate, DIGITS).text);
+        grid_cell(grid, "%s", duration(summary->mttf, summary->mttf->estimate).text);
         grid_cell(grid, "%s", has_reason ? summary->mttf->note : "mean time to the first outage");
         grid_end_row(grid);
     }
@@ -122,7 +135,7 @@ static void add_reward(const Sweep *sweep, size_t measure, Grid *grid) {
 static const Answer *largest_of(const Answers *answers, bool from_modules) {
     const Answer *largest = NULL;
     for (const Answer *answer = answers->items; answer < answers->items + answers->measure_count; answer++)
-        if ((answer->module_count > 0) == from_modules &&
+        if (answer->confidence == 0 && (answer->module_count > 0) == from_modules &&
             answer->explored_states > (largest ? largest->explored_states : 0))
             largest = answer;
     return largest;
@@ -148,18 +161,29 @@ static void write_chain(const Answer *answer, FILE *stream) {
         fprintf(stream, ", reduced to %s", number_count(answer->states).text);
 }
 
+static void write_legend(const Settings *settings, FILE *stream) {
+    fprintf(stream,
+            "\nFigures with ~ are estimates from a simulation, and are not proved.\n"
+            "Each is within 1 in its last digit with %s confidence.\n",
+            answer_confidence_text(settings->confidence).text);
+}
+
 static void write_basis(const Answers *answers, const Settings *settings, FILE *stream) {
+    bool has_estimates = answers_estimated(answers);
+    if (has_estimates)
+        write_legend(settings, stream);
     const Answer *largest = largest_of(answers, false), *modular = largest_of(answers, true);
     if (!largest && !modular)
         return;
-    fputs("\nFrom ", stream);
+    fputs(has_estimates ? "The others are from " : "\nFrom ", stream);
     if (modular)
         write_modules(modular, stream);
     if (largest && modular)
         fputs(", and for the whole from ", stream);
     if (largest)
         write_chain(largest, stream);
-    fputs(". Each figure is sure to within 1 in its last digit.\n", stream);
+    fprintf(stream, ". Each %s is sure to within 1 in its last digit.\n",
+            has_estimates ? "of those" : "figure");
     bool is_truncated = (largest && largest->auto_truncated) || (modular && modular->auto_truncated);
     if (settings->is_budgeted && answers_cut_short(answers))
         fputs(
@@ -233,10 +257,10 @@ static void add_figures(const Study *study, const Answers *answers, size_t time,
     Summary summary = summary_at(answers, time);
     if (study_has_down(study)) {
         add_figure(grid, summary.mean_availability, percent(summary.mean_availability));
-        add_figure(grid, summary.mean_availability, number_duration(summary.downtime, DIGITS));
-        add_figure(grid, summary.mean_failures, number_supported(summary.outages, DIGITS));
+        add_figure(grid, summary.mean_availability, duration(summary.mean_availability, summary.downtime));
+        add_figure(grid, summary.mean_failures, outages(&summary));
         add_figure(grid, summary.reliability, percent(summary.reliability));
-        add_figure(grid, summary.mttf, number_duration(summary.mttf->estimate, DIGITS));
+        add_figure(grid, summary.mttf, duration(summary.mttf, summary.mttf->estimate));
     }
     for (size_t measure = SUMMARY_FIRST_REWARD; measure < answers->measure_count; measure += 2) {
         const Answer *mean = answers_at(answers, measure + 1, time);
@@ -266,7 +290,10 @@ static upk_status write_rows(const Sweep *sweep, FILE *stream, Failure *failure)
                 grid_cell(&grid, "%s", number_time(sweep->points[point].times[time]).text);
             add_figures(sweep->study, &sweep->points[point], time, &grid);
         }
-    return grid_write(&grid, stream, failure);
+    upk_status status = grid_write(&grid, stream, failure);
+    if (sweep_has_estimates(sweep))
+        write_legend(&sweep->study->settings, stream);
+    return status;
 }
 
 bool results_fit_one_screen(const Sweep *sweep) {

@@ -33,6 +33,8 @@ static void write_json_row(const Sweep *sweep, const SweepRow *row, FILE *stream
     write_member(stream, ",\n      ", "value", answer->estimate.value);
     write_member(stream, ", ", "lower", answer->estimate.lower);
     write_member(stream, ", ", "upper", answer->estimate.upper);
+    if (answer->confidence > 0)
+        write_member(stream, ", ", "confidence", answer->confidence);
     fprintf(stream, ",\n      \"method\": \"%s\", \"states\": %zu, \"transitions\": %zu, \"steps\": %" PRIu64,
             answer->method, answer->states, answer->transitions, answer->steps);
     fputs(",\n      \"truncation\": {", stream);
@@ -56,7 +58,7 @@ void results_write_json(const Sweep *sweep, FILE *stream) {
 /* ---- CSV ---- */
 
 static const char *const csv_columns[] = {"measure", "time",   "value",       "lower", "upper",
-                                          "method",  "states", "transitions", "steps"};
+                                          "method",  "states", "transitions", "steps", "confidence"};
 #define CSV_COLUMNS (sizeof csv_columns / sizeof *csv_columns)
 
 void results_write_csv_heading(const Study *study, const char *const *columns, size_t count, FILE *stream) {
@@ -78,15 +80,19 @@ void results_write_csv_point(const Study *study, size_t point, FILE *stream) {
 }
 
 void results_write_csv(const Sweep *sweep, FILE *stream) {
-    results_write_csv_heading(sweep->study, csv_columns, CSV_COLUMNS, stream);
+    bool with_confidence = sweep_has_estimates(sweep);
+    results_write_csv_heading(sweep->study, csv_columns, CSV_COLUMNS - !with_confidence, stream);
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row) && !ferror(stream);) {
         const Answer *answer = row.answer;
         results_write_csv_point(sweep->study, row.point, stream);
         quote_csv(stream, measure_prefix(row.measure), measure_base_name(row.measure));
-        fprintf(stream, ",%s,%s,%s,%s,%s,%zu,%zu,%" PRIu64 "\n", quote_csv_number(row.time).text,
+        fprintf(stream, ",%s,%s,%s,%s,%s,%zu,%zu,%" PRIu64, quote_csv_number(row.time).text,
                 quote_csv_number(answer->estimate.value).text, quote_csv_number(answer->estimate.lower).text,
                 quote_csv_number(answer->estimate.upper).text, answer->method, answer->states,
                 answer->transitions, answer->steps);
+        if (with_confidence)
+            fprintf(stream, ",%s", answer->confidence > 0 ? quote_csv_number(answer->confidence).text : "");
+        fputc('\n', stream);
     }
 }
 
@@ -97,24 +103,31 @@ static int digits_wanted(const SweepRow *row, const Settings *settings) {
     Estimate x = row->answer->estimate, governing = x;
     if (measure_is_probability(row->measure) && row->answer->complement.value < x.value)
         governing = row->answer->complement;
-    double allowed = estimate_allowance(governing, settings->relative, settings->absolute);
+    double relative = row->answer->confidence > 0 ? settings->simulated_relative : settings->relative;
+    double allowed = estimate_allowance(governing, relative, settings->absolute);
     if (allowed == 0 || x.value == 0 || !isfinite(x.value))
         return ALL_DIGITS;
     return (int)fmin(ALL_DIGITS, fmax(4, floor(log10(fabs(x.value)) - log10(allowed) + 1e-9) + 2));
 }
 
-static void add_table_row(const Study *study, const SweepRow *row, Grid *grid) {
+static void add_table_row(const Study *study, const SweepRow *row, bool with_kind, Grid *grid) {
     Estimate x = row->answer->estimate;
     int digits = digits_wanted(row, &study->settings);
     const char *unit = row->measure.kind == UPK_MEAN_TIME ? " h" : "";
     results_add_point(study, row->point, grid);
     grid_cell(grid, "%s%s", measure_prefix(row->measure), measure_base_name(row->measure));
     grid_cell(grid, "%s", isnan(row->time) ? "-" : number_time(row->time).text);
-    grid_cell(grid, "%s%s", number_supported(x, digits).text, isinf(x.lower) ? "" : unit);
+    grid_cell(grid, "%s%s", answer_marked(row->answer, number_supported(x, digits)).text,
+              isinf(x.lower) ? "" : unit);
     grid_cell(grid, "%s", number_lower(x, digits).text);
     grid_cell(grid, "%s", number_upper(x, digits).text);
     grid_cell(grid, "%s", row->answer->method);
-    grid_cell(grid, "%s", number_count(row->answer->states).text);
+    double confidence = row->answer->confidence;
+    grid_cell(grid, "%s", confidence > 0 ? "-" : number_count(row->answer->states).text);
+    if (confidence > 0)
+        grid_cell(grid, "%s confidence, not proved", answer_confidence_text(confidence).text);
+    else if (with_kind)
+        grid_cell(grid, "proved");
     grid_end_row(grid);
 }
 
@@ -131,8 +144,11 @@ upk_status results_write_table(const Sweep *sweep, FILE *stream, Failure *failur
     results_add_point(sweep->study, NO_SWEEP_POINT, &grid);
     for (size_t i = 0; i < TABLE_COLUMNS; i++)
         grid_cell(&grid, "%s", csv_columns[i]);
+    bool with_kind = sweep_has_estimates(sweep);
+    if (with_kind)
+        grid_cell(&grid, "interval");
     grid_end_row(&grid);
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row);)
-        add_table_row(sweep->study, &row, &grid);
+        add_table_row(sweep->study, &row, with_kind, &grid);
     return grid_write(&grid, stream, failure);
 }

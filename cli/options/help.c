@@ -39,6 +39,9 @@ static void write_options(FILE *stream, Command command) {
     fputs("\nMethods:\n", stream);
     for (size_t i = 0; upk_method_name(i); i++)
         write_entry(stream, upk_method_name(i), NAME_WIDTH, upk_method_summary(i));
+    write_entry(
+        stream, METHOD_SIMULATE, NAME_WIDTH,
+        "histories of the model, for any law and any size; gives a confidence interval, not proved bounds");
 }
 
 static void write_overview(FILE *stream) {

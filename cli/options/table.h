@@ -4,7 +4,7 @@
 
 #include "cli/options/options.h"
 
-#define MAX_CHOICES 32 /* commands or options */
+#define MAX_CHOICES 48 /* commands or options */
 
 typedef struct {
     const char *name, *arguments, *help;

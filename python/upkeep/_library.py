@@ -54,6 +54,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "upk_answer_value": (c_double, _P),
     "upk_answer_lower": (c_double, _P),
     "upk_answer_upper": (c_double, _P),
+    "upk_answer_confidence": (c_double, _P),
     "upk_answer_note": (c_char_p, _P),
     "upk_answer_method": (c_char_p, _P),
     "upk_answer_states": (c_size_t, _P),

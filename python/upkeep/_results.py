@@ -18,7 +18,7 @@ _ROWS_SHOWN = 60
 
 @dataclass(frozen=True)
 class Result:
-    """One measure at one time and sweep point. The exact value lies between `lower` and `upper`."""
+    """One measure at one time and sweep point. Without `confidence`, `lower` and `upper` are proved."""
 
     measure: str
     time: float | None
@@ -34,6 +34,8 @@ class Result:
     steps: int
     note: str | None
     """Why the result is infinite or wider than asked."""
+    confidence: float | None = None
+    """Of a simulated estimate: the confidence that the exact value lies between `lower` and `upper`."""
 
 
 def read_result(
@@ -43,11 +45,15 @@ def read_result(
     names = ("value", "lower", "upper", "method", "states", "transitions", "steps", "note")
     found = {name: getattr(lib, f"{prefix}_{name}")(pointer) for name in names}
     found |= {name: decode(text) for name, text in found.items() if isinstance(text, bytes)}
+    if prefix == "upk_answer":
+        found["confidence"] = lib.upk_answer_confidence(pointer) or None
     return Result(measure, time, parameters, **found)
 
 
 def _record(result: Result) -> dict[str, Any]:
     own = {name: value for name, value in vars(result).items() if name != "parameters"}
+    if result.confidence is None:
+        del own["confidence"]
     return {f"param:{name}" if name in own else name: x for name, x in result.parameters.items()} | own
 
 

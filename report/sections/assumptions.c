@@ -27,10 +27,15 @@ static void write_bounds(const Report *report, size_t measure, const char *name,
     const Answer *answer = answers_at(&report->answers, measure, 0);
     if (answer->refused)
         return;
-    html(report->out, "<tr><td>%s%s<small>%s, %s states</small></td>", name, suffix, answer->method,
-         number_count(answer->states).text);
+    html(report->out, "<tr><td>%s%s<small>%s, ", name, suffix, answer->method);
+    if (answer->confidence > 0)
+        html(report->out, "%s confidence, not proved</small></td>",
+             answer_confidence_text(answer->confidence).text);
+    else
+        html(report->out, "%s states</small></td>", number_count(answer->states).text);
     html(report->out, "<td class=\"number\">%s</td><td class=\"number\">%s</td></tr>\n",
-         number_lower(bounds, BOUND_DIGITS).text, number_upper(bounds, BOUND_DIGITS).text);
+         answer_marked(answer, number_lower(bounds, BOUND_DIGITS)).text,
+         answer_marked(answer, number_upper(bounds, BOUND_DIGITS)).text);
 }
 
 static void write_bounds_table(const Report *report) {
@@ -93,11 +98,20 @@ static void write_reductions(FILE *out, const Answer *answer) {
              number_count(answer->states).text);
 }
 
-static void write_accuracy(const Report *report) {
+static void write_simulation(FILE *out, const Settings *settings) {
+    html(out,
+         "<p>Figures with ~ come from simulated histories of the model, with the seed %s. Each interval is "
+         "meant to "
+         "hold the exact value in %s of such runs, so now and then one will miss. Any other figure has "
+         "proved bounds. None says anything of errors in the model's data.</p>\n",
+         number_exact((double)settings->seed).text, answer_confidence_text(settings->confidence).text);
+}
+
+static void write_proof(const Report *report) {
     FILE *out = report->out;
     const Settings *settings = &report->analysis.settings;
     html(out,
-         "<h3 id=\"accuracy\">Method and accuracy</h3>\n<p>The model is solved as a continuous-time Markov "
+         "<p>The model is solved as a continuous-time Markov "
          "chain, with no simulation. The bounds hold for the model as written; they say nothing of errors "
          "in its data. The error allowed was");
     if (settings->relative > 0)
@@ -121,6 +135,14 @@ static void write_accuracy(const Report *report) {
         }
     }
     html(out, "</p>\n");
+}
+
+static void write_accuracy(const Report *report) {
+    html(report->out, "<h3 id=\"accuracy\">Method and accuracy</h3>\n");
+    if (answers_estimated(&report->answers))
+        write_simulation(report->out, &report->analysis.settings);
+    else
+        write_proof(report);
     write_bounds_table(report);
 }
 

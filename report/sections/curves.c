@@ -103,8 +103,15 @@ static void write_curves(const Report *report, const Curves *curves, bool goes_d
         write_curve(out, curves, answers_at(&curves->whole, goes_down + i, 0), reward.factor,
                     (Chart){.title = title.text});
     }
-    html(out, "</div>\n<p class=\"note\">Each line lies in a shaded band between its bounds. Where no band "
-              "shows, it is thinner than the line.");
+    html(out, "</div>\n<p class=\"note\">");
+    if (answers_estimated(&curves->whole) || answers_estimated(&curves->until_down))
+        html(out,
+             "These curves are simulated estimates. The shaded band is a %s confidence interval at each "
+             "time, and is not proved.",
+             answer_confidence_text(report->study->settings.confidence).text);
+    else
+        html(out, "Each line lies in a shaded band between its bounds. Where no band shows, it is thinner "
+                  "than the line.");
     if (curves->times[curves->time_count - 1] < 0.999 * report->summary.time)
         html(out, " Only the first %d periods of the schedule are drawn.", MAX_PERIODS);
     html(out, "</p>\n");

@@ -33,8 +33,8 @@ bool section_reward(const Report *report, size_t index, ShownReward *reward) {
 
 /* A level, such as a capacity, often differs from its best only in late digits. */
 Number section_reward_text(ShownReward reward, const Answer *mean) {
-    return number_supported(estimate_scale(mean->estimate, reward.factor),
-                            reward.is_yearly ? REPORT_DIGITS : 2 * REPORT_DIGITS);
+    return answer_marked(mean, number_supported(estimate_scale(mean->estimate, reward.factor),
+                                                reward.is_yearly ? REPORT_DIGITS : 2 * REPORT_DIGITS));
 }
 
 Number section_time_text(double hours) {

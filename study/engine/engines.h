@@ -33,6 +33,7 @@ typedef struct {
 upk_status sweep_solve(const Study *study, const Question *question, Sweep *sweep, Failure *failure);
 void sweep_free(Sweep *sweep);
 bool sweep_at_limit(const Sweep *sweep); /* any answer is */
+bool sweep_has_estimates(const Sweep *sweep);
 /* A summary may leave things out, but one with nothing in it is a failure. */
 upk_status sweep_require_an_answer(const Sweep *sweep, Failure *failure);
 /* Tells the listener why results are infinite, wider than asked or missing. */

@@ -25,6 +25,7 @@ static void tell_note(const Study *study, const Note *note) {
     Estimate x = row->answer->estimate;
     const char *state = row->answer->refused                   ? "is left out"
                         : isinf(x.lower) && x.lower == x.upper ? "is infinite"
+                        : row->answer->confidence > 0          ? "is an estimate"
                         : study->settings.is_budgeted && row->answer->is_cut_short
                             ? "has fewer digits than usual"
                             : "has wider bounds than asked";

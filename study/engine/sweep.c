@@ -93,6 +93,13 @@ bool sweep_at_limit(const Sweep *sweep) {
     return false;
 }
 
+bool sweep_has_estimates(const Sweep *sweep) {
+    for (size_t point = 0; point < sweep->point_count; point++)
+        if (answers_estimated(&sweep->points[point]))
+            return true;
+    return false;
+}
+
 upk_status sweep_require_an_answer(const Sweep *sweep, Failure *failure) {
     const Answer *refusal = NULL;
     for (SweepRow row = {0}; sweep_next(sweep, &row);) {

@@ -159,3 +159,24 @@ void answer_record_effort(const upk_result *result, Answer *answer) {
         snprintf(figure->name, sizeof figure->name, "%s", name);
     }
 }
+
+bool answers_estimated(const Answers *answers) {
+    for (size_t i = 0; i < answers->measure_count * answers->time_count; i++)
+        if (!answers->items[i].refused && answers->items[i].confidence > 0)
+            return true;
+    return false;
+}
+
+Number answer_marked(const Answer *answer, Number figure) {
+    size_t words = strcspn(figure.text, "-0123456789");
+    if (answer->confidence == 0 || !figure.text[words])
+        return figure;
+    Number marked;
+    snprintf(marked.text, sizeof marked.text, "%.*s~%.60s", (int)(words < 30 ? words : 30), figure.text,
+             figure.text + words);
+    return marked;
+}
+
+Number answer_confidence_text(double confidence) {
+    return number_given_percent(confidence, 1 - confidence);
+}

@@ -32,6 +32,7 @@ typedef struct {
     bool refused; /* only if the question is lenient; `note` says why, and nothing else is set */
     bool is_open; /* it is refused or wide, and a later engine may do better */
     Estimate estimate;
+    double confidence; /* that the bounds of a simulated estimate hold; 0 if they are proved */
     /* Of availability, reliability and their complements, plain or avg: 1 - estimate with its own digits. */
     Estimate complement;
     Estimate starts_down; /* of `failures`: the chance of an outage at time 0, which no rate counts */
@@ -64,6 +65,7 @@ upk_status answers_create(const Question *question, Answers *answers, Failure *f
 void answers_free(Answers *answers);
 bool answers_at_limit(const Answers *answers);  /* any of them */
 bool answers_cut_short(const Answers *answers); /* likewise */
+bool answers_estimated(const Answers *answers); /* likewise */
 void answers_pack(const Answers *answers, Bytes *bytes);
 void answers_unpack(Bytes *bytes, Answers *answers); /* in place of what they held */
 
@@ -88,6 +90,10 @@ upk_status answers_in_parts(const Question *question, const Division *division, 
 /* The interval that the tolerance applies to: for availability and reliability under `auto`, the smaller of
  * the measure and its complement. */
 Estimate answer_governing(const Answer *answer, Measure measure, const Settings *settings);
+
+/* A figure that follows from the answer, with "~" before its digits if that is only an estimate. */
+Number answer_marked(const Answer *answer, Number figure);
+Number answer_confidence_text(double confidence); /* "95%" */
 
 /* Makes it a refusal, for the reason in `failure`. */
 upk_status answer_refuse(Answer *answer, bool at_limit, Failure *failure);

@@ -37,6 +37,11 @@ typedef struct {
 /* From the answers to summary_question, at one of its times. */
 Summary summary_at(const Answers *answers, size_t time);
 
+/* Of the two answers behind the mean outage, one that is an estimate if either is. */
+static inline const Answer *summary_outage_source(const Summary *summary) {
+    return summary->mean_failures->confidence > 0 ? summary->mean_failures : summary->mean_availability;
+}
+
 typedef enum { TARGET_MET, TARGET_MISSED, TARGET_UNDECIDED } Verdict;
 
 Verdict summary_verdict(const Answer *availability, LangQuantity target);

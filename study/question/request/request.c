@@ -10,6 +10,10 @@
 #include <string.h>
 
 #define DEFAULT_RELATIVE 1e-6
+#define SIMULATED_RELATIVE 1e-2
+#define DEFAULT_CONFIDENCE 0.95
+#define MOST_CONFIDENCE (1 - 1e-12)
+#define MOST_SEED 0x1p53
 #define LEAST_RELATIVE 1e-15
 /* A glance takes in three digits, and each further one costs a large model several times the states. */
 #define GLANCE_RELATIVE 1e-3
@@ -94,14 +98,41 @@ SETTER(set_absolute) {
 }
 
 SETTER(set_method) {
-    const char *methods[MAX_METHODS] = {"auto"};
-    for (size_t i = 0; i + 2 < MAX_METHODS && upk_method_name(i); i++)
-        methods[i + 1] = upk_method_name(i);
+    const char *methods[MAX_METHODS] = {"auto", METHOD_SIMULATE};
+    for (size_t i = 0; i + 3 < MAX_METHODS && upk_method_name(i); i++)
+        methods[i + 2] = upk_method_name(i);
     size_t index;
     upk_status status = values_choose("method", value, methods, &index, reader->failure);
-    if (status == UPK_OK)
-        request->settings.method = index == 0 ? NULL : methods[index];
-    return status;
+    if (status)
+        return status;
+    request->settings.method = index == 0 ? NULL : methods[index];
+    request->settings.simulates = index == 1;
+    return UPK_OK;
+}
+
+SETTER(set_seed) {
+    double seed;
+    upk_status status = values_number(reader, value, &seed);
+    if (status)
+        return status;
+    if (seed < 0 || seed >= MOST_SEED || seed != floor(seed))
+        return FAIL(reader->failure, UPK_INVALID, "%s takes a whole number from 0 to 2^53 - 1, not '%.200s'",
+                    reader->option, value);
+    request->settings.seed = (uint64_t)seed;
+    return UPK_OK;
+}
+
+SETTER(set_confidence) {
+    double confidence;
+    upk_status status = values_number(reader, value, &confidence);
+    if (status)
+        return status;
+    if (confidence < 0.5 || confidence > MOST_CONFIDENCE)
+        return FAIL(reader->failure, UPK_INVALID,
+                    "%s takes a chance from 50%% to below 100%%, such as 99%% or 0.99, not '%.200s'",
+                    reader->option, value);
+    request->settings.confidence = confidence;
+    return UPK_OK;
 }
 
 SETTER(set_regenerative_state) {
@@ -160,6 +191,8 @@ static const struct {
     [OPTION_RELATIVE] = {"rel", set_relative},
     [OPTION_ABSOLUTE] = {"abs", set_absolute},
     [OPTION_METHOD] = {"method", set_method},
+    [OPTION_SEED] = {"seed", set_seed},
+    [OPTION_CONFIDENCE] = {"confidence", set_confidence},
     [OPTION_REGENERATIVE_STATE] = {"regenerative_state", set_regenerative_state},
     [OPTION_SUBSET] = {"subset", set_subset},
     [OPTION_NO_REDUCE] = {"no_reduce", set_no_reduce},
@@ -172,7 +205,8 @@ static const struct {
 };
 
 Request request_make(Listener listener) {
-    Request request = {.settings = {.reduce = true, .listener = listener}, .point_count = 1};
+    Request request = {.settings = {.reduce = true, .confidence = DEFAULT_CONFIDENCE, .listener = listener},
+                       .point_count = 1};
     for (Option option = 0; option < OPTION_COUNT; option++)
         request.names[option] = options[option].name;
     return request;
@@ -275,8 +309,10 @@ Settings request_settings(const Request *request) {
         settings.threads = machine_threads();
     if (settings.max_memory == 0)
         settings.max_memory = machine_memory();
+    settings.simulated_relative = settings.relative;
     if (settings.relative > 0 || settings.absolute > 0)
         return settings;
+    settings.simulated_relative = SIMULATED_RELATIVE;
     settings.relative = DEFAULT_RELATIVE;
     if (request->is_at_a_glance) {
         settings.truncated_relative = GLANCE_RELATIVE;

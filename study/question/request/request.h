@@ -6,7 +6,8 @@
 #include "base/listener.h"
 #include "study/question/request/values.h"
 
-#define MAX_RESULTS 1000000     /* sweep points x measures x times */
+#define MAX_RESULTS 1000000 /* sweep points x measures x times */
+#define METHOD_SIMULATE "simulate"
 #define NO_SWEEP_POINT SIZE_MAX /* the parameters as the file and the request's `sets` give them */
 
 /* How to solve. */
@@ -15,12 +16,16 @@ typedef struct {
     double truncated_relative; /* replaces a smaller `relative` under automatic truncation */
     size_t truncated_states;   /* the most that automatic truncation grows to; 0: no limit of its own */
     const char *method;        /* NULL for auto */
-    bool reduce;               /* symmetry, lumping and automatic truncation are allowed */
-    int threads;               /* at least 1 */
-    size_t max_states;         /* 0: no limit */
-    size_t max_memory;         /* bytes */
-    double max_time;           /* seconds; 0: no limit */
-    double deadline;           /* when `max_time` ends, by budget_clock; or 0 */
+    bool simulates;            /* the method is "simulate" */
+    double simulated_relative; /* replaces `relative` for an estimate */
+    double confidence;         /* of an estimate's interval */
+    uint64_t seed;
+    bool reduce;         /* symmetry, lumping and automatic truncation are allowed */
+    int threads;         /* at least 1 */
+    size_t max_states;   /* 0: no limit */
+    size_t max_memory;   /* bytes */
+    double max_time;     /* seconds; 0: no limit */
+    double deadline;     /* when `max_time` ends, by budget_clock; or 0 */
     bool is_budgeted;    /* no tolerance or limit was given, so counted work ends it, and that is no fault */
     bool reduces_always; /* even where the model is too small for that to pay; for tests */
     Listener listener;
@@ -33,6 +38,8 @@ typedef enum {
     OPTION_RELATIVE,
     OPTION_ABSOLUTE,
     OPTION_METHOD,
+    OPTION_SEED,
+    OPTION_CONFIDENCE,
     OPTION_REGENERATIVE_STATE,
     OPTION_SUBSET,
     OPTION_NO_REDUCE,
