@@ -10,6 +10,7 @@
 
 #include "base/failure.h"
 #include "base/text.h"
+#include "gen/fault.h"
 #include "lang/lang.h"
 #include "solver/solver.h"
 

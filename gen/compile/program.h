@@ -13,8 +13,6 @@
 #define KIND_SLOT 0
 #define KIND_MASK 3
 
-#define MAX_RATE 1e100
-
 typedef struct {
     uint64_t mask; /* before the shift */
     uint32_t word, shift;

@@ -20,28 +20,6 @@ enum {
 
 #define MOST_PROVED_FAILED 64
 
-typedef enum {
-    FAULT_NONE,
-    FAULT_NO_MEMORY,
-    FAULT_TOO_WIDE, /* the successors of one state do not fit */
-    FAULT_RATE,
-    FAULT_PROBABILITY,
-    FAULT_MODE_SUM,
-    FAULT_VARIABLE, /* variables[index] */
-    FAULT_REWARD,   /* rewards[index] */
-    FAULT_INDEX,    /* into a list of `index` items */
-    FAULT_VERTEX,   /* graphs[index] */
-    FAULT_DIGITS,
-    FAULT_OUTCOMES
-} FaultKind;
-
-typedef struct {
-    FaultKind kind;
-    const LangLocation *where;
-    double value;
-    size_t index;
-} Fault;
-
 typedef struct {
     double rate;     /* or a probability */
     float failed;    /* units; INFINITY unless the state is plain */

@@ -6,11 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-/* How far rounding may carry a probability, such as the rest of a sum, out of [0, 1]. */
-#define PROBABILITY_SLACK 1e-12
-#define SUM_SLACK 1e-9
-/* Between two actions a variable may leave its range, while sums on it stay exact. */
-#define MAX_STRAY 1e15
 #define MAX_EXACT_FLOAT 16777216
 #define MAX_LIST_BYTES ((size_t)1 << 28)
 

@@ -154,18 +154,21 @@ static const char *word_fault(const LangModel *model, Fault found, Text *text) {
     }
 }
 
-upk_status error_in_state(GenSpace *space, Machine *m, size_t state) {
-    Failure *failure = space->failure;
-    Fault found = m->fault;
-    m->fault.kind = FAULT_NONE;
+upk_status gen_fail_with(const LangModel *model, Fault found, Failure *failure) {
     if (found.kind == FAULT_NO_MEMORY)
         return FAIL_NO_MEMORY(failure);
     if (found.kind == FAULT_TOO_WIDE)
         return FAIL(failure, UPK_LIMIT, "the transitions of a single state take more than 256 MiB");
     char words[LINE_BYTES];
     Text description = text_in(words, sizeof words);
-    const char *hint = word_fault(space->model, found, &description);
-    upk_status status = error_at(failure, *found.where, words, hint);
+    const char *hint = word_fault(model, found, &description);
+    return error_at(failure, *found.where, words, hint);
+}
+
+upk_status error_in_state(GenSpace *space, Machine *m, size_t state) {
+    Failure *failure = space->failure;
+    upk_status status = gen_fail_with(space->model, m->fault, failure);
+    m->fault.kind = FAULT_NONE;
     if (status != UPK_MODEL_ERROR)
         return status;
     Text text = {failure->message, sizeof failure->message, strlen(failure->message), .is_fixed = true};
@@ -173,7 +176,8 @@ upk_status error_in_state(GenSpace *space, Machine *m, size_t state) {
         text_add(&text, "\n  in state: the fresh state, at the start");
         return status;
     }
-    description = text_in(words, sizeof words);
+    char words[LINE_BYTES];
+    Text description = text_in(words, sizeof words);
     describe_state(space->program, table_key(space->table, state), &description);
     text_add(&text, "\n  in state: %s", words);
     return add_path(space, state, &text) ? status : FAIL_NO_MEMORY(failure);

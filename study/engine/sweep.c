@@ -1,6 +1,6 @@
-#include "study/engine/batch.h"
 #include "study/engine/engines.h"
 #include "study/question/allowance.h"
+#include "study/question/batch.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "study/sensitivity/elasticity.h"
 
-#include "study/engine/batch.h"
+#include "study/question/batch.h"
 #include "study/sensitivity/adjoint.h"
 #include "study/sensitivity/module_trial.h"
 #include "study/sensitivity/slope.h"

@@ -1,4 +1,4 @@
-#include "study/engine/batch.h"
+#include "study/question/batch.h"
 
 #include "base/system/threads.h"
 

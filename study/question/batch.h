@@ -1,7 +1,7 @@
 /* Numbered jobs that do not depend on each other, such as the points of a sweep. They run side by side, yet
  * neither a result nor a failure depends on the number of threads. */
-#ifndef STUDY_ENGINE_BATCH_H
-#define STUDY_ENGINE_BATCH_H
+#ifndef STUDY_QUESTION_BATCH_H
+#define STUDY_QUESTION_BATCH_H
 
 #include "base/bytes.h"
 #include "study/question/request/request.h"
