@@ -24,10 +24,9 @@ static upk_status load(upk_request *request, const char *path, const char *text,
                        upk_model **model) {
     Failure *failure = request_begin_call(request);
     upk_model *made = calloc(1, sizeof *made);
-    upk_status status =
-        !made  ? FAIL_NO_MEMORY(failure)
-        : text ? source_parse(path, text, size, &request->request.settings.listener, &made->source, failure)
-               : source_load(path, &request->request, &made->source, failure);
+    upk_status status = !made  ? FAIL_NO_MEMORY(failure)
+                        : text ? source_parse(path, text, size, &request->request, &made->source, failure)
+                               : source_load(path, &request->request, &made->source, failure);
     if (status == UPK_OK)
         status = check(request, made);
     if (status)

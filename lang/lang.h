@@ -10,7 +10,7 @@
 #ifndef LANG_LANG_H
 #define LANG_LANG_H
 
-#include "base/status.h"
+#include "base/failure.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -29,7 +29,15 @@ typedef struct {
     const char *name; /* of the file or option */
     const char *text; /* [length], UTF-8, NUL-terminated */
     size_t length;
+    size_t number; /* 0 for the model's own file; the others count up as they are read */
 } LangSource;
+
+/* A table or an included file. */
+typedef struct {
+    const char *name; /* its path from the model's folder */
+    const LangSource *source;
+    size_t row_count; /* of a table; otherwise 0 */
+} LangFile;
 
 /* A stretch of text in bytes. `source` is NULL for something that has no place. */
 typedef struct {
@@ -381,6 +389,8 @@ typedef struct {
 /* Arrays are in the order of the text, with the declarations of one base name together. */
 typedef struct {
     const LangSource *source;
+    const LangFile *files; /* [file_count] */
+    size_t file_count;
     const char *title; /* or NULL */
     double mission;
     size_t expr_count;
@@ -412,7 +422,18 @@ typedef struct {
 /* A parsed file. It is never changed, so several threads may check it at once. */
 typedef struct LangSyntax LangSyntax;
 
-/* Decodes and parses the bytes of a file. `name` is for diagnostics. Both are copied. */
+/* The one way in which a model comes by other files. `name` leads there from the model's folder, and `path`
+ * from the working folder. The bytes stay the reader's, and need last only until its next call. */
+typedef struct {
+    upk_status (*read)(void *data, const char *name, const char *path, const char **bytes, size_t *size,
+                       Failure *failure);
+    void *data;
+} LangReader;
+
+/* Decodes and parses the bytes of the file `name`, and those that it names. All is copied. */
+upk_status lang_parse_files(const char *name, const void *bytes, size_t size, const LangReader *reader,
+                            LangSyntax **syntax, LangDiagnostics *diagnostics);
+/* The same for a model that may name no file. */
 upk_status lang_parse(const char *name, const void *bytes, size_t size, LangSyntax **syntax,
                       LangDiagnostics *diagnostics);
 void lang_syntax_free(LangSyntax *syntax);

@@ -1,9 +1,12 @@
 #include "base/system/input.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static upk_status read_stream(FILE *stream, const char *path, size_t limit, char **bytes, size_t *size,
                               Failure *failure) {
@@ -29,6 +32,27 @@ upk_status input_read(const char *path, size_t limit, char **bytes, size_t *size
     FILE *stream = fopen(path, "rb");
     if (!stream)
         return FAIL(failure, UPK_FILE_ERROR, "cannot read %s: %s", path, strerror(errno));
+    upk_status status = read_stream(stream, path, limit, bytes, size, failure);
+    fclose(stream);
+    return status;
+}
+
+upk_status input_read_regular(const char *path, size_t limit, char **bytes, size_t *size, Failure *failure) {
+    *bytes = NULL;
+    *size = 0;
+    struct stat facts;
+    if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))
+        return FAIL(failure, UPK_FILE_ERROR, "cannot read %s: it is %s", path,
+                    S_ISDIR(facts.st_mode) ? "a folder" : "not a regular file");
+    /* It may have been replaced since. */
+    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    if (descriptor < 0)
+        return FAIL(failure, UPK_FILE_ERROR, "cannot read %s: %s", path, strerror(errno));
+    FILE *stream = fdopen(descriptor, "rb");
+    if (!stream) {
+        close(descriptor);
+        return FAIL_NO_MEMORY(failure);
+    }
     upk_status status = read_stream(stream, path, limit, bytes, size, failure);
     fclose(stream);
     return status;

@@ -56,6 +56,21 @@ upk_status report_command(const Options *options, const Study *study, Failure *f
     return status ? status : shortfall;
 }
 
+static bool would_replace(const Options *options, const char *path) {
+    struct stat input, output;
+    return options->output && options->command != COMMAND_EXPORT && stat(options->output, &output) == 0 &&
+           stat(path, &input) == 0 && S_ISREG(input.st_mode) && input.st_dev == output.st_dev &&
+           input.st_ino == output.st_ino;
+}
+
+static upk_status spare_named_files(const Options *options, const LangModel *model, Failure *failure) {
+    for (size_t i = 0; model && i < model->file_count; i++)
+        if (would_replace(options, model->files[i].source->name))
+            return FAIL(failure, UPK_INVALID, "-o %s would overwrite a file that the model reads",
+                        options->output);
+    return UPK_OK;
+}
+
 static upk_status run_command(const Options *options, Failure *failure) {
     static CommandFunction *const commands[COMMAND_NONE] = {
         [COMMAND_SOLVE] = solve_command,   [COMMAND_REPORT] = report_command,
@@ -68,22 +83,13 @@ static upk_status run_command(const Options *options, Failure *failure) {
     if (status == UPK_OK)
         status = study_open(&source, &options->request, &study, failure);
     if (status == UPK_OK)
+        status = spare_named_files(options, study.model, failure);
+    if (status == UPK_OK)
         status = (options->sensitivity ? sensitivity_command : commands[options->command])(options, &study,
                                                                                            failure);
     study_close(&study);
     source_free(&source);
     return status;
-}
-
-static bool would_replace_model(const Options *options) {
-    struct stat model, output;
-    if (!options->output || options->command == COMMAND_EXPORT || stat(options->output, &output) != 0)
-        return false;
-    for (size_t i = 0; i < options->model_count; i++)
-        if (stat(options->model_paths[i], &model) == 0 && S_ISREG(model.st_mode) &&
-            model.st_dev == output.st_dev && model.st_ino == output.st_ino)
-            return true;
-    return false;
 }
 
 static upk_status run_options(const Options *options, Failure *failure) {
@@ -94,8 +100,9 @@ static upk_status run_options(const Options *options, Failure *failure) {
             puts("upkeep " UPK_VERSION);
         return UPK_OK;
     }
-    if (would_replace_model(options))
-        return FAIL(failure, UPK_INVALID, "-o %s would overwrite the model", options->output);
+    for (size_t i = 0; i < options->model_count; i++)
+        if (would_replace(options, options->model_paths[i]))
+            return FAIL(failure, UPK_INVALID, "-o %s would overwrite the model", options->output);
     return run_command(options, failure);
 }
 

@@ -41,7 +41,7 @@ upk_status scanner_open(Scanner *scanner, const char *name, const void *bytes, s
         return FAIL_NO_MEMORY(failure);
     if (decoded != UPK_OK)
         return FAIL(failure, UPK_MODEL_ERROR, "%s is not text; if it is compressed, unpack it first", name);
-    scanner->source = (LangSource){name, text, straighten(text)};
+    scanner->source = (LangSource){.name = name, .text = text, .length = straighten(text)};
     scanner->at = text;
     scanner->field.source = &scanner->source;
     if (scanner->source.length > SCANNER_MAX_BYTES)

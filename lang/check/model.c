@@ -132,6 +132,9 @@ static void check_rules(Checker *checker) {
 
 static int compare_params(const void *left, const void *right) {
     const Symbol *a = *(const Symbol *const *)left, *b = *(const Symbol *const *)right;
+    size_t a_file = a->statement->where.source->number, b_file = b->statement->where.source->number;
+    if (a_file != b_file)
+        return a_file < b_file ? -1 : 1;
     uint32_t a_place = a->statement->where.offset, b_place = b->statement->where.offset;
     if (a_place != b_place)
         return a_place < b_place ? -1 : 1;
@@ -190,6 +193,8 @@ static void check_model(void *data) {
     work->owned = job_alloc(&checker->job, 1, sizeof *work->owned);
     checker->model = &work->owned->model;
     checker->model->source = checker->syntax->source;
+    checker->model->files = checker->syntax->files;
+    checker->model->file_count = checker->syntax->file_count;
     request_read_overrides(checker, work->request);
     lay_out(checker);
     request_report_unused(checker);
@@ -205,6 +210,7 @@ static void check_model(void *data) {
     mentions_report_unknown(checker);
     if (checker->job.error_count)
         return;
+    checker->job.last_cell = (JobCell){0};
     warnings_give(checker);
     request_check_conditions(checker, work->request);
     list_params(checker);

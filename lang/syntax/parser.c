@@ -4,6 +4,7 @@
 #include "lang/grammar.h"
 #include "lang/scanner.h"
 #include "lang/syntax/foreign.h"
+#include "lang/syntax/named_files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -100,17 +101,15 @@ static const char *decode(Job *job, const char *name, const void *bytes, size_t 
     return kept;
 }
 
-static Parser parse(Job *job, const char *name, const void *bytes, size_t size, bool is_lone_term) {
-    job->focus = (LangLocation){0};
-    if (!is_lone_term)
-        foreign_suspect_bytes(job, name, bytes, size);
+LangSource *parser_decode(Job *job, const char *name, const void *bytes, size_t size) {
     LangSource *source = job_alloc(job, 1, sizeof *source);
     source->name = job_copy_text(job, name, strlen(name));
     source->text = decode(job, name, bytes, size);
     source->length = strlen(source->text);
-    if (!is_lone_term)
-        foreign_suspect_text(job, source);
+    return source;
+}
 
+static Parser parse(Job *job, const LangSource *source, bool is_lone_term) {
     Parser parser = {
         .job = job,
         .source = source,
@@ -124,9 +123,20 @@ static Parser parse(Job *job, const char *name, const void *bytes, size_t size, 
     return parser;
 }
 
+Statements parser_file(Job *job, const LangSource *source) {
+    size_t errors_before = job->error_count;
+    foreign_suspect_text(job, source);
+    Statements statements = parse(job, source, false).file;
+    if (job->error_count > errors_before)
+        job_stop(job);
+    job->root_cause = (JobNote){0};
+    return statements;
+}
+
 const Term *tree_parse_term(Job *job, const char *name, const char *text) {
     size_t errors_before = job->error_count;
-    const Term *term = parse(job, name, text, strlen(text), true).term;
+    job->focus = (LangLocation){0};
+    const Term *term = parse(job, parser_decode(job, name, text, strlen(text)), true).term;
     return job->error_count == errors_before ? term : NULL;
 }
 
@@ -135,19 +145,29 @@ typedef struct {
     const char *name;
     const void *bytes;
     size_t size;
+    const LangReader *reader;
     LangSyntax *syntax;
 } FileWork;
 
 static void parse_file(void *data) {
     FileWork *work = data;
-    Parser parser = parse(&work->job, work->name, work->bytes, work->size, false);
-    work->syntax = job_alloc(&work->job, 1, sizeof *work->syntax);
-    *work->syntax = (LangSyntax){work->job.arena, parser.source, parser.file};
+    Job *job = &work->job;
+    foreign_suspect_bytes(job, work->name, work->bytes, work->size);
+    LangSyntax *syntax = work->syntax = job_alloc(job, 1, sizeof *syntax);
+    syntax->source = parser_decode(job, work->name, work->bytes, work->size);
+    syntax->statements = parser_file(job, syntax->source);
+    named_files_resolve(job, work->reader, syntax);
+    syntax->arena = job->arena;
 }
 
 upk_status lang_parse(const char *name, const void *bytes, size_t size, LangSyntax **syntax,
                       LangDiagnostics *diagnostics) {
-    FileWork work = {.name = name, .bytes = bytes, .size = size};
+    return lang_parse_files(name, bytes, size, NULL, syntax, diagnostics);
+}
+
+upk_status lang_parse_files(const char *name, const void *bytes, size_t size, const LangReader *reader,
+                            LangSyntax **syntax, LangDiagnostics *diagnostics) {
+    FileWork work = {.name = name, .bytes = bytes, .size = size, .reader = reader};
     upk_status status = job_run(&work.job, parse_file, &work, diagnostics);
     *syntax = status == UPK_OK ? work.syntax : NULL;
     if (status != UPK_OK)

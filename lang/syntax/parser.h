@@ -24,6 +24,9 @@ typedef struct {
 } Parser;
 
 /* parser.c */
+LangSource *parser_decode(Job *job, const char *name, const void *bytes, size_t size);
+/* Ends the job after an error. */
+Statements parser_file(Job *job, const LangSource *source);
 int parser_next_token(Parser *parser, LangLocation *where);
 LangLocation parser_span(LangLocation first, LangLocation last);
 LangLocation parser_after(LangLocation where);

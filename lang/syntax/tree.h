@@ -168,6 +168,8 @@ struct LangSyntax {
     JobArena *arena;
     const LangSource *source;
     Statements statements;
+    LangFile *files; /* [file_count] */
+    size_t file_count;
 };
 
 static inline bool tree_declares_name(const Statement *statement) {

@@ -19,8 +19,28 @@ static const char *name_in_messages(const char *path) {
     return strcmp(path, "-") != 0 ? path : "<stdin>";
 }
 
-static upk_status parse_files(const char *path, const TreeFile *files, size_t count, const Listener *listener,
+typedef struct {
+    const Request *request;
+    bool may_read;
+    Files *read;
+} Reader;
+
+static upk_status read_named(void *data, const char *name, const char *path, const char **bytes, size_t *size,
+                             Failure *failure) {
+    const Reader *reader = data;
+    if (!reader->may_read)
+        return FAIL(failure, UPK_INVALID, "this model may not read files");
+    char *fresh;
+    upk_status status = input_read_regular(path, LANG_MAX_FILE_BYTES, &fresh, size, failure);
+    if (status == UPK_OK && (status = files_add(reader->read, name, fresh, *size, failure)) == UPK_OK)
+        *bytes = reader->read->items[reader->read->count - 1].bytes;
+    free(fresh);
+    return status;
+}
+
+static upk_status parse_files(const char *path, const TreeFile *files, size_t count, Reader reader,
                               Source *source, Failure *failure) {
+    const Listener *listener = &reader.request->settings.listener;
     upk_status status = take_name(path, source, failure);
     if (status || (status = exchange_translate_tree(files, count, listener, &source->translation, failure)))
         return status;
@@ -31,16 +51,18 @@ static upk_status parse_files(const char *path, const TreeFile *files, size_t co
         model = (TreeFile){name.text, source->translation, strlen(source->translation)};
     }
     LangDiagnostics diagnostics = {0};
-    status = lang_parse(model.name, model.bytes, model.size, &source->syntax, &diagnostics);
+    status = lang_parse_files(model.name, model.bytes, model.size, &(LangReader){read_named, &reader},
+                              &source->syntax, &diagnostics);
     return diagnostics_tell(status, &diagnostics, listener, failure);
 }
 
-upk_status source_parse(const char *path, const char *bytes, size_t size, const Listener *listener,
+upk_status source_parse(const char *path, const char *bytes, size_t size, const Request *request,
                         Source *source, Failure *failure) {
-    return parse_files(path, &(TreeFile){name_in_messages(path), bytes, size}, 1, listener, source, failure);
+    return parse_files(path, &(TreeFile){name_in_messages(path), bytes, size}, 1,
+                       (Reader){request, false, &source->files}, source, failure);
 }
 
-static upk_status read_files(const char *const *paths, size_t count, const Listener *listener, Source *source,
+static upk_status read_files(const char *const *paths, size_t count, const Request *request, Source *source,
                              Failure *failure) {
     TreeFile *files = calloc(count, sizeof *files);
     if (!files)
@@ -53,7 +75,8 @@ static upk_status read_files(const char *const *paths, size_t count, const Liste
         files[i].bytes = bytes;
     }
     if (status == UPK_OK)
-        status = parse_files(paths[0], files, count, listener, source, failure);
+        status =
+            parse_files(paths[0], files, count, (Reader){request, true, &source->files}, source, failure);
     for (size_t i = 0; i < count; i++)
         free((void *)files[i].bytes);
     free(files);
@@ -64,7 +87,7 @@ upk_status source_load_files(const char *const *paths, size_t count, const Reque
                              Failure *failure) {
     *source = (Source){0};
     return count == 1 ? source_load(paths[0], request, source, failure)
-                      : read_files(paths, count, &request->settings.listener, source, failure);
+                      : read_files(paths, count, request, source, failure);
 }
 
 upk_status source_load(const char *path, const Request *request, Source *source, Failure *failure) {
@@ -76,12 +99,13 @@ upk_status source_load(const char *path, const Request *request, Source *source,
                                  request->names[OPTION_MAX_MEMORY], settings.listener};
         return status ? status : exchange_import(path, &options, &source->imported, failure);
     }
-    return read_files(&path, 1, &request->settings.listener, source, failure);
+    return read_files(&path, 1, request, source, failure);
 }
 
 void source_free(Source *source) {
     free(source->name);
     free(source->translation);
+    files_free(&source->files);
     lang_syntax_free(source->syntax);
     imported_chain_free(&source->imported);
     *source = (Source){0};

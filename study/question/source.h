@@ -3,6 +3,7 @@
 #ifndef STUDY_QUESTION_SOURCE_H
 #define STUDY_QUESTION_SOURCE_H
 
+#include "base/system/files.h"
 #include "exchange/exchange.h"
 #include "study/question/request/request.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     char *name;             /* of its file, without the folder; NULL for standard input */
     LangSyntax *syntax;     /* NULL for an imported chain */
     char *translation;      /* the text of a fault tree's model; otherwise NULL */
+    Files files;            /* its tables and includes as they were read, by their paths from its folder */
     ImportedChain imported; /* all zero for a model */
 } Source;
 
@@ -18,7 +20,8 @@ upk_status source_load(const char *path, const Request *request, Source *source,
 /* More than one must be the files of a fault tree. */
 upk_status source_load_files(const char *const *paths, size_t count, const Request *request, Source *source,
                              Failure *failure);
-upk_status source_parse(const char *path, const char *bytes, size_t size, const Listener *listener,
+/* Unlike those, it reads no file from the disk unless the request says so. */
+upk_status source_parse(const char *path, const char *bytes, size_t size, const Request *request,
                         Source *source, Failure *failure);
 void source_free(Source *source);
 

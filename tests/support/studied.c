@@ -17,7 +17,8 @@ void studied_open(const char *text, Studied *studied) {
     studied->request = request_make(listener);
     studied->request.settings.threads = 1;
     studied->request.settings.max_memory = (size_t)1 << 30;
-    assert_int_equal(source_parse("test", text, strlen(text), &listener, &studied->source, &failure), UPK_OK);
+    assert_int_equal(source_parse("test", text, strlen(text), &studied->request, &studied->source, &failure),
+                     UPK_OK);
     assert_int_equal(study_open(&studied->source, &studied->request, &studied->study, &failure), UPK_OK);
 }
 
