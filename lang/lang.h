@@ -11,6 +11,7 @@
 #define LANG_LANG_H
 
 #include "base/failure.h"
+#include "base/law.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -223,6 +224,7 @@ typedef struct {
 typedef struct {
     const LangExpr *rate; /* NULL if the clause is absent */
     uint32_t stages;      /* at least 1 */
+    const Law *law; /* usually NULL; if not, it is that of the time, and `rate` is the constant 1 / mean */
 } LangPace;
 
 /* ---- Declarations ---- */
@@ -335,6 +337,7 @@ typedef enum {
     LANG_FAIL_ALL,     /* `parts`, each with a definite mode, at most one for a pool */
     LANG_REPAIR_ONE,   /* `parts` is one pool with a definite mode */
     LANG_REPAIR_ALL,   /* `parts`, which may have LANG_ALL_MODES */
+    LANG_RENEW,        /* `parts`: their working units become new, at age 0 or in their first stage */
     LANG_START_REPAIR, /* `policies` */
     LANG_CRASH,
 } LangActionKind;
@@ -393,6 +396,7 @@ typedef struct {
     size_t file_count;
     const char *title; /* or NULL */
     double mission;
+    LangLocation first_law; /* of a pace that has one, so that the model has no chain; or no place */
     size_t expr_count;
 
     const LangExpr *up;       /* never NULL; says nothing of the crash state, which is down */
@@ -499,7 +503,7 @@ void lang_expr_footprint(const LangModel *model, const LangExpr *expr, const Lan
 
 /* Whether the action does to each of its pools or policies what it would do to that one alone. */
 static inline bool lang_acts_on_each(const LangAction *action) {
-    return action->kind == LANG_FAIL_ALL || action->kind == LANG_REPAIR_ALL ||
+    return action->kind == LANG_FAIL_ALL || action->kind == LANG_REPAIR_ALL || action->kind == LANG_RENEW ||
            action->kind == LANG_START_REPAIR;
 }
 

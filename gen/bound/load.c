@@ -81,6 +81,7 @@ static void survey_block(const LoadSurvey *survey, LangBlock block, double rate)
         case LANG_FAIL_ALL: add_whole_pools(survey, action->parts, rate); break;
         case LANG_REPAIR_ONE:
         case LANG_REPAIR_ALL: survey->load->events_repair |= rate > 0; break;
+        case LANG_RENEW:
         case LANG_START_REPAIR: break;
         case LANG_CRASH:
             survey->load->crash_rate += rate;

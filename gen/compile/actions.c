@@ -96,6 +96,7 @@ void actions_block(Compiler *c, LangBlock block) {
         case LANG_FAIL_ALL: actions_fail(c, source->parts, INFINITY); break;
         case LANG_REPAIR_ONE: add_repairs(c, source->parts, 1); break;
         case LANG_REPAIR_ALL: add_repairs(c, source->parts, INFINITY); break;
+        case LANG_RENEW: break;
         case LANG_START_REPAIR: add_starts(c, source->policies); break;
         case LANG_CRASH: actions_add(c, (Action){.kind = ACT_CRASH}); break;
         }

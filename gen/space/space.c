@@ -24,6 +24,10 @@ upk_status space_create(const LangModel *model, const GenOptions *options, Failu
     if (!(options->horizon > 0))
         made->options.horizon = model->mission;
 
+    if (model->first_law.source)
+        return FAIL(failure, UPK_NOT_APPLICABLE,
+                    "the time on line %zu of %s is not exponential, so the model has no Markov chain",
+                    lang_position_of(model->first_law).line, model->first_law.source->name);
     upk_status status = program_compile(model, &made->program);
     if (status == UPK_LIMIT)
         return FAIL(failure, UPK_LIMIT,

@@ -121,7 +121,6 @@ const LangExpr *expect_condition(Checker *checker, const Term *term, const Scope
 const LangExpr *expect_guard(Checker *checker, const Statement *statement, const Scope *scope);
 /* That the condition of some statement holds. NULL if there are no statements. */
 const LangExpr *expect_any_of(Checker *checker, Placements statements);
-const LangExpr *expect_rate(Checker *checker, Pace pace, const Scope *scope);
 LangProbability expect_probability(Checker *checker, const Term *term, const Scope *scope);
 LangProbability expect_certainty(Checker *checker, bool is_certain, LangLocation where);
 LangPace expect_pace(Checker *checker, Pace pace, const Scope *scope);
@@ -138,6 +137,11 @@ bool expect_integer(Checker *checker, const Term *term, const Scope *scope, cons
 Value expect_time(Checker *checker, const Term *term, const Scope *scope, const char *what);
 /* Checks that probabilities sum to 1, as nearly as their digits allow. */
 bool expect_sum_of_one(Checker *checker, Quad sum, LangLocation where, const char *what);
+
+/* laws.c */
+/* Of a quantity in the given unit. False after an error. */
+bool law_check(Checker *checker, Pace pace, const Scope *scope, int time_power, Law *law);
+LangPace law_pace(Checker *checker, Pace pace, const Scope *scope);
 
 /* parts.c: sets of pools and their modes */
 typedef enum { MODES_REFUSED, MODES_OPTIONAL, MODES_REQUIRED } PartsModes;

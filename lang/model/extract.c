@@ -215,7 +215,11 @@ static LangProbability copy_probability(Extractor *self, LangProbability probabi
 
 static LangPace copy_pace(Extractor *self, LangPace pace) {
     sign(self, pace.stages);
-    return (LangPace){copy_expr(self, pace.rate), pace.stages};
+    sign(self, (uintptr_t)pace.law);
+    if (pace.law)
+        self->model->first_law = pace.rate->where;
+    pace.rate = copy_expr(self, pace.rate);
+    return pace;
 }
 
 /* ---- Actions ---- */

@@ -80,7 +80,9 @@ static bool add_iteration(Checker *checker, const Scope *scope, Operand filter, 
 static void add_move(Checker *checker, ActionList *list, const Statement *statement, const Scope *scope,
                      LangActionKind kind) {
     LangAction action = {.kind = kind, .where = statement->where};
-    PartsModes modes = kind == LANG_REPAIR_ALL ? MODES_OPTIONAL : MODES_REQUIRED;
+    PartsModes modes = kind == LANG_REPAIR_ALL ? MODES_OPTIONAL
+                       : kind == LANG_RENEW    ? MODES_REFUSED
+                                               : MODES_REQUIRED;
     if (!parts_of_terms(checker, statement->names, scope, modes, &action.parts))
         return;
     if ((kind == LANG_FAIL_ONE || kind == LANG_REPAIR_ONE) &&
@@ -117,6 +119,7 @@ static void add_statement(Checker *checker, ActionList *list, const Statement *s
     case ACTION_FAIL_ALL: add_move(checker, list, statement, scope, LANG_FAIL_ALL); break;
     case ACTION_REPAIR_ONE: add_move(checker, list, statement, scope, LANG_REPAIR_ONE); break;
     case ACTION_REPAIR_ALL: add_move(checker, list, statement, scope, LANG_REPAIR_ALL); break;
+    case ACTION_RENEW: add_move(checker, list, statement, scope, LANG_RENEW); break;
     case ACTION_START_REPAIR: add_start(checker, list, statement, scope); break;
     case ACTION_CRASH:
         checker->has_crash_action = true;

@@ -83,7 +83,7 @@ static Value judge_pace(Checker *checker, Operand operand, bool is_mean) {
     return INVALID_VALUE;
 }
 
-const LangExpr *expect_rate(Checker *checker, Pace pace, const Scope *scope) {
+static const LangExpr *expect_rate(Checker *checker, Pace pace, const Scope *scope) {
     Operand operand = outside_rewards(checker, pace.value, scope);
     bool is_mean = pace.kind != PACE_RATE;
     origin_use(operand.value.origin, USED_SMOOTHLY);
@@ -96,8 +96,10 @@ const LangExpr *expect_rate(Checker *checker, Pace pace, const Scope *scope) {
 }
 
 LangPace expect_pace(Checker *checker, Pace pace, const Scope *scope) {
+    if (pace.kind != PACE_RATE && pace.kind != PACE_MEAN)
+        return law_pace(checker, pace, scope);
     const Term *stages = pace.stages;
-    LangPace checked = {expect_rate(checker, pace, scope), 1};
+    LangPace checked = {.rate = expect_rate(checker, pace, scope), .stages = 1};
     if (stages)
         checked.stages = expect_count(checker, stages, scope, "the number of stages", 1);
     if (stages && checked.stages > CHECK_MAX_STAGES)
