@@ -9,8 +9,9 @@
 /* Whether the name is that of a chain's file. */
 bool exchange_is_chain(const char *path);
 
-/* Reads a .tra file and those beside it. `imported` starts as all zero; free it even after a failure. */
-upk_status exchange_import(const char *tra_path, const ImportOptions *options, ImportedChain *imported,
+/* Reads a .drn file, or a .tra file and those beside it. `imported` starts as all zero; free it even after a
+ * failure. */
+upk_status exchange_import(const char *path, const ImportOptions *options, ImportedChain *imported,
                            Failure *failure);
 
 /* Whether the place suits the format. That is best asked before the chain is made. */

@@ -66,35 +66,51 @@ static upk_status read_files_beside(PrismReader *reader, const Path *base, Failu
     return status;
 }
 
-static void warn_of_guesses(const PrismReader *reader, const Path *base) {
-    Path path;
-    if (!path_find(base, 0, ".lab", &path))
-        listener_say(&reader->options->listener, MESSAGE_WARNING, NULL,
-                     "there is no %s, so the chain starts in state 0", path.text);
-    else if (reader->start_count == 0)
-        listener_say(&reader->options->listener, MESSAGE_WARNING, path.text,
+static void warn_of_start(const PrismReader *reader, const char *path) {
+    if (reader->start_count == 0)
+        listener_say(&reader->options->listener, MESSAGE_WARNING, path,
                      "no state is labelled \"init\", so the chain starts in state 0");
     else if (reader->start_count > 1 && !reader->has_probabilities)
-        listener_say(&reader->options->listener, MESSAGE_WARNING, path.text,
+        listener_say(&reader->options->listener, MESSAGE_WARNING, path,
                      "%u states are labelled \"init\"; they are taken as equally likely",
                      reader->start_count);
 }
 
-bool exchange_is_chain(const char *path) {
-    const char *ending = strrchr(path, '.');
-    return ending && text_same_word(ending, ".tra");
-}
-
-upk_status exchange_import(const char *tra_path, const ImportOptions *options, ImportedChain *imported,
-                           Failure *failure) {
-    PrismReader reader = {.options = options, .imported = imported};
-    Path base;
+static upk_status read_prism(PrismReader *reader, const char *tra_path, Failure *failure) {
+    Path base, labels;
     upk_status status = path_base(tra_path, ".tra", &base, failure);
     if (status == UPK_OK)
-        status = read_file(&reader, tra_path, prism_read_transitions, failure);
+        status = read_file(reader, tra_path, prism_read_transitions, failure);
+    if (status || (status = read_files_beside(reader, &base, failure)))
+        return status;
+    bool has_labels = path_find(&base, 0, ".lab", &labels);
+    if (has_labels || reader->start_count > 0)
+        warn_of_start(reader, has_labels ? labels.text : tra_path);
+    else
+        listener_say(&reader->options->listener, MESSAGE_WARNING, NULL,
+                     "there is no %s, so the chain starts in state 0", labels.text);
+    return UPK_OK;
+}
+
+static upk_status read_drn(PrismReader *reader, const char *path, Failure *failure) {
+    upk_status status = read_file(reader, path, drn_read, failure);
     if (status == UPK_OK)
-        status = read_files_beside(&reader, &base, failure);
-    if (status == UPK_OK)
-        warn_of_guesses(&reader, &base);
+        warn_of_start(reader, path);
+    return status;
+}
+
+static bool ends_in(const char *path, const char *wanted) {
+    const char *ending = strrchr(path, '.');
+    return ending && text_same_word(ending, wanted);
+}
+
+bool exchange_is_chain(const char *path) {
+    return ends_in(path, ".tra") || ends_in(path, ".drn");
+}
+
+upk_status exchange_import(const char *path, const ImportOptions *options, ImportedChain *imported,
+                           Failure *failure) {
+    PrismReader reader = {.options = options, .imported = imported};
+    upk_status status = (ends_in(path, ".drn") ? read_drn : read_prism)(&reader, path, failure);
     return prism_finish(&reader, status, failure);
 }

@@ -17,7 +17,7 @@ static ImportedReward *newest(const PrismReader *reader) {
 }
 
 /* Takes over `name`, which is NULL after a failure. The values start as zeros. */
-static void add_reward(PrismReader *reader, Scanner *scanner, char *name, bool is_label) {
+static ImportedReward *add_vector(PrismReader *reader, Scanner *scanner, char *name, bool is_label) {
     ImportedChain *imported = reader->imported;
     if (imported->reward_count == PRISM_MAX_REWARDS)
         scanner_fail(scanner, NULL, "the limit is %d rewards and labels together", PRISM_MAX_REWARDS);
@@ -27,13 +27,21 @@ static void add_reward(PrismReader *reader, Scanner *scanner, char *name, bool i
         imported->rewards = prism_allocate(reader, scanner, PRISM_MAX_REWARDS, sizeof *imported->rewards);
     if (scanner->status) {
         free(name);
-        return;
+        return NULL;
     }
     ImportedReward *reward = &imported->rewards[imported->reward_count++];
     *reward = (ImportedReward){.name = name, .is_label = is_label};
     reward->values = prism_allocate(reader, scanner, reader->states, sizeof *reward->values);
     if (reader->sink != UPK_NO_STATE)
         reward->upper = prism_allocate(reader, scanner, reader->states, sizeof *reward->upper);
+    return scanner->status ? NULL : reward;
+}
+
+void prism_begin_bounds(const PrismReader *reader, ImportedReward *reward) {
+    if (!reward->upper)
+        return;
+    memcpy(reward->upper, reward->values, reader->states * sizeof *reward->upper);
+    reward->upper[reader->sink] = reward->is_label ? 1 : NAN; /* any label may hold beyond the sink */
 }
 
 /* Replaces a name that came from malloc with a longer one. */
@@ -84,6 +92,10 @@ static char *default_name(const PrismReader *reader, Scanner *scanner) {
     return scanner_allocated(scanner, strdup(name));
 }
 
+ImportedReward *prism_add_reward(PrismReader *reader, Scanner *scanner, char *name) {
+    return add_vector(reader, scanner, name ? name : default_name(reader, scanner), false);
+}
+
 /* Returns the number of entries that the first line promises, and where it does. */
 static uint64_t read_sizes(const PrismReader *reader, Scanner *scanner, LangLocation *promise) {
     if (scanner_count(scanner, "the number of states") != reader->states)
@@ -110,45 +122,49 @@ static void read_reward_values(const PrismReader *reader, Scanner *scanner, doub
     for (uint32_t state = 0; state < reader->states; state++)
         if (isnan(values[state]))
             values[state] = 0;
-    prism_check_lines(scanner, promise, promised, found);
+    prism_check_lines(scanner, promise, promised, found, false);
+}
+
+void prism_read_upper_note(const PrismReader *reader, Scanner *scanner, ImportedReward *reward) {
+    if (!reward->upper) {
+        scanner_fail(scanner, "no note names a sink", "only a truncated chain has bounds on its rewards");
+        return;
+    }
+    uint32_t state = scanner_state(scanner, reader->states);
+    reward->upper[state] = scanner_number(scanner, "a reward");
+    if (reward->upper[state] < reward->values[state])
+        scanner_fail(scanner, NULL, "this bound is below the state's reward");
+    scanner_end_line(scanner, NULL);
+}
+
+void prism_check_bounds(const PrismReader *reader, Scanner *scanner, const ImportedReward *reward) {
+    if (!reward->upper || !isnan(reward->upper[reader->sink]))
+        return;
+    scanner->field = (LangLocation){.source = &scanner->source};
+    scanner_fail(scanner, "start the file with the note '" PRISM_NOTE " upper STATE BOUND'",
+                 "the reward has no upper bound in state %u, the sink", reader->sink);
 }
 
 static void read_reward_note(PrismReader *reader, Scanner *scanner) {
     ImportedReward *reward = newest(reader);
-    if (scanner_accept(scanner, "name")) {
+    if (scanner_accept(scanner, "name"))
         rename_reward(reader, scanner, reward, scanner_quoted(scanner));
-    } else if (!scanner_accept(scanner, "upper")) {
+    else if (scanner_accept(scanner, "upper"))
+        prism_read_upper_note(reader, scanner, reward);
+    else
         prism_refuse_note(scanner);
-    } else if (!reward->upper) {
-        scanner_fail(scanner, "the .tra file names no sink",
-                     "only a truncated chain has bounds on its rewards");
-    } else {
-        uint32_t state = scanner_state(scanner, reader->states);
-        reward->upper[state] = scanner_number(scanner, "a reward");
-        if (reward->upper[state] < reward->values[state])
-            scanner_fail(scanner, NULL, "this bound is below the state's reward");
-        scanner_end_line(scanner, NULL);
-    }
 }
 
 void prism_read_state_rewards(PrismReader *reader, Scanner *scanner) {
     char *name = read_reward_name(scanner, "Transition rewards");
     reader->partner_is_named = name != NULL;
-    add_reward(reader, scanner, name ? name : default_name(reader, scanner), false);
-    if (scanner->status)
+    ImportedReward *reward = reader->partner = prism_add_reward(reader, scanner, name);
+    if (!reward)
         return;
-    ImportedReward *reward = reader->partner = newest(reader);
     read_reward_values(reader, scanner, reward->values);
-    if (reward->upper) {
-        memcpy(reward->upper, reward->values, reader->states * sizeof *reward->upper);
-        reward->upper[reader->sink] = NAN;
-    }
+    prism_begin_bounds(reader, reward);
     prism_reread_notes(reader, scanner, read_reward_note);
-    if (reward->upper && isnan(reward->upper[reader->sink])) {
-        scanner->field = (LangLocation){.source = &scanner->source};
-        scanner_fail(scanner, "start the file with '# " PRISM_NOTE " upper STATE BOUND'",
-                     "the reward has no upper bound in state %u, the sink", reader->sink);
-    }
+    prism_check_bounds(reader, scanner, reward);
 }
 
 /* The reward of the same name, or else that of the same number unless its name differs, or else a new one. */
@@ -161,8 +177,7 @@ static ImportedReward *find_structure(PrismReader *reader, Scanner *scanner) {
         reward = reader->partner;
         rename_reward(reader, scanner, reward, name);
     } else {
-        add_reward(reader, scanner, name ? name : default_name(reader, scanner), false);
-        reward = scanner->status ? NULL : newest(reader);
+        reward = prism_add_reward(reader, scanner, name);
     }
     return reward;
 }
@@ -175,19 +190,18 @@ static void refuse_note(PrismReader *reader, Scanner *scanner) {
 void prism_read_transition_rewards(PrismReader *reader, Scanner *scanner) {
     ImportedReward *reward = find_structure(reader, scanner);
     LangLocation promise;
-    uint64_t promised = read_sizes(reader, scanner, &promise), found = 0;
+    uint64_t promised = read_sizes(reader, scanner, &promise);
     reader->trew_files++;
-    for (; reward && scanner_next_data(scanner); found++)
-        prism_read_transition_reward(reader, scanner, reward->values);
-    prism_check_lines(scanner, promise, promised, found);
+    bool has_rows = prism_has_rows(scanner);
+    uint64_t found = reward ? prism_read_earnings(reader, scanner, reward->values, has_rows) : 0;
+    prism_check_lines(scanner, promise, promised, found, has_rows);
     prism_reread_notes(reader, scanner, refuse_note);
 }
 
 /* ---- Labels ---- */
 
 /* PRISM lets a label and a reward share a name. The reward keeps it, unless the label has a meaning here. */
-static void add_label(PrismReader *reader, Scanner *scanner) {
-    char *name = scanner_quoted(scanner);
+ImportedReward *prism_add_label(PrismReader *reader, Scanner *scanner, char *name) {
     ImportedReward *rival = name ? find(reader, name) : NULL;
     if (rival && !rival->is_label) {
         bool has_meaning = strcmp(name, "down") == 0;
@@ -195,7 +209,7 @@ static void add_label(PrismReader *reader, Scanner *scanner) {
             scanner_fail(scanner, "give the reward another name", "there is a reward 'down' already");
         add_suffix(scanner, has_meaning ? &rival->name : &name, has_meaning ? "_reward" : "_label");
     }
-    add_reward(reader, scanner, name, true);
+    return add_vector(reader, scanner, name, true);
 }
 
 /* Returns the values of the label "init", or NULL. */
@@ -206,10 +220,10 @@ static const double *read_label_names(PrismReader *reader, Scanner *scanner, dou
         if (number >= PRISM_MAX_REWARDS || labels[number])
             scanner_fail(scanner, NULL, "each label has a number of its own, below %d", PRISM_MAX_REWARDS);
         scanner_expect(scanner, "=", "the first line names the labels: 0=\"init\" 1=\"deadlock\" 2=\"down\"");
-        add_label(reader, scanner);
-        if (scanner->status)
+        const ImportedReward *label = prism_add_label(reader, scanner, scanner_quoted(scanner));
+        if (!label)
             break;
-        labels[number] = newest(reader)->values;
+        labels[number] = label->values;
         if (scanner->field.length == strlen("init") && strncmp(field_text(scanner->field), "init", 4) == 0)
             init = labels[number];
     }
@@ -238,15 +252,7 @@ static void rename_label(PrismReader *reader, Scanner *scanner) {
         scanner_fail(scanner, NULL, "there is no such label");
 }
 
-static void read_label_note(PrismReader *reader, Scanner *scanner) {
-    if (scanner_accept(scanner, "name")) {
-        rename_label(reader, scanner);
-        return;
-    }
-    if (!scanner_accept(scanner, "initial")) {
-        prism_refuse_note(scanner);
-        return;
-    }
+void prism_read_initial_note(PrismReader *reader, Scanner *scanner) {
     uint32_t state = scanner_state(scanner, reader->states);
     double probability = scanner_number(scanner, "a probability");
     if (probability <= 0 || probability > 1)
@@ -255,12 +261,29 @@ static void read_label_note(PrismReader *reader, Scanner *scanner) {
     reader->initial[state] += probability;
 }
 
+static void read_label_note(PrismReader *reader, Scanner *scanner) {
+    if (scanner_accept(scanner, "name"))
+        rename_label(reader, scanner);
+    else if (scanner_accept(scanner, "initial"))
+        prism_read_initial_note(reader, scanner);
+    else
+        prism_refuse_note(scanner);
+}
+
+/* The .tra file's own starts, if it lists any. */
+static const double *choose_starts(const PrismReader *reader, Scanner *scanner, const double *init) {
+    for (uint32_t state = 0; init && reader->listed_starts && state < reader->states; state++)
+        if (init[state] != reader->listed_starts[state])
+            scanner_fail(scanner, "the file may belong to another chain",
+                         "the label \"init\" and the .tra file differ on whether state %u is a start", state);
+    return reader->listed_starts ? reader->listed_starts : init;
+}
+
 /* The notes give the probabilities of the states labelled "init". With none they are equal, as in PRISM. */
-static void read_start(PrismReader *reader, Scanner *scanner, const double *init) {
-    double *initial = reader->initial = prism_allocate(reader, scanner, reader->states, sizeof *initial);
-    if (!initial)
-        return;
-    prism_reread_notes(reader, scanner, read_label_note);
+void prism_settle_start(PrismReader *reader, Scanner *scanner, const double *init) {
+    double *initial = reader->initial;
+    init = choose_starts(reader, scanner, init);
+    reader->start_count = 0;
     double total = 0;
     bool agrees = true;
     for (uint32_t state = 0; state < reader->states; state++) {
@@ -291,14 +314,11 @@ void prism_read_labels(PrismReader *reader, Scanner *scanner) {
     const double *init = read_label_names(reader, scanner, labels);
     while (scanner_next_data(scanner))
         read_labelled_state(reader, scanner, labels);
-    read_start(reader, scanner, init);
-
-    /* Any label may hold beyond the sink. */
-    for (size_t i = first; !scanner->status && i < reader->imported->reward_count; i++) {
-        ImportedReward *label = &reader->imported->rewards[i];
-        if (label->upper) {
-            memcpy(label->upper, label->values, reader->states * sizeof *label->upper);
-            label->upper[reader->sink] = 1;
-        }
-    }
+    free(reader->initial);
+    if (!(reader->initial = prism_allocate(reader, scanner, reader->states, sizeof *reader->initial)))
+        return;
+    prism_reread_notes(reader, scanner, read_label_note);
+    prism_settle_start(reader, scanner, init);
+    for (size_t i = first; i < reader->imported->reward_count; i++)
+        prism_begin_bounds(reader, &reader->imported->rewards[i]);
 }

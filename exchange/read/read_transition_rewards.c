@@ -43,27 +43,48 @@ static void list_pairs(PrismReader *reader, Scanner *scanner) {
     reader->pair_count = count;
 }
 
-void prism_read_transition_reward(PrismReader *reader, Scanner *scanner, double *values) {
-    PrismPair key = {.source = scanner_state(scanner, reader->states)};
-    key.target = scanner_state(scanner, reader->states);
+/* The rate of the transition whose target has just been read. */
+static double take_rate(PrismReader *reader, Scanner *scanner, uint32_t source, uint32_t target) {
+    PrismPair key = {.source = source, .target = target};
     if (reader->sink != UPK_NO_STATE)
         scanner_fail(scanner, "give the reward as a rate in a .srew file, with a bound for the sink",
                      "a transition reward has no bound beyond the sink of a truncated chain");
     if (!reader->pairs)
         list_pairs(reader, scanner);
     if (scanner->status || !reader->pairs)
-        return;
+        return 0;
     PrismPair *pair = bsearch(&key, reader->pairs, reader->pair_count, sizeof key, by_states);
     if (!pair) {
         scanner_fail(scanner, "the file may belong to another chain", "the .tra file has no such transition");
-        return;
+        return 0;
     }
     if (pair->last_file == reader->trew_files)
         scanner_fail(scanner, NULL, "this transition has a reward already");
     pair->last_file = reader->trew_files;
-    double reward = scanner_number(scanner, "a reward");
-    values[key.source] = fma(pair->rate, reward, values[key.source]);
-    if (!isfinite(values[key.source]))
+    return pair->rate;
+}
+
+static void earn(Scanner *scanner, double rate, double reward, double *value) {
+    *value = fma(rate, reward, *value);
+    if (!isfinite(*value))
         scanner_fail(scanner, NULL, "this reward times the transition's rate is too large");
-    scanner_end_line(scanner, "a line holds a source, a target and a reward");
+}
+
+uint64_t prism_read_earnings(PrismReader *reader, Scanner *scanner, double *values, bool has_rows) {
+    uint64_t found = 0;
+    while (scanner_next_data(scanner)) {
+        uint32_t source = scanner_state(scanner, reader->states);
+        for (; has_rows && scanner_has_field(scanner); found++) {
+            double reward = scanner_number_before(scanner, ':', "a reward");
+            double rate = take_rate(reader, scanner, source, prism_read_row_target(reader, scanner));
+            earn(scanner, rate, reward, &values[source]);
+        }
+        if (!has_rows) {
+            double rate = take_rate(reader, scanner, source, scanner_state(scanner, reader->states));
+            earn(scanner, rate, scanner_number(scanner, "a reward"), &values[source]);
+            found++;
+        }
+        scanner_end_line(scanner, "a line holds a source, a target and a reward");
+    }
+    return found;
 }

@@ -11,7 +11,7 @@
 
 /* What a finished chain takes, beside the reader's own arrays. */
 enum { CHAIN_BYTES_A_STATE = 48, CHAIN_BYTES_A_TRANSITION = 12 };
-enum { SHORTEST_LINE = sizeof "0 1 1" };
+enum { SHORTEST_LINE = sizeof "0 1 1", SHORTEST_ENTRY = sizeof "1:1" };
 
 #define MAX_RATE 1e150
 
@@ -36,12 +36,14 @@ void prism_refuse_note(Scanner *scanner) {
                  "this note is unknown");
 }
 
-void prism_check_lines(Scanner *scanner, LangLocation where, uint64_t promised, uint64_t found) {
+void prism_check_lines(Scanner *scanner, LangLocation where, uint64_t promised, uint64_t found,
+                       bool has_rows) {
     if (found == promised)
         return;
     scanner->field = where;
     scanner_fail(scanner, found < promised ? "the file may have been cut short" : "correct the count",
-                 "%" PRIu64 " lines should follow, but there are %" PRIu64, promised, found);
+                 "%" PRIu64 " %s should follow, but there are %" PRIu64, promised,
+                 has_rows && found > 0 ? "entries" : "lines", found);
 }
 
 static void check_model_type(Scanner *scanner) {
@@ -50,22 +52,31 @@ static void check_model_type(Scanner *scanner) {
         scanner_fail(scanner, "Upkeep solves continuous-time chains only", "this model is not a CTMC");
 }
 
-static void read_sizes(PrismReader *reader, Scanner *scanner, uint64_t *transitions) {
-    static const char form[] = "the first line gives the numbers of states and of transitions";
-    if (!scanner_next_data(scanner))
-        scanner_fail(scanner, form, "the file holds no chain");
+void prism_read_state_count(PrismReader *reader, Scanner *scanner, const char *form) {
+    reader->sink = reader->home = UPK_NO_STATE;
+    reader->imported->mission = HOURS_A_YEAR;
+    reader->imported->sink_failures = INFINITY;
     uint64_t states = scanner_count(scanner, "the number of states");
     if (states == 0 || states >= UPK_NO_STATE)
         scanner_fail(scanner, form, "a chain has from 1 to %u states", UPK_NO_STATE - 1);
-    *transitions = scanner_count(scanner, "the number of transitions");
-    scanner_end_line(scanner, "the first line gives two numbers, of states and of transitions; "
-                              "three are the mark of an MDP, which Upkeep does not solve");
     size_t most = reader->options->max_states;
     if (!scanner->status && most > 0 && states > most)
         scanner->status =
             FAIL(scanner->failure, UPK_LIMIT, "%s has %s states, more than %s allows", scanner->source.name,
                  number_count(states).text, reader->options->max_states_name);
     reader->states = (uint32_t)states;
+}
+
+/* Returns the number of transitions. */
+static uint64_t read_sizes(PrismReader *reader, Scanner *scanner) {
+    static const char form[] = "the first line gives the numbers of states and of transitions";
+    if (!scanner_next_data(scanner))
+        scanner_fail(scanner, form, "the file holds no chain");
+    prism_read_state_count(reader, scanner, form);
+    uint64_t transitions = scanner_count(scanner, "the number of transitions");
+    scanner_end_line(scanner, "the first line gives two numbers, of states and of transitions; "
+                              "three are the mark of an MDP, which Upkeep does not solve");
+    return transitions;
 }
 
 static double read_positive(Scanner *scanner, const char *what) {
@@ -75,7 +86,7 @@ static double read_positive(Scanner *scanner, const char *what) {
     return value;
 }
 
-static void read_note(PrismReader *reader, Scanner *scanner) {
+void prism_read_chain_note(PrismReader *reader, Scanner *scanner) {
     if (scanner_accept(scanner, "mission")) {
         reader->imported->mission = read_positive(scanner, "a time");
     } else if (scanner_accept(scanner, "sink")) {
@@ -111,39 +122,9 @@ static void skip_action(Scanner *scanner) {
     scanner_end_line(scanner, form);
 }
 
-/* Keeps the transition if there is `room` for it. */
-static void read_transition(PrismReader *reader, Scanner *scanner, size_t room) {
-    uint32_t source = scanner_state(scanner, reader->states);
-    uint32_t target = scanner_state(scanner, reader->states);
-    double rate = scanner_number(scanner, "a rate");
-    if (rate < 0 || rate > MAX_RATE)
-        scanner_fail(scanner, source == target ? "leave out the generator's diagonal" : NULL,
-                     "a rate lies between 0 and %g", MAX_RATE);
-    if (source == reader->sink && target != source && rate > 0)
-        scanner_fail(scanner, NULL, "no transition can leave the sink");
-    skip_action(scanner);
-    if (reader->transitions < room) {
-        reader->source[reader->transitions] = source;
-        reader->target[reader->transitions] = target;
-        reader->rate[reader->transitions] = rate;
-    }
-    reader->transitions++;
-}
-
-void prism_read_transitions(PrismReader *reader, Scanner *scanner) {
-    reader->sink = reader->home = UPK_NO_STATE;
-    reader->imported->mission = HOURS_A_YEAR;
-    reader->imported->sink_failures = INFINITY;
-    for (; scanner_next_comment(scanner); scanner_skip_line(scanner))
-        if (scanner_accept(scanner, "Transitions") && scanner_accept(scanner, "("))
-            check_model_type(scanner);
-    uint64_t promised;
-    read_sizes(reader, scanner, &promised);
-    LangLocation promise = scanner->field;
-    prism_reread_notes(reader, scanner, read_note);
-
+void prism_make_room(PrismReader *reader, Scanner *scanner, uint64_t promised, size_t shortest) {
     /* The count is not trusted with more memory than the file's length justifies. */
-    size_t room = scanner->source.length / SHORTEST_LINE;
+    size_t room = scanner->source.length / shortest;
     if (promised < room)
         room = (size_t)promised;
     prism_reserve(reader, scanner,
@@ -151,9 +132,97 @@ void prism_read_transitions(PrismReader *reader, Scanner *scanner) {
     reader->source = prism_allocate(reader, scanner, room, sizeof *reader->source);
     reader->target = prism_allocate(reader, scanner, room, sizeof *reader->target);
     reader->rate = prism_allocate(reader, scanner, room, sizeof *reader->rate);
-    while (scanner_next_data(scanner))
-        read_transition(reader, scanner, room);
-    prism_check_lines(scanner, promise, promised, reader->transitions);
+    reader->room = scanner->status ? 0 : room;
+}
+
+void prism_add_transition(PrismReader *reader, Scanner *scanner, uint32_t source, uint32_t target,
+                          double rate) {
+    if (rate < 0 || rate > MAX_RATE)
+        scanner_fail(scanner, source == target ? "leave out the generator's diagonal" : NULL,
+                     "a rate lies between 0 and %g", MAX_RATE);
+    if (source == reader->sink && target != source && rate > 0)
+        scanner_fail(scanner, NULL, "no transition can leave the sink");
+    if (reader->transitions < reader->room) {
+        reader->source[reader->transitions] = source;
+        reader->target[reader->transitions] = target;
+        reader->rate[reader->transitions] = rate;
+    }
+    reader->transitions++;
+}
+
+static void read_transition(PrismReader *reader, Scanner *scanner) {
+    uint32_t source = scanner_state(scanner, reader->states);
+    uint32_t target = scanner_state(scanner, reader->states);
+    prism_add_transition(reader, scanner, source, target, scanner_number(scanner, "a rate"));
+    skip_action(scanner);
+}
+
+bool prism_has_rows(const Scanner *scanner) {
+    Scanner ahead = *scanner;
+    for (; scanner_next_data(&ahead); scanner_skip_line(&ahead)) {
+        bool is_start = *field_text(scanner_until(&ahead, " \t#")) == '-';
+        LangLocation second = scanner_until(&ahead, " \t#");
+        if (!is_start && second.length > 0)
+            return memchr(field_text(second), ':', second.length) != NULL;
+    }
+    return true; /* only rows may be empty */
+}
+
+uint32_t prism_read_row_target(const PrismReader *reader, Scanner *scanner) {
+    scanner_expect(scanner, ":",
+                   "a row holds a source and then entries such as 0.5:3, a value and its target");
+    uint32_t target = scanner_state(scanner, reader->states);
+    if (*scanner->at == ':')
+        scanner_until(scanner, " \t#");
+    return target;
+}
+
+static void read_row(PrismReader *reader, Scanner *scanner) {
+    uint32_t source = scanner_state(scanner, reader->states);
+    while (scanner_has_field(scanner)) {
+        double rate = scanner_number_before(scanner, ':', "a rate");
+        LangLocation where = scanner->field;
+        uint32_t target = prism_read_row_target(reader, scanner);
+        scanner->field = where;
+        prism_add_transition(reader, scanner, source, target, rate);
+    }
+    scanner_skip_line(scanner);
+}
+
+/* A start is written as a transition with no source and no rate, and is not counted as one. */
+static void read_start(PrismReader *reader, Scanner *scanner, bool has_rows) {
+    static const char form[] = "a line for an initial state is like '- 0 -'";
+    if (!reader->listed_starts)
+        reader->listed_starts = prism_allocate(reader, scanner, reader->states, sizeof(double));
+    scanner_expect(scanner, "-", form);
+    bool is_entry = has_rows && scanner_accept(scanner, "-:");
+    uint32_t state = scanner_state(scanner, reader->states);
+    if (!is_entry)
+        scanner_expect(scanner, "-", form);
+    scanner_end_line(scanner, form);
+    if (!scanner->status)
+        reader->listed_starts[state] = 1;
+}
+
+void prism_read_transitions(PrismReader *reader, Scanner *scanner) {
+    for (; scanner_next_comment(scanner); scanner_skip_line(scanner))
+        if (scanner_accept(scanner, "Transitions") && scanner_accept(scanner, "("))
+            check_model_type(scanner);
+    uint64_t promised = read_sizes(reader, scanner);
+    LangLocation promise = scanner->field;
+    prism_reread_notes(reader, scanner, prism_read_chain_note);
+    bool has_rows = prism_has_rows(scanner);
+    prism_make_room(reader, scanner, promised, has_rows ? SHORTEST_ENTRY : SHORTEST_LINE);
+    while (scanner_next_data(scanner)) {
+        if (scanner->at[0] == '-' && (scanner->at[1] == ' ' || scanner->at[1] == '\t'))
+            read_start(reader, scanner, has_rows);
+        else
+            (has_rows ? read_row : read_transition)(reader, scanner);
+    }
+    prism_check_lines(scanner, promise, promised, reader->transitions, has_rows);
+    if (reader->listed_starts &&
+        (reader->initial = prism_allocate(reader, scanner, reader->states, sizeof *reader->initial)))
+        prism_settle_start(reader, scanner, NULL);
 }
 
 static upk_status make_chain(const PrismReader *reader, Failure *failure) {
@@ -182,6 +251,7 @@ upk_status prism_finish(PrismReader *reader, upk_status status, Failure *failure
     free(reader->target);
     free(reader->rate);
     free(reader->initial);
+    free(reader->listed_starts);
     free(reader->pairs);
     return status;
 }

@@ -1,5 +1,8 @@
 #include "exchange/read/scanner.h"
 
+#include "base/text.h"
+#include "exchange/read/decimal.h"
+
 #include <ctype.h>
 #include <errno.h>
 #include <math.h>
@@ -18,8 +21,11 @@ static size_t straighten(char *text) {
     static const struct {
         char typeset[4], plain;
     } signs[] = {{"−", '-'}, {"–", '-'}, {"‑", '-'}, {"“", '"'}, {"”", '"'}, {"„", '"'}};
-    size_t length = 0;
-    for (const char *from = text; *from; length++) {
+    const char *first = strchr(text, '\xE2');
+    if (!first)
+        return strlen(text);
+    size_t length = (size_t)(first - text);
+    for (const char *from = first; *from; length++) {
         char plain = '\0';
         for (size_t i = 0; *from == '\xE2' && i < sizeof signs / sizeof *signs; i++)
             if (strncmp(from, signs[i].typeset, 3) == 0)
@@ -33,7 +39,7 @@ static size_t straighten(char *text) {
 
 upk_status scanner_open(Scanner *scanner, const char *name, const void *bytes, size_t size,
                         Failure *failure) {
-    *scanner = (Scanner){.failure = failure};
+    *scanner = (Scanner){.comment = "#", .failure = failure};
     char *text = NULL;
     size_t length;
     upk_status decoded = lang_decode(bytes, size, &text, &length);
@@ -76,8 +82,28 @@ void scanner_fail(Scanner *scanner, const char *hint, const char *format, ...) {
     free(text);
 }
 
-static void skip(Scanner *scanner, const char *characters) {
-    scanner->at += strspn(scanner->at, characters);
+/* Fields are a few characters long, so plain loops beat the library's searches. */
+static bool is_blank(char c) {
+    return c == ' ' || c == '\t';
+}
+
+static bool is_among(char c, const char *characters) {
+    while (*characters && *characters != c)
+        characters++;
+    return *characters != '\0';
+}
+
+static bool ends_line(char c) {
+    return c == '\n' || c == '\0';
+}
+
+static bool ends_field(char c) {
+    return is_blank(c) || ends_line(c) || c == '#';
+}
+
+static void skip_blanks(Scanner *scanner) {
+    while (is_blank(*scanner->at))
+        scanner->at++;
 }
 
 /* Makes the next `length` characters the current field, and steps past them. */
@@ -90,12 +116,14 @@ static const char *take(Scanner *scanner, size_t length) {
 }
 
 void scanner_skip_line(Scanner *scanner) {
-    scanner->at += strcspn(scanner->at, "\n");
+    if (*scanner->at != '\n')
+        scanner->at += strcspn(scanner->at, "\n");
 }
 
 bool scanner_next_comment(Scanner *scanner) {
-    skip(scanner, BLANKS "\n");
-    return scanner_accept(scanner, "#");
+    while (is_blank(*scanner->at) || *scanner->at == '\n')
+        scanner->at++;
+    return *scanner->at == *scanner->comment && scanner_accept(scanner, scanner->comment);
 }
 
 bool scanner_next_data(Scanner *scanner) {
@@ -105,16 +133,16 @@ bool scanner_next_data(Scanner *scanner) {
 }
 
 bool scanner_has_field(Scanner *scanner) {
-    skip(scanner, BLANKS);
-    return !scanner->status && !strchr("#\n", *scanner->at);
+    skip_blanks(scanner);
+    return !scanner->status && !ends_field(*scanner->at);
 }
 
 LangLocation scanner_until(Scanner *scanner, const char *stops) {
-    skip(scanner, BLANKS);
+    skip_blanks(scanner);
     size_t length = 0;
-    while (scanner->at[length] != '\n' && !strchr(stops, scanner->at[length]))
+    while (!ends_line(scanner->at[length]) && !is_among(scanner->at[length], stops))
         length++;
-    while (length > 0 && strchr(BLANKS, scanner->at[length - 1]))
+    while (length > 0 && is_blank(scanner->at[length - 1]))
         length--;
     take(scanner, length);
     return scanner->field;
@@ -129,9 +157,11 @@ void scanner_end_line(Scanner *scanner, const char *form) {
 }
 
 bool scanner_accept(Scanner *scanner, const char *text) {
-    skip(scanner, BLANKS);
-    size_t length = strlen(text);
-    if (scanner->status || strncmp(scanner->at, text, length) != 0 ||
+    skip_blanks(scanner);
+    size_t length = 0;
+    while (text[length] && scanner->at[length] == text[length])
+        length++;
+    if (scanner->status || text[length] ||
         (isalpha((unsigned char)text[length - 1]) && isalnum((unsigned char)scanner->at[length])))
         return false;
     take(scanner, length);
@@ -149,17 +179,29 @@ static bool field_holds(const Scanner *scanner, char character) {
     return memchr(field_text(scanner->field), character, scanner->field.length) != NULL;
 }
 
-uint64_t scanner_count(Scanner *scanner, const char *what) {
+static void refuse_count(Scanner *scanner, const char *what) {
     LangLocation field = scanner_until(scanner, BLANKS ":=#");
-    const char *text = field_text(field);
     if (field_holds(scanner, ',') || field_holds(scanner, ';'))
         scanner_fail(scanner, "separate fields with spaces, and put nothing between a number's digits",
                      "expected %s", what);
-    else if (field.length == 0 || strspn(text, DIGITS) != field.length)
+    else if (field.length == 0 || strspn(field_text(field), DIGITS) != field.length)
         scanner_fail(scanner, "write a whole number, 0 or more, in digits only", "expected %s", what);
-    else if (field.length > MAX_COUNT_DIGITS)
+    else
         scanner_fail(scanner, NULL, "this is too large for %s", what);
-    return scanner->status ? 0 : strtoull(text, NULL, 10);
+}
+
+uint64_t scanner_count(Scanner *scanner, const char *what) {
+    skip_blanks(scanner);
+    const char *text = scanner->at;
+    uint64_t count = 0;
+    size_t length = 0;
+    for (; length < MAX_COUNT_DIGITS && text_is_digit(text[length]); length++)
+        count = 10 * count + (uint64_t)(text[length] - '0');
+    if (length > 0 && (ends_field(text[length]) || text[length] == ':' || text[length] == '='))
+        take(scanner, length);
+    else
+        refuse_count(scanner, what);
+    return scanner->status ? 0 : count;
 }
 
 uint32_t scanner_state(Scanner *scanner, uint32_t states) {
@@ -181,8 +223,8 @@ static bool read_decimal(const char **text, double *value) {
     return end == *text;
 }
 
-double scanner_number(Scanner *scanner, const char *what) {
-    const char *text = field_text(scanner_until(scanner, BLANKS "#"));
+static double read_any_number(Scanner *scanner, char stop, const char *what) {
+    const char *text = field_text(scanner_until(scanner, (char[]){' ', '\t', '#', stop, '\0'}));
     double value = 0, divisor = 1;
     errno = 0;
     bool is_number = read_decimal(&text, &value);
@@ -201,6 +243,20 @@ double scanner_number(Scanner *scanner, const char *what) {
     else if (!isfinite(quotient) || vanished)
         scanner_fail(scanner, NULL, "this is too %s for %s", vanished ? "small" : "large", what);
     return scanner->status ? 0 : quotient;
+}
+
+double scanner_number_before(Scanner *scanner, char stop, const char *what) {
+    skip_blanks(scanner);
+    double value;
+    size_t length = decimal_read(scanner->at, &value);
+    if (length == 0 || !(ends_field(scanner->at[length]) || scanner->at[length] == stop))
+        return read_any_number(scanner, stop, what);
+    take(scanner, length);
+    return scanner->status ? 0 : value;
+}
+
+double scanner_number(Scanner *scanner, const char *what) {
+    return scanner_number_before(scanner, ' ', what);
 }
 
 char *scanner_quoted(Scanner *scanner) {

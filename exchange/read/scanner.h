@@ -13,8 +13,9 @@
 
 typedef struct {
     LangSource source;
-    const char *at;     /* the next character */
-    LangLocation field; /* what was read last, which is where an error points */
+    const char *at;      /* the next character */
+    LangLocation field;  /* what was read last, which is where an error points */
+    const char *comment; /* what begins a line of comment: "#", unless it is changed */
     upk_status status;
     Failure *failure;
 } Scanner;
@@ -29,7 +30,7 @@ void scanner_fail(Scanner *scanner, const char *hint, const char *format, ...)
 /* Returns `block`; if that is NULL, fails for lack of memory. */
 void *scanner_allocated(Scanner *scanner, void *block);
 
-/* Steps past the '#' of the next line if it is a comment. Finish it with scanner_skip_line. */
+/* Steps past the mark of the next line if it is a comment. Finish it with scanner_skip_line. */
 bool scanner_next_comment(Scanner *scanner);
 /* Goes to the next line that holds data. False at the end of the file or after an error. */
 bool scanner_next_data(Scanner *scanner);
@@ -47,6 +48,8 @@ void scanner_expect(Scanner *scanner, const char *text, const char *form);
 uint64_t scanner_count(Scanner *scanner, const char *what);
 uint32_t scanner_state(Scanner *scanner, uint32_t states);
 double scanner_number(Scanner *scanner, const char *what); /* finite; a decimal or a fraction */
+/* The same, where `stop` ends it as a space does. */
+double scanner_number_before(Scanner *scanner, char stop, const char *what);
 /* Reads up to one of `stops` or the line's end, without the spaces around, and returns that field. */
 LangLocation scanner_until(Scanner *scanner, const char *stops);
 /* A name in double quotes, which the caller frees. */

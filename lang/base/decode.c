@@ -131,16 +131,48 @@ static size_t convert(Encoding encoding, const unsigned char *bytes, size_t size
     return length;
 }
 
+/* ASCII with no control character but tabs and line ends, as the largest files are. */
+static bool is_plain(const unsigned char *bytes, size_t size) {
+    enum { BLOCK = 64 }; /* a loop of fixed length is made of vector instructions */
+    unsigned char block[BLOCK], is_odd = 0;
+    for (size_t at = 0; at < size && !is_odd; at += BLOCK) {
+        if (size - at >= BLOCK)
+            memcpy(block, bytes + at, BLOCK);
+        else
+            memcpy(memset(block, ' ', BLOCK), bytes + at, size - at);
+        for (size_t i = 0; i < BLOCK; i++)
+            is_odd |= ((unsigned char)(block[i] - ' ') >= 0x80 - ' ') & (block[i] != '\n') &
+                      (block[i] != '\t') & (block[i] != '\r');
+    }
+    return !is_odd;
+}
+
+/* What `convert` does, for plain text. */
+static size_t copy_plain(const char *bytes, size_t size, char *out) {
+    size_t length = 0;
+    for (size_t at = 0; at < size;) {
+        const char *end = memchr(bytes + at, '\r', size - at);
+        size_t run = end ? (size_t)(end - bytes) - at : size - at;
+        memcpy(out + length, bytes + at, run);
+        length += run;
+        at += run + 1;
+        if (end && (at == size || bytes[at] != '\n'))
+            out[length++] = '\n';
+    }
+    return length;
+}
+
 upk_status lang_decode(const void *bytes, size_t size, char **text, size_t *length) {
     *text = NULL;
     *length = 0;
-    Encoding encoding = detect(bytes, size);
-    size_t needed = convert(encoding, bytes, size, NULL);
+    bool plain = is_plain(bytes, size);
+    Encoding encoding = plain ? UTF_8 : detect(bytes, size);
+    size_t needed = plain ? size : convert(encoding, bytes, size, NULL);
     if (needed == SIZE_MAX)
         return UPK_MODEL_ERROR;
     *text = calloc(needed + 1, 1);
     if (!*text)
         return UPK_NO_MEMORY;
-    *length = convert(encoding, bytes, size, *text);
+    *length = plain ? copy_plain(bytes, size, *text) : convert(encoding, bytes, size, *text);
     return UPK_OK;
 }

@@ -77,7 +77,7 @@ static const struct {
     {"module$", true, "endmodule", {"a PRISM model", FROM_PRISM}},
     {"toplevel$", false, NULL, {"a Galileo fault tree", FROM_TREE}},
     {"toplevel \"", true, NULL, {"a Galileo fault tree", FROM_TREE}},
-    {"@type", true, NULL, {"a chain in Storm's format DRN", EXPORT}},
+    {"@type", true, NULL, {"a chain in Storm's format DRN", "give it as a file whose name ends in .drn"}},
     {"<", false, "<opsa-mef", {"an Open-PSA fault tree", FROM_TREE}},
     {"<", false, "<html", {"a web page", "give the model's own text; " READABLE}},
     {"<", false, "</", {"an XML file", READABLE}},

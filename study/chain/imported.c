@@ -93,10 +93,7 @@ static upk_status get_vectors(RewardedChain *self, Measure measure, GenReward *r
 
 static void describe(const RewardedChain *self, uint32_t state, char *room, size_t size) {
     Text text = text_in(room, size);
-    if (imported_of(self)->state_names && imported_of(self)->state_names[state])
-        text_add(&text, "%s", imported_of(self)->state_names[state]);
-    else
-        text_add(&text, "state %lu", (unsigned long)state);
+    imported_chain_describe(imported_of(self), state, &text);
 }
 
 /* The condition is a label or a state's number, perhaps after "not". */
