@@ -291,6 +291,11 @@ typedef struct {
     double initially_working; /* 1 less the modes' `initially_failed`, with all its digits */
     const LangMode *modes;    /* [mode_count], at least one */
     size_t mode_count;
+
+    /* In a copy of a subsystem that can crash. Otherwise they are NULL, empty and false. */
+    const LangExpr *alive; /* unless this holds, no unit fails or ages, by any route */
+    LangBlock uncovered;   /* what an uncovered failure does, in place of crashing the whole system */
+    bool is_crash;         /* its one unit is failed while the copy of this name is crashed */
 } LangPool;
 
 typedef struct {
@@ -300,6 +305,7 @@ typedef struct {
     const LangExpr *until; /* or NULL */
     const LangExpr *stop;  /* or NULL */
     LangPace after, delay;
+    const char *copy; /* the name of the copy of a subsystem that it belongs to, or NULL */
 } LangPolicy;
 
 typedef struct {
@@ -338,6 +344,7 @@ typedef enum {
     LANG_REPAIR_ONE,   /* `parts` is one pool with a definite mode */
     LANG_REPAIR_ALL,   /* `parts`, which may have LANG_ALL_MODES */
     LANG_RENEW,        /* `parts`: their working units become new, at age 0 or in their first stage */
+    LANG_RESET,        /* `parts` become as in the fresh state; that is no repair, and counts in no flow */
     LANG_START_REPAIR, /* `policies` */
     LANG_CRASH,
 } LangActionKind;
@@ -389,6 +396,16 @@ typedef struct {
     int time_power; /* -1 for a cost per hour or a flow */
 } LangReward;
 
+/* A copy of a subsystem, for those who describe the model. Its behaviour is all in the other declarations. */
+typedef struct {
+    LangName name;
+    const char *subsystem;
+    size_t parent;             /* the copy that holds it, or LANG_NONE */
+    const LangExpr *up;        /* the very node that stands for it in other expressions */
+    const LangExpr *condition; /* of its `up when`, or NULL */
+    size_t crash;              /* the pool that stands for its crash state, or LANG_NONE */
+} LangCopy;
+
 /* Arrays are in the order of the text, with the declarations of one base name together. */
 typedef struct {
     const LangSource *source;
@@ -416,9 +433,10 @@ typedef struct {
     const LangSchedule *schedules;
     const LangInitial *initials; /* at least one */
     const LangReward *rewards;
+    const LangCopy *copies;
     const LangExpr *const *conditions; /* those of the request, in its order */
     size_t param_count, crew_count, pool_count, policy_count, graph_count, variable_count, event_count,
-        reaction_count, schedule_count, initial_count, reward_count, condition_count;
+        reaction_count, schedule_count, initial_count, reward_count, copy_count, condition_count;
 } LangModel;
 
 /* ---- Parsing and checking ---- */

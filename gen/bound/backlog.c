@@ -180,6 +180,10 @@ static void survey_shocks(SlowQueue *q, const LangPool *pool) {
             for (size_t k = 0; k < spread->targets.count; k++)
                 units += q->ranges->model->pools[spread->targets.items[k].pool].count;
         }
+    /* The crash of a copy fails the unit that stands for it, which has no failure rate of its own. */
+    for (size_t m = 0; pool->uncovered.count > 0 && m < pool->mode_count; m++)
+        spreading +=
+            product_upward(most(q, pool->modes[m].probability), most(q, pool->modes[m].coverage.complement));
     add_shocks(q, shared + product_upward(rate, fmin(1, spreading)), units);
 }
 

@@ -34,6 +34,8 @@ static void add_whole_pools(const LoadSurvey *survey, LangParts parts, double ra
                      times(rate, survey->ranges->model->pools[parts.items[i].pool].count));
 }
 
+static void survey_block(const LoadSurvey *survey, LangBlock block, double rate);
+
 /* At most `active` units fail at the rate in service; spares, and all while dormant, at the standby rate. A
  * shock comes out of the serving units' own rate, so it adds only the spares that it takes along. An
  * uncovered failure leaves no work, and a propagated one draws nothing further. */
@@ -48,7 +50,11 @@ static void survey_pool(const LoadSurvey *survey, size_t index) {
         const LangMode *mode = &pool->modes[m];
         double unit_rate = hit_rate + times(thinned(survey, in_service, mode->common_cause.value), spares);
         double mode_rate = thinned(survey, hit_rate, mode->probability);
-        survey->load->crash_rate += thinned(survey, mode_rate, mode->coverage.complement);
+        double uncovered = thinned(survey, mode_rate, mode->coverage.complement);
+        if (pool->uncovered.count == 0)
+            survey->load->crash_rate += uncovered;
+        else if (uncovered > 0)
+            survey_block(survey, pool->uncovered, uncovered);
         if (thinned(survey, mode_rate, mode->coverage.value) == 0)
             continue;
         add_failures(survey, (LangPart){index, m}, mode_rate, thinned(survey, unit_rate, mode->probability));
@@ -82,6 +88,8 @@ static void survey_block(const LoadSurvey *survey, LangBlock block, double rate)
         case LANG_REPAIR_ONE:
         case LANG_REPAIR_ALL: survey->load->events_repair |= rate > 0; break;
         case LANG_RENEW:
+        /* Even at the start, since nothing fails in the copy that has crashed. */
+        case LANG_RESET: survey->load->events_repair = true; break;
         case LANG_START_REPAIR: break;
         case LANG_CRASH:
             survey->load->crash_rate += rate;

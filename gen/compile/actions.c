@@ -32,11 +32,15 @@ void actions_begin_rule(Compiler *c, Rule head) {
 void actions_fail(Compiler *c, LangParts parts, double most) {
     for (size_t i = 0; i < parts.count; i++) {
         const ModeLayout *mode = program_mode(c->out, parts.items[i].pool, parts.items[i].mode);
+        const LangExpr *alive = c->model->pools[parts.items[i].pool].alive;
+        uint32_t test = alive ? actions_add(c, (Action){ACT_BRANCH, .value = formula_of_test(c, alive)}) : 0;
         actions_add(c, (Action){.kind = ACT_FAIL,
                                 .slot = mode->first_slot,
                                 .working = layout_working(c, parts.items[i].pool),
                                 .tally = mode->fail_tally,
                                 .most = most});
+        if (alive)
+            actions_land(c, test);
     }
 }
 
@@ -49,6 +53,19 @@ static void add_repairs(Compiler *c, LangParts parts, double most) {
                                     .stages = mode->stages,
                                     .tally = mode->repair_tally,
                                     .most = most});
+    }
+}
+
+static void add_resets(Compiler *c, LangParts parts) {
+    uint32_t unread = compiler_cell(c, 0);
+    for (size_t i = 0; i < parts.count; i++) {
+        const ModeLayout *mode;
+        for (const ModeLayout *end = layout_modes(c->out, parts.items[i], &mode); mode < end; mode++)
+            actions_add(c, (Action){.kind = ACT_REPAIR,
+                                    .slot = mode->first_slot,
+                                    .stages = mode->stages,
+                                    .tally = unread,
+                                    .most = INFINITY});
     }
 }
 
@@ -97,6 +114,7 @@ void actions_block(Compiler *c, LangBlock block) {
         case LANG_REPAIR_ONE: add_repairs(c, source->parts, 1); break;
         case LANG_REPAIR_ALL: add_repairs(c, source->parts, INFINITY); break;
         case LANG_RENEW: break;
+        case LANG_RESET: add_resets(c, source->parts); break;
         case LANG_START_REPAIR: add_starts(c, source->policies); break;
         case LANG_CRASH: actions_add(c, (Action){.kind = ACT_CRASH}); break;
         }

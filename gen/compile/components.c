@@ -21,7 +21,15 @@ static void add_coverage(Compiler *c, LangPart part, double most) {
     cover.working = layout_working(c, part.pool);
     cover.tally = program_mode(c->out, part.pool, part.mode)->fail_tally;
     cover.most = most;
-    actions_add(c, cover);
+    uint32_t draw = actions_add(c, cover);
+    LangBlock uncovered = c->model->pools[part.pool].uncovered;
+    if (uncovered.count == 0)
+        return;
+    uint32_t covered = actions_add(c, (Action){.kind = ACT_JUMP});
+    actions_land(c, draw);
+    actions_block(c, uncovered);
+    actions_add(c, (Action){.kind = ACT_END});
+    actions_land(c, covered);
 }
 
 /* The value as it is now, in a cell that later changes to the state leave alone. */
@@ -113,9 +121,16 @@ static void add_failure(Compiler *c, size_t index, Formula units, const LangExpr
     }
 }
 
+/* The units that can fail at all. */
+static uint32_t emit_exposed(Compiler *c, size_t index) {
+    const LangExpr *alive = c->model->pools[index].alive;
+    uint32_t units = layout_working(c, index);
+    return alive ? formula_op(c, LANG_PRODUCT, units, formula_expr(c, alive)) : units;
+}
+
 static uint32_t emit_in_service(Compiler *c, size_t index) {
     const LangPool *pool = &c->model->pools[index];
-    uint32_t units = layout_working(c, index);
+    uint32_t units = emit_exposed(c, index);
     if (pool->active < pool->count)
         units = formula_op(c, LANG_MIN, units, compiler_cell(c, pool->active));
     const LangExpr *dormant[] = {pool->dormant, c->model->dormant};
@@ -145,7 +160,7 @@ void components_lower_failures(Compiler *c, size_t index) {
         uint32_t begin = formula_begin(c);
         uint32_t serving = emit_in_service(c, index);
         uint32_t less = formula_op(c, LANG_NEGATE, serving, serving);
-        Formula spare = formula_end(c, begin, formula_op(c, LANG_SUM, layout_working(c, index), less));
+        Formula spare = formula_end(c, begin, formula_op(c, LANG_SUM, emit_exposed(c, index), less));
         add_failure(c, index, spare, pool->standby.rate, CAUSE_ANY);
     }
 }

@@ -38,9 +38,10 @@ static bool watch(const LangExpr *expr, WatchList *watched) {
 static bool fails_plainly(const LangModel *model, const LangPool *pool) {
     const LangExpr *shocks = pool->modes->common_cause.value;
     return pool->fail.rate && lang_is_constant(pool->fail.rate) && pool->fail.rate->value <= MAX_RATE &&
-           !pool->standby.rate && !pool->dormant && !model->dormant && pool->active == pool->count &&
-           lang_is_constant(shocks) && shocks->value == 0 && pool->mode_count == 1 &&
-           pool->modes->propagation_count == 0 && lang_is_constant(pool->modes->coverage.value) &&
+           !pool->standby.rate && !pool->dormant && !pool->alive && !model->dormant &&
+           pool->active == pool->count && lang_is_constant(shocks) && shocks->value == 0 &&
+           pool->mode_count == 1 && pool->modes->propagation_count == 0 &&
+           lang_is_constant(pool->modes->coverage.value) &&
            lang_is_constant(pool->modes->coverage.complement);
 }
 

@@ -54,7 +54,7 @@ typedef enum {
     ACT_JUMP,
     ACT_BRANCH,    /* jump unless `value` */
     ACT_DRAW,      /* go on with probability `value`, and jump with probability `other` */
-    ACT_COVER,     /* go on with probability `value`, and crash with probability `other` */
+    ACT_COVER,     /* go on with probability `value`, and with `other` jump, or crash if `jump` is 0 */
     ACT_READ,      /* work out `value` and `other` now, for use after the state has changed */
     ACT_CHECK_SUM, /* `value` must be 1 */
     ACT_SET,       /* slot = value */

@@ -149,8 +149,9 @@ static const Action *draw(Machine *m, const Action *step, double *weight) {
         machine_fail(m, (Fault){FAULT_PROBABILITY, step->where, probability, 0});
         return NULL;
     }
-    if (other > 0 && step->kind == ACT_COVER) {
+    if (other > 0 && step->kind == ACT_COVER)
         tally(m, step->tally, other * at_most(m->frame[step->working], step->most));
+    if (other > 0 && step->kind == ACT_COVER && step->jump == 0) {
         crash(m, other);
     } else if (other > 0) {
         m->branches[m->branch_count++] =

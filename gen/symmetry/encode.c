@@ -77,6 +77,8 @@ static void push_pool(Encoder *e, const LangPool *pool) {
     put_expr(e, pool->fail.rate, USE_SMOOTH);
     put_expr(e, pool->standby.rate, USE_SMOOTH);
     put_expr(e, pool->dormant, USE_EXACT);
+    put_expr(e, pool->alive, USE_EXACT);
+    put_block(e, pool->uncovered);
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
         put_expr(e, mode->probability, USE_SMOOTH);
         put_probability(e, mode->common_cause);

@@ -197,6 +197,7 @@ static bool may_take_down(const UpTrend *trend, LangBlock block) {
             break;
         case LANG_REPAIR_ONE:
         case LANG_REPAIR_ALL:
+        case LANG_RESET:
         case LANG_RENEW:
         case LANG_START_REPAIR: break;
         }

@@ -332,6 +332,9 @@ static LangPool copy_pool(Extractor *self, LangPool pool) {
     pool.fail = copy_pace(self, pool.fail);
     pool.standby = copy_pace(self, pool.standby);
     pool.dormant = copy_expr(self, pool.dormant);
+    pool.alive = copy_expr(self, pool.alive);
+    pool.uncovered = copy_block(self, pool.uncovered, false);
+    sign(self, pool.is_crash);
     sign_real(self, pool.initially_working);
     LangMode *modes = NEW(self, pool.mode_count, LangMode);
     sign(self, pool.mode_count);

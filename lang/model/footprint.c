@@ -99,8 +99,6 @@ static void mode_footprint(const LangModel *model, const LangMode *mode, const L
     evaluates(footprint, mode->probability);
     draws(footprint, mode->common_cause);
     draws(footprint, mode->coverage);
-    if (!lang_is_constant(mode->coverage.complement) || mode->coverage.complement->value != 0)
-        crashes(footprint);
     for (size_t i = 0; i < mode->propagation_count; i++) {
         draws(footprint, mode->propagations[i].probability);
         tell_parts(footprint->changes, footprint->data, mode->propagations[i].targets);
@@ -118,8 +116,14 @@ static void pool_footprint(const LangModel *model, const LangPool *pool, const L
     evaluates(footprint, pool->standby.rate);
     evaluates(footprint, pool->dormant);
     evaluates(footprint, model->dormant);
-    for (size_t i = 0; i < pool->mode_count; i++)
-        mode_footprint(model, &pool->modes[i], footprint);
+    evaluates(footprint, pool->alive);
+    block_footprint(model, pool->uncovered, footprint);
+    for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
+        const LangExpr *uncovered = mode->coverage.complement;
+        if (pool->uncovered.count == 0 && (!lang_is_constant(uncovered) || uncovered->value != 0))
+            crashes(footprint);
+        mode_footprint(model, mode, footprint);
+    }
 }
 
 static void policy_footprint(const LangPolicy *policy, const LangFootprint *footprint) {

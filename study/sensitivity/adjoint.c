@@ -147,6 +147,9 @@ static void find_slopes(const Trial *trial, const Pass passes[2], Elasticities *
         const Input *input = &item->input;
         if (input_is_parameter(input) || input_follows_like_pool(trial->base->space, input))
             continue;
+        /* The drifts do not tell the crash of a copy from a covered failure. */
+        if (input->kind == INPUT_UNCOVERED && trial->model->pools[input->index].uncovered.count > 0)
+            continue;
         double slow = derivative(&passes[0], input), fast = derivative(&passes[1], input);
         item->value = combine(trial, slow, fast);
         double transient = fabs(combine(trial, slow - fast, slow - fast));
