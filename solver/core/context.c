@@ -68,7 +68,8 @@ bool solver_hit_memory_limit(const upk_context *context) {
 
 int context_threads(const upk_context *context) {
     int threads = context->threads > 0 ? context->threads : threads_default();
-    return threads < threads_cores() ? threads : threads_cores();
+    int cores = threads > 1 ? threads_cores() : 1; /* asking costs a system call */
+    return threads < cores ? threads : cores;
 }
 
 upk_status context_check_memory(upk_context *context, double bytes) {

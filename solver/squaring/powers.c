@@ -13,6 +13,7 @@
 
 #define MOST_STEPS 1e22
 #define MAX_TERMS 200
+#define TINY_SIZE 8
 /* The part of the tolerance that squaring in plain doubles may use. */
 #define PLAIN_SHARE 0.02
 /* What the series may drop in all, as a share of the largest reward: at first, and for values tinier still.
@@ -197,7 +198,10 @@ static upk_status compute_first_power(SquaringRun *run, WorkMeter *work, double 
 }
 
 static bool picks_level(const SquaringRun *run, size_t time, int level) {
-    return fmod(ldexp(run->problem->times[time] / run->base_time, -level), 2) >= 1;
+    double steps = run->problem->times[time] / run->base_time;
+    if (steps < 0x1p63)
+        return level < 63 && (uint64_t)steps >> level & 1;
+    return fmod(ldexp(steps, -level), 2) >= 1;
 }
 
 /* The columns of the present power from `end` down, as many as a panel takes. */
@@ -311,28 +315,61 @@ static double absolute_error(const SquaringRun *run, size_t curve, double time) 
     return reward_max * series_count * run->dropped + fmax(1, reward_max) * underflow;
 }
 
+/* The weight of each moment in a point value, and in a mean if one is asked for. A point value leaves room in
+ * relative_rounding for plain doubles: three roundings a term here, and one in the sum. */
+static void weigh_rest(const SquaringRun *run, double rest, double *plain, double *averaging) {
+    if (run->carried == run->stored) {
+        double mean = run->system->rate * rest;
+        plain[0] = exp(-mean);
+        for (size_t term = 1; term < run->terms; term++)
+            plain[term] = plain[term - 1] * (mean / (double)term);
+        return;
+    }
+    Wide weights[MAX_TERMS];
+    series_weights(run, wide_multiply((Wide){run->system->rate, 0}, (Wide){rest, 0}), weights);
+    averaging_weights(run, weights, averaging);
+    for (size_t term = 0; term < run->terms; term++)
+        plain[term] = weights[term].high;
+}
+
+/* A dot product is padded to a whole stride, so a tiny system sums its moments first and takes just one. */
+static double weigh_moments(const SquaringRun *run, size_t curve, const double *vector,
+                            const double *weights) {
+    if (run->system->size > TINY_SIZE) {
+        double value = 0;
+        for (size_t term = 0; term < run->terms && weights[term] > 0; term++)
+            value += weights[term] * dense_dot(run->path, vector, moment_at(run, curve, term), run->stride);
+        return value;
+    }
+    double *sums = run->derived;
+    const double *moments = moment_at(run, curve, 0);
+    memset(sums, 0, run->stride * sizeof *sums);
+    for (size_t state = 0; state < run->system->size; state += 2) {
+        double pair[2] = {0, 0};
+        for (size_t term = 0; term < run->terms; term++)
+            for (size_t i = 0; i < 2; i++)
+                pair[i] += weights[term] * moments[term * run->stride + state + i];
+        memcpy(sums + state, pair, sizeof pair);
+    }
+    return dense_dot(run->path, vector, sums, run->stride);
+}
+
 static void finish_time(const SquaringRun *run, size_t index, Interval *values) {
     const TransientProblem *problem = run->problem;
     double time = problem->times[index];
-    double rest = fmod(time, run->base_time);
-    Wide weights[MAX_TERMS];
-    double averaging[MAX_TERMS];
-    series_weights(run, wide_multiply((Wide){run->system->rate, 0}, (Wide){rest, 0}), weights);
-    averaging_weights(run, weights, averaging);
+    double rest = fmod(time, run->base_time), rounding = relative_rounding(run, time);
+    double plain[MAX_TERMS], averaging[MAX_TERMS];
+    weigh_rest(run, rest, plain, averaging);
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         bool averaged = problem->curves[curve].averaged;
         size_t place = curve * problem->time_count + index;
-        double value = 0;
-        for (size_t term = 0; term < run->terms && weights[term].high > 0; term++)
-            value += (averaged ? averaging[term] : weights[term].high) *
-                     dense_dot(run->path, run->vectors + index * run->stride, moment_at(run, curve, term),
-                               run->stride);
+        double value =
+            weigh_moments(run, curve, run->vectors + index * run->stride, averaged ? averaging : plain);
         if (averaged)
             value *= rest / time;
         if (averaged && time >= run->base_time)
             value += run->integrals[place] / (time / run->base_time);
-        values[place] = interval_widen((Interval){value, value}, relative_rounding(run, time),
-                                       absolute_error(run, curve, time));
+        values[place] = interval_widen((Interval){value, value}, rounding, absolute_error(run, curve, time));
     }
 }
 

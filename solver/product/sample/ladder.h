@@ -7,7 +7,7 @@
 #include "solver/product/sample/factor.h"
 
 #define LADDER_MOST_RUNGS 128
-#define LADDER_COST 5e5
+#define LADDER_COST 2e5
 
 typedef struct {
     size_t count;
