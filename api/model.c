@@ -73,6 +73,17 @@ const char *upk_model_reward(const upk_model *model, size_t index) {
     return index < study_reward_count(&study) ? study_reward_name(&study, index) : NULL;
 }
 
+const char *upk_model_file(const upk_model *model, size_t index, const char **bytes, size_t *size) {
+    if (index >= model->source.files.count)
+        return NULL;
+    const File *file = &model->source.files.items[index];
+    if (bytes)
+        *bytes = file->bytes;
+    if (size)
+        *size = file->size;
+    return file->name;
+}
+
 static upk_status write_report(upk_request *request, const upk_model *model, FILE *stream) {
     Study study;
     upk_status shortfall = UPK_OK;

@@ -124,6 +124,14 @@ upk_status upk_request_sweep(upk_request *request, const char *name, const char 
     return request_end_call(request, request_sweep(&request->request, name, values, failure));
 }
 
+upk_status upk_request_give_file(upk_request *request, const char *path, const char *bytes, size_t size) {
+    Files *files = &request->request.files;
+    upk_status status = files_add(files, path, bytes, bytes ? size : 0, request_begin_call(request));
+    if (status == UPK_OK)
+        files_tidy_path(files->items[files->count - 1].name);
+    return request_end_call(request, status);
+}
+
 void upk_request_set_progress(upk_request *request, upk_progress *progress, void *data) {
     request->progress = progress;
     request->progress_data = data;

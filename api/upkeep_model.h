@@ -32,6 +32,8 @@ void upk_request_destroy(upk_request *request);
  *   "seed", "confidence"
  *   "max_time"   "10" (seconds) or "2min", for each call: it then gives the best intervals so far
  *   "no_reduce"  "true" or "false"
+ *   "read_files" "true" or "false": whether a model may read its tables and includes from the disk, at any
+ *                path. By default upk_model_load lets it, and upk_model_parse does not
  *   "target"     "99.99%", for the report
  *
  * A call that fails leaves the request as it was. Names of measures and parameters are checked when the
@@ -41,6 +43,8 @@ upk_status upk_request_set(upk_request *request, const char *name, const char *v
 upk_status upk_request_set_parameter(upk_request *request, const char *name, const char *value);
 /* Tries each of a list of values, such as "1..4". Several sweeps give every combination. */
 upk_status upk_request_sweep(upk_request *request, const char *name, const char *values);
+/* Stands in for the table or included file at `path` from the model's folder, whatever "read_files" says. */
+upk_status upk_request_give_file(upk_request *request, const char *path, const char *bytes, size_t size);
 /* It may be called on any thread, but on one at a time. `seconds_left` is negative if unknown. When it
  * returns false, the call at work ends with UPK_CANCELLED. */
 void upk_request_set_progress(upk_request *request, upk_progress *progress, void *data);
@@ -65,11 +69,15 @@ upk_status upk_model_parse(upk_request *request, const char *name, const char *t
                            upk_model **model);
 void upk_model_destroy(upk_model *model);
 
-/* These describe the model as it was loaded. The last two give the name at `index`, or NULL past the last. */
+/* These describe the model as it was loaded. The last three give the name at `index`, or NULL past the last.
+ */
 const char *upk_model_title(const upk_model *model);
 double upk_model_mission(const upk_model *model);
 const char *upk_model_parameter(const upk_model *model, size_t index, double *value); /* NaN for a list */
 const char *upk_model_reward(const upk_model *model, size_t index);
+/* A table or included file, by its path from the model's folder, with its bytes. Either pointer may be NULL.
+ */
+const char *upk_model_file(const upk_model *model, size_t index, const char **bytes, size_t *size);
 
 /* The availability report as one HTML page. Where a limit leaves it incomplete, a warning says so. The caller
  * frees `*html`; a file is replaced only when it is whole. */

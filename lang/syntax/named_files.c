@@ -52,10 +52,14 @@ static char *join(Job *job, const char *folder, size_t length, const char *path)
     return joined;
 }
 
+static const char *tidy(Job *job, const char *path) {
+    char *copy = job_copy_text(job, path, strlen(path));
+    files_tidy_path(copy);
+    return copy;
+}
+
 static Known *add_known(Resolver *resolver, Known known) {
-    char *tidy_path = job_copy_text(resolver->job, known.path, strlen(known.path));
-    files_tidy_path(tidy_path);
-    known.tidy_path = tidy_path;
+    known.tidy_path = tidy(resolver->job, known.path);
     resolver->known = job_grow(resolver->job, resolver->known, resolver->known_count, sizeof known);
     resolver->known[resolver->known_count] = known;
     return &resolver->known[resolver->known_count++];
@@ -69,6 +73,21 @@ static void spend_bytes(Resolver *resolver, size_t bytes, LangLocation where) {
 
 static bool is_workbook(const char *bytes, size_t size) {
     return size >= 4 && (memcmp(bytes, "PK\x03\x04", 4) == 0 || memcmp(bytes, "\xD0\xCF\x11\xE0", 4) == 0);
+}
+
+/* What is not Unicode is read as Windows-1252, in which three accented letters seldom follow each other. */
+static bool has_other_code_page(const char *bytes, size_t size) {
+    if (memchr(bytes, 0, size))
+        return false;
+    for (size_t i = 0, run = 0; i < size;) {
+        uint32_t character = 0;
+        size_t length = text_read_utf8((const unsigned char *)bytes + i, size - i, &character);
+        run = length == 1 ? 0 : run + (length == 0);
+        if (run == 3)
+            return true;
+        i += length ? length : 1;
+    }
+    return false;
 }
 
 static void report_unread(Resolver *resolver, const Term *name, upk_status status) {
@@ -87,8 +106,8 @@ static Known *read_file(Resolver *resolver, const Term *name, const char *path, 
     const char *full_path = join(job, resolver->folder, strlen(resolver->folder), path), *bytes = NULL;
     size_t size = 0;
     upk_status status = resolver->reader
-                            ? resolver->reader->read(resolver->reader->data, path, full_path, &bytes, &size,
-                                                     resolver->failure)
+                            ? resolver->reader->read(resolver->reader->data, tidy(job, path), full_path,
+                                                     &bytes, &size, resolver->failure)
                             : FAIL(resolver->failure, UPK_INVALID, "this model may not read files");
     if (status) {
         report_unread(resolver, name, status);
@@ -99,6 +118,10 @@ static Known *read_file(Resolver *resolver, const Term *name, const char *path, 
         job_hint(job, "save the sheet as CSV");
         return NULL;
     }
+    if (is_table && has_other_code_page(bytes, size) &&
+        job_warn(job, name->where, "%s is not in Unicode or a Western code page, so its names are garbled",
+                 full_path))
+        job_hint(job, "save it as CSV UTF-8");
     job->focus = name->where;
     LangSource *source = parser_decode(job, full_path, bytes, size);
     source->number = resolver->known_count;
@@ -129,7 +152,7 @@ static Known *find_file(Resolver *resolver, const Term *name, bool is_table) {
 static void list_file(Resolver *resolver, const Known *known) {
     LangSyntax *syntax = resolver->syntax;
     for (size_t i = 0; i < syntax->file_count; i++)
-        if (syntax->files[i].source == known->source)
+        if (strcmp(syntax->files[i].name, known->tidy_path) == 0)
             return;
     syntax->files = job_grow(resolver->job, syntax->files, syntax->file_count, sizeof *syntax->files);
     syntax->files[syntax->file_count++] =

@@ -110,14 +110,24 @@ class Model:
     parameters: dict[str, float]
     """As declared, with times in hours and rates per hour; nan for a list."""
     rewards: list[str]
+    files: dict[str, bytes]
+    """The tables and included files that it read, by their paths from its folder."""
 
     def __init__(
-        self, name: str, text: bytes | None, told: Iterable[str] = (), settings: Iterable[Setting] = ()
+        self,
+        name: str,
+        text: bytes | None,
+        told: Iterable[str] = (),
+        settings: Iterable[Setting] = (),
+        files: Mapping[str, bytes] | None = None,
     ) -> None:
         self._name, self._text, self._told = name, text, set(told)
         path = encode(name)
 
         def read(request: int, made: Any) -> int:
+            for file, content in (files or {}).items():
+                if status := lib.upk_request_give_file(request, encode(file), content, len(content)):
+                    return int(status)
             if text is None:
                 return int(lib.upk_model_load(request, path, made))
             return int(lib.upk_model_parse(request, path, text, len(text), made))
@@ -132,6 +142,9 @@ class Model:
         self.mission = lib.upk_model_mission(model)
         self.parameters = _parameters(lib.upk_model_parameter, model)
         self.rewards = list(listed(lambda index: lib.upk_model_reward(model, index)))
+        start, size = c_void_p(), c_size_t()
+        files = listed(lambda index: lib.upk_model_file(model, index, byref(start), byref(size)))
+        self.files = {file: string_at(start, size.value) for file in files}
 
     def _ask(self, function: Any, settings: Iterable[Setting], take: Callable[[int], T]) -> T:
         # The model's own warnings were given when it was loaded.
@@ -179,26 +192,55 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         if self._text is None:  # its files might change before they were read again
             raise TypeError(f"only a .upk model can be pickled; load {self._name} in each process")
-        return Model, (self._name, self._text, self._told)
+        return Model, (self._name, self._text, self._told, (), self.files)
 
     def __repr__(self) -> str:
         return f"<upkeep.Model {self.title!r}>"
 
 
+def _as_bytes(text: str | bytes) -> bytes:
+    return text.encode(errors="surrogateescape") if isinstance(text, str) else text
+
+
+def _contents(files: Mapping[str, str | bytes] | None) -> dict[str, bytes]:
+    for name, content in (files or {}).items():
+        if not isinstance(content, str | bytes):
+            raise TypeError(f"files takes the text of {name}, not {type(content).__name__}")
+    return {os.fsdecode(name): _as_bytes(content) for name, content in (files or {}).items()}
+
+
 def load(
-    path: str | os.PathLike[str], *, max_states: Value | None = None, max_memory: Value | None = None
+    path: str | os.PathLike[str],
+    *,
+    max_states: Value | None = None,
+    max_memory: Value | None = None,
+    read_files: bool = True,
+    files: Mapping[str, str | bytes] | None = None,
 ) -> Model:
-    """Reads and checks a .upk file, or a chain that the command takes. The limits are for reading a chain."""
+    """Reads and checks a .upk file, or a chain that the command takes. The limits are for reading a chain.
+
+    read_files: whether the model may read its tables and includes from the disk, at any path
+    files:      contents that stand in for those files, such as {"parts.csv": frame.to_csv(index=False)}
+    """
     name = os.fsdecode(path)
     if ";" in name and not os.path.exists(name):
         raise FileNotFoundError("load takes the name of a file; for the text of a model, use upkeep.loads")
     os.stat(name)  # for Python's own exceptions
     text = Path(name).read_bytes() if name.endswith(".upk") else None
-    return Model(name, text, settings=_settings({"max_states": max_states, "max_memory": max_memory}))
+    settings = _settings({"max_states": max_states, "max_memory": max_memory, "read_files": read_files})
+    return Model(name, text, settings=settings, files=_contents(files))
 
 
-def loads(text: str | bytes, name: str = "<text>") -> Model:
-    """Checks the text of a model. `name` stands for the file's in messages."""
+def loads(
+    text: str | bytes,
+    name: str = "<text>",
+    *,
+    read_files: bool = False,
+    files: Mapping[str, str | bytes] | None = None,
+) -> Model:
+    """Checks the text of a model. `name` stands for the file's in messages; see `load` for the rest."""
     if not isinstance(text, str | bytes):
         raise TypeError(f"loads takes the text of a model, not {type(text).__name__}; for a file, use load")
-    return Model(name, text.encode(errors="surrogateescape") if isinstance(text, str) else text)
+    return Model(
+        name, _as_bytes(text), settings=_settings({"read_files": read_files}), files=_contents(files)
+    )

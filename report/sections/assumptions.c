@@ -172,6 +172,6 @@ upk_status section_assumptions(Report *report, Failure *failure) {
     write_accuracy(report);
     write_notes(report);
     if (model)
-        html(report->out, "<h3>The model's text</h3>\n<pre>\n%s</pre>\n", model->source->text);
+        section_write_texts(report->out, model);
     return UPK_OK;
 }

@@ -25,6 +25,7 @@ Section section_answer, section_curves, section_causes, section_improvements, se
     section_assumptions;
 
 /* The first part of section_assumptions. */
+void section_write_texts(FILE *out, const LangModel *model);
 void section_write_system(const Report *report);
 
 /* ---- Shared by the sections ---- */

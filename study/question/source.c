@@ -21,21 +21,36 @@ static const char *name_in_messages(const char *path) {
 
 typedef struct {
     const Request *request;
-    bool may_read;
+    bool is_from_file;
     Files *read;
 } Reader;
+
+static upk_status read_from_disk(const Reader *reader, const char *name, const char *path, Failure *failure) {
+    FileReading reading = reader->request->file_reading;
+    if (reading == READS_NEVER || (reading == READS_IF_FROM_FILE && !reader->is_from_file))
+        return FAIL(failure, UPK_INVALID, "this model may not read files; give it %s, or set %s to true",
+                    name, reader->request->names[OPTION_READ_FILES]);
+    char *bytes;
+    size_t size;
+    upk_status status = input_read_regular(path, LANG_MAX_FILE_BYTES, &bytes, &size, failure);
+    if (status == UPK_OK)
+        status = files_add(reader->read, name, bytes, size, failure);
+    free(bytes);
+    return status;
+}
 
 static upk_status read_named(void *data, const char *name, const char *path, const char **bytes, size_t *size,
                              Failure *failure) {
     const Reader *reader = data;
-    if (!reader->may_read)
-        return FAIL(failure, UPK_INVALID, "this model may not read files");
-    char *fresh;
-    upk_status status = input_read_regular(path, LANG_MAX_FILE_BYTES, &fresh, size, failure);
-    if (status == UPK_OK && (status = files_add(reader->read, name, fresh, *size, failure)) == UPK_OK)
-        *bytes = reader->read->items[reader->read->count - 1].bytes;
-    free(fresh);
-    return status;
+    const File *given = files_find(&reader->request->files, name);
+    upk_status status = given ? files_add(reader->read, name, given->bytes, given->size, failure)
+                              : read_from_disk(reader, name, path, failure);
+    if (status)
+        return status;
+    const File *file = &reader->read->items[reader->read->count - 1];
+    *bytes = file->bytes;
+    *size = file->size;
+    return UPK_OK;
 }
 
 static upk_status parse_files(const char *path, const TreeFile *files, size_t count, Reader reader,

@@ -243,6 +243,20 @@ static const char *name_of(Checker *checker, Operand operand) {
     return NULL;
 }
 
+/* A slip in the text would silently leave rows out. The first row asks for all. */
+static void warn_if_absent(Checker *checker, const Entry *cell, Operand text) {
+    if (!cell->row || cell->row != cell->table->rows || text.value.entry->row)
+        return;
+    const Table *table = cell->table;
+    size_t column = cell->text ? cell->column : table->naming_column;
+    check_spend(checker, table->row_count / 64, text.where);
+    for (size_t i = 0; i < table->row_count; i++)
+        if (strcmp(table_cell(&table->rows[i], column)->text, text.value.entry->text) == 0)
+            return;
+    job_warn(&checker->job, text.where, "no row of %s has '%s' under '%s'", table->source->name,
+             text.value.entry->text, table->columns[column].heading->text);
+}
+
 Value tables_compare(Checker *checker, LangOp op, const Operand operands[2]) {
     for (size_t i = 0; i < 2; i++)
         if (operands[1 - i].value.kind != VALUE_ENTRY)
@@ -251,6 +265,8 @@ Value tables_compare(Checker *checker, LangOp op, const Operand operands[2]) {
     const char *left = name_of(checker, operands[0]), *right = name_of(checker, operands[1]);
     if (!left || !right)
         return INVALID_VALUE;
+    for (size_t i = 0; i < 2; i++)
+        warn_if_absent(checker, operands[i].value.entry, operands[1 - i]);
     if (strcmp(left, right) != 0 && text_same_word(left, right))
         job_warn(&checker->job, operands[0].where,
                  "'%.100s' and '%.100s' differ only in letter case, and are not equal", left, right);

@@ -8,6 +8,18 @@ enum { LONGEST_NUMBER = 100, GROUP = 3 };
 
 static const char DIGITS[] = "0123456789";
 
+/* The letter of Latin-1 that a plain one makes with a combining accent, which is 0xCC and then `accent`; or
+ * 0. Some systems store the two apart, and a name must match the one that is typed in the model. */
+static unsigned compose(char letter, unsigned char accent) {
+    /* Those from 0xC0 on, with their accents' places among the combining ones. */
+    static const char letters[] = "AAAAAA CEEEEIIII NOOOOO  UUUUY  aaaaaa ceeeeiiii nooooo  uuuuy y";
+    static const char accents[] = "01238: W01280128 301238  01281  01238: W01280128 301238  01281 8";
+    for (unsigned i = 0; letters[i]; i++)
+        if (letters[i] == letter && letter != ' ' && accents[i] - '0' == accent - 0x80)
+            return 0xC0 + i;
+    return 0;
+}
+
 static const char *one_line(Job *job, const char *bytes, size_t length) {
     char *text = NULL;
     size_t kept = 0;
@@ -23,8 +35,14 @@ static const char *one_line(Job *job, const char *bytes, size_t length) {
         text = text ? text : job_alloc(job, length + 1, 1);
         if (needs_space)
             text[kept++] = ' ';
-        text[kept++] = bytes[i];
         needs_space = false;
+        bool has_accent = i + 2 < length && (unsigned char)bytes[i + 1] == 0xCC;
+        unsigned composed = has_accent ? compose(bytes[i], (unsigned char)bytes[i + 2]) : 0;
+        if (composed) {
+            text[kept++] = (char)0xC3;
+            i += 2;
+        }
+        text[kept++] = (char)(composed ? composed - 0x40 : c);
     }
     return text ? text : "";
 }

@@ -55,8 +55,37 @@ static const char *find_bracket(const char *heading, size_t length) {
     return NULL;
 }
 
-Column column_of_heading(Job *job, const Cell *heading) {
+static const char *without_brackets(Job *job, const char *text) {
+    size_t length = strlen(text);
+    return length >= 2 && strchr("([", text[0]) && strchr(")]", text[length - 1])
+               ? job_copy_text(job, text + 1, length - 2)
+               : text;
+}
+
+bool columns_are_units(Job *job, const Row *row) {
+    bool has_time = false;
+    for (const Cell *cell = row->cells; cell < row->cells + row->count; cell++) {
+        if (cell->kind == CELL_EMPTY || text_same_word(cell->text, "unit"))
+            continue;
+        TableUnit unit;
+        if (!table_unit_read(without_brackets(job, cell->text), &unit))
+            return false;
+        /* A number such as 1 h is data, unless it is 1/h. */
+        if (cell->kind == CELL_NUMBER && !unit.per)
+            return false;
+        has_time |= table_time_power(unit) != 0;
+    }
+    const char *first = row->cells[0].text;
+    return has_time &&
+           (!first[0] || first[0] == '-' || text_same_word(first, "unit") || text_same_word(first, "units"));
+}
+
+Column column_of_heading(Job *job, const Cell *heading, const Cell *unit) {
     const char *text = heading->text;
+    if (unit && unit->kind != CELL_EMPTY && !text_same_word(unit->text, "unit"))
+        text =
+            job_format(job, "%.*s (%s)", (int)text_character_start(text, strnlen(text, TREE_MAX_NAME_BYTES)),
+                       text, without_brackets(job, unit->text));
     size_t length = strlen(text);
     const char *bracket = find_bracket(text, length);
     Column column = {.heading = heading, .full_name = table_key(job, text, length)};

@@ -4,7 +4,10 @@
 
 #include "lang/syntax/table/table.h"
 
-Column column_of_heading(Job *job, const Cell *heading);
+/* Whether a row under the header gives the columns' units. */
+bool columns_are_units(Job *job, const Row *row);
+/* `unit` is its cell in such a row, or NULL. */
+Column column_of_heading(Job *job, const Cell *heading, const Cell *unit);
 
 /* Gives each number its decimal mark and its unit, or else a fault. */
 void columns_settle(Job *job, Table *table);

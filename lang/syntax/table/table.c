@@ -151,6 +151,8 @@ const Table *table_read(Job *job, const LangSource *source) {
     if (!header)
         return NULL;
     size_t first = (size_t)(header - grid.rows) + 1;
+    const Row *units =
+        first < grid.count && columns_are_units(job, &grid.rows[first]) ? &grid.rows[first++] : NULL;
     Table *table = job_alloc(job, 1, sizeof *table);
     *table = (Table){.source = source,
                      .separator = grid.separator,
@@ -166,7 +168,7 @@ const Table *table_read(Job *job, const LangSource *source) {
     if (table->row_count * table->column_count > TABLE_MAX_CELLS)
         job_refuse(job, header->end, "the number of cells", TABLE_MAX_CELLS);
     for (size_t i = 0; i < header->count; i++)
-        table->columns[i] = column_of_heading(job, &header->cells[i]);
+        table->columns[i] = column_of_heading(job, &header->cells[i], units ? table_cell(units, i) : NULL);
     check_widths(job, table, header);
     refuse_totals(job, table);
     name_rows(job, table);

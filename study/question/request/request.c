@@ -143,8 +143,17 @@ SETTER(set_subset) {
     return copy(reader, value, &request->subset);
 }
 
+static const char *const truths[] = {"false", "true", NULL};
+
+SETTER(set_read_files) {
+    size_t index;
+    upk_status status = values_choose("truth value", value, truths, &index, reader->failure);
+    if (status == UPK_OK)
+        request->file_reading = index ? READS_ALWAYS : READS_NEVER;
+    return status;
+}
+
 SETTER(set_no_reduce) {
-    static const char *const truths[] = {"false", "true", NULL};
     size_t index;
     upk_status status = values_choose("truth value", value, truths, &index, reader->failure);
     if (status == UPK_OK)
@@ -200,6 +209,7 @@ static const struct {
     [OPTION_MAX_MEMORY] = {"max_memory", set_max_memory},
     [OPTION_MAX_TIME] = {"max_time", set_max_time},
     [OPTION_THREADS] = {"threads", set_threads},
+    [OPTION_READ_FILES] = {"read_files", set_read_files},
     [OPTION_SET] = {"parameters", NULL},
     [OPTION_SWEEP] = {"sweep", NULL},
 };
@@ -229,6 +239,7 @@ void request_free(Request *request) {
     values_free(&request->times);
     free(request->regenerative_state);
     free(request->subset);
+    files_free(&request->files);
     *request = (Request){0};
 }
 

@@ -4,6 +4,7 @@
 #define STUDY_QUESTION_REQUEST_REQUEST_H
 
 #include "base/listener.h"
+#include "base/system/files.h"
 #include "study/question/request/values.h"
 
 #define MAX_RESULTS 1000000 /* sweep points x measures x times */
@@ -47,6 +48,7 @@ typedef enum {
     OPTION_MAX_MEMORY,
     OPTION_MAX_TIME,
     OPTION_THREADS,
+    OPTION_READ_FILES,
     OPTION_SET, /* these two name a parameter as well, and have functions of their own */
     OPTION_SWEEP,
     OPTION_COUNT
@@ -56,6 +58,9 @@ typedef struct {
     char *name;
     ValueList list;
 } SweepAxis;
+
+/* Whether a model may read the tables and includes that it names from the disk. */
+typedef enum { READS_IF_FROM_FILE, READS_NEVER, READS_ALWAYS } FileReading;
 
 /* It owns all its text. */
 typedef struct {
@@ -71,6 +76,9 @@ typedef struct {
     SweepAxis *axes; /* [axis_count] */
     size_t axis_count;
     size_t point_count; /* of the sweep; 1 without one */
+
+    FileReading file_reading;
+    Files files; /* that take the place of those on the disk, by their tidy paths from the model's folder */
 
     char *regenerative_state, *subset; /* conditions, or NULL */
     bool has_target;
