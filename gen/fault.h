@@ -11,6 +11,8 @@
 #define SUM_SLACK 1e-9
 /* Between two actions a variable may leave its range, while sums on it stay exact. */
 #define MAX_STRAY 1e15
+/* Of reactions and runs of `on fail` and `on repair`, in one transition. */
+#define MAX_CASCADE 1000000
 
 typedef enum {
     FAULT_NONE,
@@ -24,7 +26,9 @@ typedef enum {
     FAULT_INDEX,    /* into a list of `index` items */
     FAULT_VERTEX,   /* graphs[index] */
     FAULT_DIGITS,
-    FAULT_OUTCOMES
+    FAULT_OUTCOMES,
+    FAULT_STARTS, /* `initially failed` gives too many */
+    FAULT_ENDLESS /* a cascade, after `value` steps; or if that is 0, on coming back to a state */
 } FaultKind;
 
 typedef struct {

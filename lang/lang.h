@@ -298,6 +298,18 @@ typedef struct {
     bool is_crash;         /* its one unit is failed while the copy of this name is crashed */
 } LangPool;
 
+static inline bool lang_may_start_failed(const LangPool *pool) {
+    for (size_t i = 0; i < pool->mode_count; i++)
+        if (pool->modes[i].initially_failed > 0)
+            return true;
+    return false;
+}
+
+/* Whether its working units differ in the stages of `fail` or `standby` that they have come to. */
+static inline bool lang_ages_in_stages(const LangPool *pool) {
+    return pool->fail.stages > 1 || pool->standby.stages > 1;
+}
+
 typedef struct {
     LangLocation where;
     LangMembers crews;     /* empty if it covers all repairs */
@@ -518,6 +530,9 @@ void lang_item_footprint(const LangModel *model, size_t item, const LangFootprin
 void lang_action_footprint(const LangModel *model, const LangAction *action, const LangFootprint *footprint);
 /* It evaluates its operands, and the expressions of the `up` or the graph that it names. */
 void lang_expr_footprint(const LangModel *model, const LangExpr *expr, const LangFootprint *footprint);
+
+/* Whether nothing but reactions and policies can make the start differ from the fresh state. */
+bool lang_starts_fresh(const LangModel *model);
 
 /* Whether the action does to each of its pools or policies what it would do to that one alone. */
 static inline bool lang_acts_on_each(const LangAction *action) {

@@ -23,6 +23,8 @@ static const char *obstacle_of_mode(const LangModel *model, const ModeLoad *load
     const LangMode *mode = load->mode;
     if (!mode->repair.rate)
         return "a component can fail and has no `repair`";
+    if (mode->repair_when)
+        return "a repair has `when`, and may be held back for good";
     if (mode->crew != LANG_NONE && model->crews[mode->crew].size == 0)
         return "a crew that is needed has size 0";
     if (isinf(load->work))
@@ -30,11 +32,29 @@ static const char *obstacle_of_mode(const LangModel *model, const ModeLoad *load
     return isinf(load->unit_rate) ? "a failure rate depends on the state and has no upper bound" : NULL;
 }
 
+static const char *obstacle_of_behaviour(const LangModel *model) {
+    if (model->reaction_count > 0)
+        return "the model has reactions (`when`)";
+    for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count; pool++) {
+        if (lang_ages_in_stages(pool))
+            return "units age in `stages`, so they are seldom all new at once";
+        for (size_t m = 0; m < pool->mode_count; m++)
+            if (pool->modes[m].on_fail.count + pool->modes[m].on_repair.count > 0)
+                return "a component has `on fail` or `on repair`";
+    }
+    for (size_t i = 0; i < model->event_count; i++)
+        if (model->events[i].pace.stages > 1)
+            return "an event has `stages`, and nothing shows that it returns to its first";
+    return NULL;
+}
+
 /* Without variables and schedules, a state with nothing failed is the fresh one, as its policies are idle. */
 static const char *obstacle_of_model(RangeFinder *ranges, const ModelLoad *load) {
     const LangModel *model = ranges->model;
     if (model->schedule_count > 0)
         return "the model has scheduled actions (`every`)";
+    if (obstacle_of_behaviour(model))
+        return obstacle_of_behaviour(model);
     if (load->sets_variables)
         return "the model sets variables, and nothing shows that they return to their initial values";
     if ((load->crash_rate > 0 || load->starts_crashed) && isinf(range_mean_time(ranges, model->restore.rate)))

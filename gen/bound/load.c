@@ -50,6 +50,8 @@ static void survey_pool(const LoadSurvey *survey, size_t index) {
         const LangMode *mode = &pool->modes[m];
         double unit_rate = hit_rate + times(thinned(survey, in_service, mode->common_cause.value), spares);
         double mode_rate = thinned(survey, hit_rate, mode->probability);
+        if (mode->initially_failed > 0)
+            add_failures(survey, (LangPart){index, m}, 0, 0);
         double uncovered = thinned(survey, mode_rate, mode->coverage.complement);
         if (pool->uncovered.count == 0)
             survey->load->crash_rate += uncovered;

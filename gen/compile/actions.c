@@ -10,6 +10,8 @@ uint32_t actions_add(Compiler *c, Action step) {
         return 0;
     out->actions = actions;
     out->most_changes += step.kind == ACT_REPAIR ? step.stages : 2;
+    out->most_changes +=
+        step.ages ? 2 + (step.victim == VICTIM_OLDEST) * (step.ages->end - step.ages->first_on_duty) : 0;
     actions[out->action_count] = step;
     return (uint32_t)out->action_count++;
 }
@@ -29,42 +31,66 @@ void actions_begin_rule(Compiler *c, Rule head) {
     rules[out->rule_count++] = head;
 }
 
-void actions_fail(Compiler *c, LangParts parts, double most) {
+void actions_shift(Compiler *c, uint32_t slot, double amount) {
+    actions_add(c, (Action){.kind = ACT_SHIFT, .slot = slot, .most = amount});
+}
+
+static const AgeLayout *ages_of(const Compiler *c, size_t pool) {
+    const AgeLayout *ages = &c->out->ages[pool];
+    return ages->end > ages->first_on_duty ? ages : NULL;
+}
+
+void actions_fail(Compiler *c, LangParts parts, double most, Victim victim) {
     for (size_t i = 0; i < parts.count; i++) {
         const ModeLayout *mode = program_mode(c->out, parts.items[i].pool, parts.items[i].mode);
         const LangExpr *alive = c->model->pools[parts.items[i].pool].alive;
-        uint32_t test = alive ? actions_add(c, (Action){ACT_BRANCH, .value = formula_of_test(c, alive)}) : 0;
+        Formula may_fail = alive ? formula_of_test(c, alive) : (Formula){0, c->one};
+        uint32_t test = alive ? actions_add(c, (Action){ACT_BRANCH, .value = may_fail}) : 0;
         actions_add(c, (Action){.kind = ACT_FAIL,
+                                .value = may_fail,
                                 .slot = mode->first_slot,
                                 .working = layout_working(c, parts.items[i].pool),
                                 .tally = mode->fail_tally,
-                                .most = most});
+                                .victim = victim,
+                                .most = most,
+                                .ages = ages_of(c, parts.items[i].pool),
+                                .hook = mode->on_fail.where ? &mode->on_fail : NULL});
         if (alive)
             actions_land(c, test);
     }
+}
+
+void actions_repair(Compiler *c, const ModeLayout *mode, uint32_t first_stage, double most) {
+    actions_add(c, (Action){.kind = ACT_REPAIR,
+                            .slot = mode->first_slot + first_stage,
+                            .stages = mode->stages - first_stage,
+                            .tally = mode->repair_tally,
+                            .most = most,
+                            .hook = mode->on_repair.where ? &mode->on_repair : NULL});
 }
 
 static void add_repairs(Compiler *c, LangParts parts, double most) {
     for (size_t i = 0; i < parts.count; i++) {
         const ModeLayout *mode;
         for (const ModeLayout *end = layout_modes(c->out, parts.items[i], &mode); mode < end; mode++)
-            actions_add(c, (Action){.kind = ACT_REPAIR,
-                                    .slot = mode->first_slot,
-                                    .stages = mode->stages,
-                                    .tally = mode->repair_tally,
-                                    .most = most});
+            actions_repair(c, mode, 0, most);
     }
 }
 
+static void add_renewals(Compiler *c, LangParts parts) {
+    for (size_t i = 0; i < parts.count; i++)
+        if (ages_of(c, parts.items[i].pool))
+            actions_add(c, (Action){.kind = ACT_RENEW, .ages = ages_of(c, parts.items[i].pool)});
+}
+
 static void add_resets(Compiler *c, LangParts parts) {
-    uint32_t unread = compiler_cell(c, 0);
+    add_renewals(c, parts);
     for (size_t i = 0; i < parts.count; i++) {
         const ModeLayout *mode;
         for (const ModeLayout *end = layout_modes(c->out, parts.items[i], &mode); mode < end; mode++)
             actions_add(c, (Action){.kind = ACT_REPAIR,
                                     .slot = mode->first_slot,
                                     .stages = mode->stages,
-                                    .tally = unread,
                                     .most = INFINITY});
     }
 }
@@ -109,14 +135,56 @@ void actions_block(Compiler *c, LangBlock block) {
             break;
         case LANG_BRANCH:
         case LANG_DRAW: add_fork(c, source); break;
-        case LANG_FAIL_ONE: actions_fail(c, source->parts, 1); break;
-        case LANG_FAIL_ALL: actions_fail(c, source->parts, INFINITY); break;
+        case LANG_FAIL_ONE: actions_fail(c, source->parts, 1, VICTIM_OLDEST); break;
+        case LANG_FAIL_ALL: actions_fail(c, source->parts, INFINITY, VICTIM_OLDEST); break;
         case LANG_REPAIR_ONE: add_repairs(c, source->parts, 1); break;
         case LANG_REPAIR_ALL: add_repairs(c, source->parts, INFINITY); break;
-        case LANG_RENEW: break;
+        case LANG_RENEW: add_renewals(c, source->parts); break;
         case LANG_RESET: add_resets(c, source->parts); break;
         case LANG_START_REPAIR: add_starts(c, source->policies); break;
-        case LANG_CRASH: actions_add(c, (Action){.kind = ACT_CRASH}); break;
+        case LANG_CRASH: actions_add(c, (Action){.kind = ACT_CRASH, .tally = c->crash_tally}); break;
         }
     }
+}
+
+static void lower_routine(Compiler *c, Routine *routine, LangBlock body, ActionKind end) {
+    routine->first_action = (uint32_t)c->out->action_count;
+    actions_block(c, body);
+    actions_add(c, (Action){.kind = end});
+    c->out->has_cascades = true;
+}
+
+/* A hook may set off any other, so all are declared before the first is compiled. */
+static void declare_hooks(Compiler *c) {
+    ModeLayout *layout = c->out->modes;
+    for (const LangPool *pool = c->model->pools; pool < c->model->pools + c->model->pool_count; pool++)
+        for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++, layout++) {
+            layout->on_fail.where = mode->on_fail.count ? &mode->on_fail.actions->where : NULL;
+            layout->on_repair.where = mode->on_repair.count ? &mode->on_repair.actions->where : NULL;
+        }
+}
+
+void actions_lower_routines(Compiler *c) {
+    const LangModel *model = c->model;
+    Program *out = c->out;
+    declare_hooks(c);
+    for (size_t i = 0; i < model->pool_count; i++) {
+        c->crash_tally = out->pool_crash_tally + (uint32_t)i;
+        for (size_t m = 0; m < model->pools[i].mode_count; m++) {
+            ModeLayout *layout = &out->modes[out->first_mode[i] + m];
+            if (layout->on_fail.where)
+                lower_routine(c, &layout->on_fail, model->pools[i].modes[m].on_fail, ACT_RETURN);
+            if (layout->on_repair.where)
+                lower_routine(c, &layout->on_repair, model->pools[i].modes[m].on_repair, ACT_RETURN);
+        }
+    }
+    for (size_t i = 0; i < model->reaction_count; i++) {
+        c->crash_tally = out->reaction_crash_tally + (uint32_t)i;
+        out->reactions[i].condition = formula_of_test(c, model->reactions[i].condition);
+        out->reactions[i].body.where = &model->reactions[i].where;
+        lower_routine(c, &out->reactions[i].body, model->reactions[i].body, ACT_END);
+    }
+    c->crash_tally = 0;
+    for (size_t i = 0; i < out->action_count; i++)
+        out->cascade_may_crash |= out->actions[i].kind == ACT_CRASH;
 }

@@ -22,6 +22,7 @@ typedef struct {
     size_t term_room, cell_room, code_room, shared_room, action_room, rule_room;
 
     uint32_t zero, one;        /* cells */
+    uint32_t crash_tally;      /* of the actions in hand, or 0 */
     ExprNote *notes;           /* [expr_count] */
     ExprNote up_note;          /* of LANG_UP, wherever it stands */
     ExprNote *largest_notes;   /* [graph_count] */
@@ -41,6 +42,8 @@ uint32_t compiler_cell(Compiler *c, double value);
 void layout_state(Compiler *c);
 uint32_t layout_counter(Compiler *c, LangParts parts, bool working);
 uint32_t layout_working(Compiler *c, size_t pool);
+/* The counter of the sum of the slots from `first` up to `end`. */
+uint32_t layout_sum(Compiler *c, uint32_t first, uint32_t end);
 void layout_count_mode(Compiler *c, const ModeLayout *mode, uint32_t counter, double coefficient);
 /* Once every counter is known. */
 void layout_finish(Compiler *c);
@@ -62,6 +65,12 @@ Formula formula_end(Compiler *c, uint32_t begin, uint32_t cell);
 uint32_t formula_op(Compiler *c, LangOp op, uint32_t a, uint32_t b);
 uint32_t formula_expr(Compiler *c, const LangExpr *expr);
 uint32_t formula_repairing(Compiler *c, size_t policy);
+/* The value of `cell`, or 0 if that is not 0 and the condition fails. */
+uint32_t formula_only_if(Compiler *c, uint32_t cell, const LangExpr *condition);
+/* Of a formula that formula_share has numbered, and that is worked out once for each state. */
+uint32_t formula_shared(Compiler *c, uint32_t number);
+
+uint32_t formula_share(Compiler *c, Formula body);
 
 /* NULL is 0. */
 Formula formula_of(Compiler *c, const LangExpr *expr);
@@ -74,10 +83,20 @@ Formula formula_of_up(Compiler *c);
 uint32_t actions_add(Compiler *c, Action step);
 /* Makes the action at `from` jump to the next one added. */
 void actions_land(Compiler *c, uint32_t from);
-void actions_fail(Compiler *c, LangParts parts, double most);
+void actions_shift(Compiler *c, uint32_t slot, double amount);
+void actions_fail(Compiler *c, LangParts parts, double most, Victim victim);
+/* Of the stages from `first_stage` on. */
+void actions_repair(Compiler *c, const ModeLayout *mode, uint32_t first_stage, double most);
 void actions_block(Compiler *c, LangBlock block);
 /* The actions added next are the rule's. */
 void actions_begin_rule(Compiler *c, Rule head);
+
+/* Every hook and reaction. It comes before any other action. */
+void actions_lower_routines(Compiler *c);
+
+/* ---- starts.c ---- */
+
+void starts_lower(Compiler *c);
 
 /* ---- components.c ---- */
 

@@ -40,7 +40,7 @@ static Formula snapshot(Compiler *c, const LangExpr *expr) {
     return formula_end(c, begin, formula_op(c, LANG_SUM, formula_expr(c, expr), c->zero));
 }
 
-static void add_failure_in_mode(Compiler *c, LangPart part, double most) {
+static void add_failure_in_mode(Compiler *c, LangPart part, double most, Victim victim) {
     const LangMode *mode = &c->model->pools[part.pool].modes[part.mode];
     add_coverage(c, part, most);
     size_t first_read = c->out->action_count;
@@ -50,14 +50,14 @@ static void add_failure_in_mode(Compiler *c, LangPart part, double most) {
         read.other = snapshot(c, mode->propagations[i].probability.complement);
         actions_add(c, read);
     }
-    actions_fail(c, (LangParts){&part, 1}, most);
+    actions_fail(c, (LangParts){&part, 1}, most, victim);
     for (size_t i = 0; i < mode->propagation_count && c->status == UPK_OK; i++) {
         Action read = c->out->actions[first_read + i];
         uint32_t draw = actions_add(c, (Action){.kind = ACT_DRAW,
                                                 .value = {0, read.value.cell},
                                                 .other = {0, read.other.cell},
                                                 .where = &mode->propagations[i].probability.value->where});
-        actions_fail(c, mode->propagations[i].targets, INFINITY);
+        actions_fail(c, mode->propagations[i].targets, INFINITY, VICTIM_OLDEST);
         actions_land(c, draw);
     }
     actions_add(c, (Action){.kind = ACT_END});
@@ -99,14 +99,35 @@ static bool modes_differ_in_common_cause(const LangPool *pool) {
     return false;
 }
 
-/* Each of `units` fails at the cause's share of `rate`. A common cause takes the whole pool. */
-static void add_failure(Compiler *c, size_t index, Formula units, const LangExpr *rate, Cause cause) {
+/* Working units of a pool that are alike, and the clock that runs for them. */
+typedef struct {
+    Formula units;
+    LangPace pace;
+    Cause cause;
+    Victim victim;
+    uint32_t slot, next; /* of their class and of the one that their next stage is in; or 0 */
+} Cohort;
+
+/* Each unit comes to its next stage or fails, at the cause's share of the rate. A common cause takes the
+ * whole pool. */
+static void add_failure(Compiler *c, size_t index, Cohort cohort) {
     const LangPool *pool = &c->model->pools[index];
     bool is_by_mode = modes_differ_in_common_cause(pool);
-    Rule head = {.units = units, .factor = 1, .kind = RULE_FAIL, .index = index, .where = &rate->where};
-    head.gate = layout_working(c, index);
-    head.rate = formula_of(c, rate);
+    Cause cause = cohort.cause;
+    Rule head = {.units = cohort.units, .factor = cohort.pace.stages, .index = index};
+    head.kind = cohort.next ? RULE_AGE : RULE_FAIL;
+    head.gate = cohort.slot ? cohort.slot : layout_working(c, index);
+    head.rate = formula_of(c, cohort.pace.rate);
+    head.where = &cohort.pace.rate->where;
     actions_begin_rule(c, head);
+    if (cohort.slot)
+        actions_shift(c, cohort.slot, -1);
+    if (cohort.next) {
+        add_cause(c, pool->modes, cause);
+        actions_shift(c, cohort.next, 1);
+        actions_add(c, (Action){.kind = ACT_END});
+        return;
+    }
     if (!is_by_mode)
         add_cause(c, pool->modes, cause);
     add_mode_check(c, pool);
@@ -115,25 +136,33 @@ static void add_failure(Compiler *c, size_t index, Formula units, const LangExpr
         uint32_t draw = is_drawn ? add_share(c, pool->modes[m].probability, m + 1 < pool->mode_count) : 0;
         if (is_by_mode)
             add_cause(c, &pool->modes[m], cause);
-        add_failure_in_mode(c, (LangPart){index, m}, cause == CAUSE_COMMON ? INFINITY : 1);
+        add_failure_in_mode(c, (LangPart){index, m}, cause == CAUSE_COMMON ? INFINITY : 1, cohort.victim);
         if (is_drawn)
             actions_land(c, draw);
     }
 }
 
-/* The units that can fail at all. */
-static uint32_t emit_exposed(Compiler *c, size_t index) {
+/* Those of some working units that can fail at all. */
+static uint32_t emit_exposed(Compiler *c, size_t index, uint32_t units) {
     const LangExpr *alive = c->model->pools[index].alive;
-    uint32_t units = layout_working(c, index);
     return alive ? formula_op(c, LANG_PRODUCT, units, formula_expr(c, alive)) : units;
 }
 
-static uint32_t emit_in_service(Compiler *c, size_t index) {
+static uint32_t emit_difference(Compiler *c, uint32_t a, uint32_t b) {
+    return formula_op(c, LANG_SUM, a, formula_op(c, LANG_NEGATE, b, b));
+}
+
+static uint32_t emit_on_duty(Compiler *c, size_t index) {
     const LangPool *pool = &c->model->pools[index];
-    uint32_t units = emit_exposed(c, index);
-    if (pool->active < pool->count)
-        units = formula_op(c, LANG_MIN, units, compiler_cell(c, pool->active));
-    const LangExpr *dormant[] = {pool->dormant, c->model->dormant};
+    uint32_t units = layout_working(c, index);
+    return pool->active < pool->count ? formula_op(c, LANG_MIN, units, compiler_cell(c, pool->active))
+                                      : units;
+}
+
+/* Those of some units on duty that are in service. */
+static uint32_t emit_in_service(Compiler *c, size_t index, uint32_t units) {
+    const LangExpr *dormant[] = {c->model->pools[index].dormant, c->model->dormant};
+    units = emit_exposed(c, index, units);
     for (size_t i = 0; i < 2; i++) {
         if (!dormant[i])
             continue;
@@ -143,26 +172,79 @@ static uint32_t emit_in_service(Compiler *c, size_t index) {
     return units;
 }
 
-void components_lower_failures(Compiler *c, size_t index) {
+/* Those of some working units that stand by, if `on_duty` of them are on duty. */
+static Formula standing_by(Compiler *c, size_t index, uint32_t begin, uint32_t units, uint32_t on_duty) {
+    return formula_end(c, begin,
+                       emit_difference(c, emit_exposed(c, index, units), emit_in_service(c, index, on_duty)));
+}
+
+static uint32_t emit_class_on_duty(Compiler *c, size_t index, uint32_t slot) {
+    const AgeLayout *ages = &c->out->ages[index];
+    if (slot != 0)
+        return slot;
+    uint32_t units = emit_on_duty(c, index);
+    return ages->first_spare == ages->first_on_duty
+               ? units
+               : emit_difference(c, units, layout_sum(c, ages->first_on_duty, ages->first_spare));
+}
+
+static void lower_class_on_duty(Compiler *c, size_t index, uint32_t class, Cause cause) {
     const LangPool *pool = &c->model->pools[index];
-    bool has_shocks = modes_differ_in_common_cause(pool) || !is_exactly(pool->modes->common_cause.value, 0);
-    if (pool->fail.rate && has_shocks) {
-        uint32_t begin = formula_begin(c);
-        Formula any = formula_end(c, begin, formula_op(c, LANG_MIN, emit_in_service(c, index), c->one));
-        add_failure(c, index, any, pool->fail.rate, CAUSE_COMMON);
-    }
+    const AgeLayout *ages = &c->out->ages[index];
+    uint32_t before = ages->first_on_duty - 1, slot = class > 0 ? before + class : 0;
     if (pool->fail.rate) {
         uint32_t begin = formula_begin(c);
-        Formula serving = formula_end(c, begin, emit_in_service(c, index));
-        add_failure(c, index, serving, pool->fail.rate, has_shocks ? CAUSE_OWN : CAUSE_ANY);
+        Formula units = formula_end(c, begin, emit_in_service(c, index, emit_class_on_duty(c, index, slot)));
+        bool is_last = class / ages->duty_rests + 1 >= pool->fail.stages;
+        add_failure(c, index,
+                    (Cohort){units, pool->fail, cause, VICTIM_NEW_ON_DUTY, slot,
+                             is_last ? 0 : before + class + ages->duty_rests});
     }
-    if (pool->standby.rate) {
-        uint32_t begin = formula_begin(c);
-        uint32_t serving = emit_in_service(c, index);
-        uint32_t less = formula_op(c, LANG_NEGATE, serving, serving);
-        Formula spare = formula_end(c, begin, formula_op(c, LANG_SUM, emit_exposed(c, index), less));
-        add_failure(c, index, spare, pool->standby.rate, CAUSE_ANY);
+    if (pool->standby.rate && lang_ages_in_stages(pool) && (pool->dormant || c->model->dormant)) {
+        uint32_t begin = formula_begin(c), units = emit_class_on_duty(c, index, slot);
+        bool is_last = (class + 1) % ages->duty_rests == 0;
+        add_failure(c, index,
+                    (Cohort){standing_by(c, index, begin, units, units), pool->standby, CAUSE_ANY,
+                             VICTIM_NEW_ON_DUTY, slot, is_last ? 0 : before + class + 1});
     }
+}
+
+/* Where units have no ages, this takes in the dormant ones too. */
+static void lower_class_of_spares(Compiler *c, size_t index, uint32_t class) {
+    const LangPool *pool = &c->model->pools[index];
+    const AgeLayout *ages = &c->out->ages[index];
+    uint32_t begin = formula_begin(c), slot = class > 0 ? ages->first_spare + class - 1 : 0;
+    Formula units;
+    if (!lang_ages_in_stages(pool)) {
+        units = standing_by(c, index, begin, layout_working(c, index), emit_on_duty(c, index));
+    } else if (class == 0) {
+        uint32_t spares = emit_difference(c, layout_working(c, index), emit_on_duty(c, index));
+        spares = emit_difference(c, spares, layout_sum(c, ages->first_spare, ages->end));
+        units = formula_end(c, begin, emit_exposed(c, index, spares));
+    } else {
+        units = formula_end(c, begin, emit_exposed(c, index, slot));
+    }
+    uint32_t next = ages->first_spare + class;
+    add_failure(
+        c, index,
+        (Cohort){units, pool->standby, CAUSE_ANY, VICTIM_NEW_SPARE, slot, next < ages->end ? next : 0});
+}
+
+void components_lower_failures(Compiler *c, size_t index) {
+    const LangPool *pool = &c->model->pools[index];
+    const AgeLayout *ages = &c->out->ages[index];
+    bool has_shocks = modes_differ_in_common_cause(pool) || !is_exactly(pool->modes->common_cause.value, 0);
+    if (pool->fail.rate && has_shocks) {
+        uint32_t begin = formula_begin(c), serving = emit_in_service(c, index, emit_on_duty(c, index));
+        Formula any = formula_end(c, begin, formula_op(c, LANG_MIN, serving, c->one));
+        add_failure(c, index, (Cohort){any, {.rate = pool->fail.rate, .stages = 1}, .cause = CAUSE_COMMON});
+    }
+    for (uint32_t class = 0; class <= ages->first_spare - ages->first_on_duty && c->status == UPK_OK;
+         class ++)
+        if (pool->active > 0 || !lang_ages_in_stages(pool))
+            lower_class_on_duty(c, index, class, has_shocks ? CAUSE_OWN : CAUSE_ANY);
+    for (uint32_t class = 0; pool->standby.rate && class <= ages->end - ages->first_spare; class ++)
+        lower_class_of_spares(c, index, class);
 }
 
 /* ---- Repairs ---- */
@@ -176,16 +258,30 @@ typedef struct {
 typedef struct {
     uint32_t waiting;
     uint32_t left; /* the crew's size less the units of higher priority; may be negative */
+    /* Units under `repair ... when` are in neither. Shared formulas count those whose condition holds, here
+     * and at higher priorities. Each is its number plus one, or 0 if there are no such units. */
+    uint32_t ready, ready_above;
 } CrewLevel;
+
+static uint32_t emit_plus_shared(Compiler *c, uint32_t cell, uint32_t shared) {
+    return shared ? formula_op(c, LANG_SUM, cell, formula_shared(c, shared - 1)) : cell;
+}
 
 static Formula units_in_repair(Compiler *c, const LangMode *mode, uint32_t stage, CrewLevel level) {
     uint32_t begin = formula_begin(c);
     uint32_t units = stage;
     if (mode->crew != LANG_NONE) {
-        uint32_t repairers = formula_op(c, LANG_MAX, level.left, c->zero);
-        uint32_t busy = formula_op(c, LANG_MIN, repairers, level.waiting);
-        units = formula_op(c, LANG_DIVIDE, formula_op(c, LANG_PRODUCT, units, busy), level.waiting);
+        uint32_t waiting = emit_plus_shared(c, level.waiting, level.ready);
+        uint32_t left = level.ready_above
+                            ? emit_difference(c, level.left, formula_shared(c, level.ready_above - 1))
+                            : level.left;
+        uint32_t busy = formula_op(c, LANG_MIN, formula_op(c, LANG_MAX, left, c->zero), waiting);
+        if (mode->repair_when) /* then nothing may be waiting */
+            waiting = formula_op(c, LANG_MAX, waiting, c->one);
+        units = formula_op(c, LANG_DIVIDE, formula_op(c, LANG_PRODUCT, units, busy), waiting);
     }
+    if (mode->repair_when)
+        units = formula_only_if(c, units, mode->repair_when);
     if (mode->policy != LANG_NONE)
         units = formula_op(c, LANG_PRODUCT, units, formula_repairing(c, mode->policy));
     return formula_end(c, begin, units);
@@ -202,11 +298,10 @@ static void lower_repair(Compiler *c, RepairJob job, CrewLevel level) {
         head.gate = layout->first_slot + stage;
         head.units = units_in_repair(c, job.mode, head.gate, level);
         actions_begin_rule(c, head);
-        actions_add(c, (Action){.kind = is_last ? ACT_REPAIR : ACT_ADVANCE,
-                                .slot = head.gate,
-                                .stages = 1,
-                                .tally = layout->repair_tally,
-                                .most = 1});
+        if (is_last)
+            actions_repair(c, layout, stage, 1);
+        else
+            actions_add(c, (Action){.kind = ACT_ADVANCE, .slot = head.gate});
         actions_add(c, (Action){.kind = ACT_END});
     }
 }
@@ -223,17 +318,37 @@ static int by_urgency(const void *left, const void *right) {
     return (a->part.mode > b->part.mode) - (a->part.mode < b->part.mode);
 }
 
+static uint32_t emit_ready(Compiler *c, uint32_t sum, RepairJob job) {
+    const ModeLayout *layout = program_mode(c->out, job.part.pool, job.part.mode);
+    uint32_t failed = layout_sum(c, layout->first_slot, layout->first_slot + layout->stages);
+    return formula_op(c, LANG_SUM, sum, formula_only_if(c, failed, job.mode->repair_when));
+}
+
 /* The level that starts at jobs[first]. */
-static CrewLevel add_level(Compiler *c, const RepairJob *jobs, size_t count, size_t first) {
+static CrewLevel add_level(Compiler *c, const RepairJob *jobs, size_t count, size_t first, CrewLevel before) {
     const LangMode *mode = jobs[first].mode;
-    CrewLevel level;
+    CrewLevel level = {0};
     level.waiting = compiler_cell(c, 0);
     level.left = compiler_cell(c, c->model->crews[mode->crew].size);
     for (size_t i = first; i-- > 0 && jobs[i].mode->crew == mode->crew;)
-        layout_count_mode(c, program_mode(c->out, jobs[i].part.pool, jobs[i].part.mode), level.left, -1);
+        if (!jobs[i].mode->repair_when)
+            layout_count_mode(c, program_mode(c->out, jobs[i].part.pool, jobs[i].part.mode), level.left, -1);
+    if (first > 0 && jobs[first - 1].mode->crew == mode->crew && (before.ready || before.ready_above)) {
+        uint32_t begin = formula_begin(c);
+        uint32_t above = emit_plus_shared(c, emit_plus_shared(c, c->zero, before.ready), before.ready_above);
+        level.ready_above = 1 + formula_share(c, formula_end(c, begin, above));
+    }
+    uint32_t begin = formula_begin(c), ready = c->zero;
     for (size_t i = first;
-         i < count && jobs[i].mode->crew == mode->crew && jobs[i].mode->priority == mode->priority; i++)
-        layout_count_mode(c, program_mode(c->out, jobs[i].part.pool, jobs[i].part.mode), level.waiting, 1);
+         i < count && jobs[i].mode->crew == mode->crew && jobs[i].mode->priority == mode->priority; i++) {
+        if (jobs[i].mode->repair_when)
+            ready = emit_ready(c, ready, jobs[i]);
+        else
+            layout_count_mode(c, program_mode(c->out, jobs[i].part.pool, jobs[i].part.mode), level.waiting,
+                              1);
+    }
+    if (ready != c->zero)
+        level.ready = 1 + formula_share(c, formula_end(c, begin, ready));
     return level;
 }
 
@@ -254,7 +369,7 @@ void components_lower_repairs(Compiler *c) {
         bool is_new =
             i == 0 || jobs[i - 1].mode->crew != mode->crew || jobs[i - 1].mode->priority != mode->priority;
         if (mode->crew != LANG_NONE && is_new)
-            level = add_level(c, jobs, count, i);
+            level = add_level(c, jobs, count, i, level);
         lower_repair(c, jobs[i], level);
     }
     free(jobs);

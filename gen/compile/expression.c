@@ -207,6 +207,14 @@ static bool add_shared(Compiler *c, Formula body) {
     return true;
 }
 
+uint32_t formula_share(Compiler *c, Formula body) {
+    return add_shared(c, body) ? (uint32_t)c->out->shared_count - 1 : 0;
+}
+
+uint32_t formula_shared(Compiler *c, uint32_t number) {
+    return emit_result(c, OP_SHARED, number, 0, NULL);
+}
+
 static uint32_t compile_tape(Compiler *c, const LangExpr *expr) {
     Program *out = c->out;
     const LangTape *tape = expr->tape;
@@ -279,6 +287,14 @@ static void count_uses(Compiler *c, const LangExpr *expr) {
 uint32_t formula_expr(Compiler *c, const LangExpr *expr) {
     count_uses(c, expr);
     return compile(c, expr);
+}
+
+uint32_t formula_only_if(Compiler *c, uint32_t cell, const LangExpr *condition) {
+    uint32_t result = compiler_cell(c, 0);
+    uint32_t jump = emit(c, (Instruction){LANG_AND, result, cell, 0, NULL});
+    emit(c, (Instruction){LANG_PRODUCT, result, cell, formula_expr(c, condition), NULL});
+    land(c, jump);
+    return result;
 }
 
 Formula formula_of(Compiler *c, const LangExpr *expr) {

@@ -40,14 +40,14 @@ static bool fails_plainly(const LangModel *model, const LangPool *pool) {
     return pool->fail.rate && lang_is_constant(pool->fail.rate) && pool->fail.rate->value <= MAX_RATE &&
            !pool->standby.rate && !pool->dormant && !pool->alive && !model->dormant &&
            pool->active == pool->count && lang_is_constant(shocks) && shocks->value == 0 &&
-           pool->mode_count == 1 && pool->modes->propagation_count == 0 &&
-           lang_is_constant(pool->modes->coverage.value) &&
+           pool->mode_count == 1 && !lang_ages_in_stages(pool) && pool->modes->on_fail.count == 0 &&
+           pool->modes->propagation_count == 0 && lang_is_constant(pool->modes->coverage.value) &&
            lang_is_constant(pool->modes->coverage.complement);
 }
 
 static void assess(const LangModel *model, Candidate *pools) {
     WatchList watched = {0};
-    bool has_runs = model->truncate && watch(model->truncate, &watched);
+    bool has_runs = model->truncate && model->reaction_count == 0 && watch(model->truncate, &watched);
     for (size_t i = 0; i < model->pool_count; i++) {
         const LangPool *pool = &model->pools[i];
         pools[i] = (Candidate){.pool = i, .is_in_run = has_runs && fails_plainly(model, pool)};

@@ -6,12 +6,15 @@
 /* The item's slots are those from `*first` up to the one returned. */
 static uint32_t slots_of(const Program *compiled, size_t item, uint32_t *first) {
     const size_t *first_item = compiled->symmetry->first_item;
-    if (item >= first_item[LANG_EVENTS])
+    if (item >= first_item[LANG_REACTIONS])
         return *first = 0;
+    if (item >= first_item[LANG_EVENTS]) {
+        *first = compiled->event_slots[item - first_item[LANG_EVENTS]];
+        return *first + (*first != 0);
+    }
     if (item < first_item[LANG_VARIABLES]) {
-        const ModeLayout *last = program_mode(compiled, item + 1, 0) - 1;
         *first = program_mode(compiled, item, 0)->first_slot;
-        return last->first_slot + last->stages;
+        return compiled->ages[item].end;
     }
     *first = item < first_item[LANG_POLICIES]
                  ? compiled->first_variable + (uint32_t)(item - first_item[LANG_VARIABLES])
@@ -52,9 +55,9 @@ static void number_groups(Program *out, const uint32_t *place, uint32_t *group_o
 
 static void assign_rules(Program *out, const uint32_t *group_of_item) {
     for (Rule *rule = out->rules; rule < out->rules + out->restore_rule; rule++) {
-        LangItemKind kind = rule->kind == RULE_EVENT                               ? LANG_EVENTS
-                            : rule->kind == RULE_TIMER || rule->kind == RULE_DELAY ? LANG_POLICIES
-                                                                                   : LANG_POOLS;
+        LangItemKind kind = rule->kind == RULE_EVENT || rule->kind == RULE_EVENT_STAGE ? LANG_EVENTS
+                            : rule->kind == RULE_TIMER || rule->kind == RULE_DELAY     ? LANG_POLICIES
+                                                                                       : LANG_POOLS;
         rule->group = group_of_item[out->symmetry->first_item[kind] + rule->index];
     }
 }

@@ -18,6 +18,20 @@ static uint32_t repair_stages(const LangMode *mode) {
     return mode->repair.rate ? mode->repair.stages : 1;
 }
 
+static uint32_t duty_rests(const LangModel *model, const LangPool *pool) {
+    return pool->dormant || model->dormant ? pool->standby.stages : 1;
+}
+
+static size_t duty_slots(const LangModel *model, const LangPool *pool) {
+    return lang_ages_in_stages(pool) && pool->active > 0
+               ? (size_t)pool->fail.stages * duty_rests(model, pool) - 1
+               : 0;
+}
+
+static size_t spare_slots(const LangPool *pool) {
+    return lang_ages_in_stages(pool) && pool->active < pool->count ? pool->standby.stages - 1 : 0;
+}
+
 /* `used` counts the bits taken so far. No slot straddles two words. */
 static uint32_t add_slot(Compiler *c, size_t *used, int32_t low, int32_t high) {
     uint64_t span = (uint64_t)((int64_t)high - low);
@@ -35,6 +49,21 @@ static uint32_t add_slot(Compiler *c, size_t *used, int32_t low, int32_t high) {
                                                .high = high};
     compiler_cell(c, low);
     return (uint32_t)c->out->slot_count++;
+}
+
+static void add_ages(Compiler *c, size_t *used, const LangPool *pool, AgeLayout *ages) {
+    *ages = (AgeLayout){.duty_rests = duty_rests(c->model, pool), .active = pool->active};
+    ages->first_on_duty = (uint32_t)c->out->slot_count;
+    for (size_t i = 0; i < duty_slots(c->model, pool); i++)
+        add_slot(c, used, 0, (int32_t)pool->active);
+    ages->first_spare = (uint32_t)c->out->slot_count;
+    for (size_t i = 0; i < spare_slots(pool); i++)
+        add_slot(c, used, 0, (int32_t)(pool->count - pool->active));
+    ages->end = (uint32_t)c->out->slot_count;
+}
+
+static uint32_t add_stage(Compiler *c, size_t *used, LangPace pace) {
+    return pace.stages > 1 ? add_slot(c, used, 0, (int32_t)pace.stages - 1) : 0;
 }
 
 static void add_slots(Compiler *c) {
@@ -63,7 +92,11 @@ static void add_slots(Compiler *c) {
             for (uint32_t stage = 0; stage < mode->stages; stage++)
                 add_slot(c, &used, 0, (int32_t)pool->count);
         }
+        add_ages(c, &used, pool, &out->ages[i]);
     }
+    for (size_t i = 0; i < model->event_count; i++)
+        out->event_slots[i] = add_stage(c, &used, model->events[i].pace);
+    out->restore_slot = add_stage(c, &used, model->restore);
     out->words = (used + 63) / 64;
 }
 
@@ -85,6 +118,7 @@ static void add_tallies(Compiler *c) {
     out->callout_tally = add_cells(c, c->model->policy_count);
     out->pool_crash_tally = add_cells(c, c->model->pool_count);
     out->event_crash_tally = add_cells(c, c->model->event_count);
+    out->reaction_crash_tally = add_cells(c, c->model->reaction_count);
     out->end_tally = (uint32_t)out->cell_count;
 }
 
@@ -107,17 +141,23 @@ static void map_bits(Compiler *c) {
 void layout_state(Compiler *c) {
     const LangModel *model = c->model;
     Program *out = c->out;
-    size_t slots = 1 + model->variable_count + model->policy_count;
+    size_t slots = 2 + model->variable_count + model->policy_count;
     size_t modes = 0;
     for (size_t i = 0; i < model->pool_count; i++)
         for (size_t m = 0; m < model->pools[i].mode_count; m++, modes++)
             slots += repair_stages(&model->pools[i].modes[m]);
+    for (size_t i = 0; i < model->pool_count; i++)
+        slots += duty_slots(model, &model->pools[i]) + spare_slots(&model->pools[i]);
+    for (size_t i = 0; i < model->event_count; i++)
+        slots += model->events[i].pace.stages > 1;
     if (slots > MAX_SLOTS) {
         c->status = UPK_LIMIT;
         return;
     }
     out->slots = compiler_calloc(c, slots, sizeof *out->slots);
     out->modes = compiler_calloc(c, modes, sizeof *out->modes);
+    out->ages = compiler_calloc(c, model->pool_count, sizeof *out->ages);
+    out->event_slots = compiler_calloc(c, model->event_count, sizeof *out->event_slots);
     out->first_mode = compiler_calloc(c, model->pool_count + 1, sizeof *out->first_mode);
     if (c->status != UPK_OK)
         return;
@@ -153,6 +193,13 @@ static void add_term(Compiler *c, CounterTerm link) {
 void layout_count_mode(Compiler *c, const ModeLayout *mode, uint32_t counter, double coefficient) {
     for (uint32_t stage = 0; stage < mode->stages; stage++)
         add_term(c, (CounterTerm){mode->first_slot + stage, counter, coefficient});
+}
+
+uint32_t layout_sum(Compiler *c, uint32_t first, uint32_t end) {
+    uint32_t counter = compiler_cell(c, 0);
+    for (uint32_t slot = first; slot < end; slot++)
+        add_term(c, (CounterTerm){slot, counter, 1});
+    return counter;
 }
 
 /* The crash state's key has no failed unit; its kind counts them all as failed, in no named mode. */

@@ -102,30 +102,77 @@ static void lower_block(Compiler *c, Rule head, const LangExpr *guard, const Lan
     head.rate = rate ? formula_of(c, rate) : (Formula){0, c->one};
     head.where = rate ? &rate->where : head.where;
     actions_begin_rule(c, head);
+    if (head.kind == RULE_INITIAL && !(body.count > 0 && body.actions->kind == LANG_CRASH))
+        starts_lower(c);
     actions_block(c, body);
+    actions_add(c, (Action){.kind = ACT_END});
+}
+
+/* Begins the rule for the last stage of a pace, which starts it anew, or the rule for all the others. */
+static void begin_stage(Compiler *c, Rule head, const LangExpr *guard, LangPace pace, uint32_t slot,
+                        bool is_last) {
+    uint32_t begin = formula_begin(c);
+    uint32_t is_due =
+        formula_op(c, is_last ? LANG_EQUAL : LANG_LESS, slot, compiler_cell(c, pace.stages - 1));
+    head.units = formula_end(c, begin, guard ? formula_only_if(c, is_due, guard) : is_due);
+    head.gate = c->one;
+    head.rate = formula_of(c, pace.rate);
+    head.factor = pace.stages;
+    head.where = &pace.rate->where;
+    actions_begin_rule(c, head);
+    actions_shift(c, slot, is_last ? 1.0 - pace.stages : 1);
+}
+
+static void lower_event(Compiler *c, size_t index) {
+    const LangEvent *event = &c->model->events[index];
+    Program *out = c->out;
+    uint32_t slot = out->event_slots[index];
+    Rule head = {.kind = RULE_EVENT, .index = index, .factor = 1};
+    c->crash_tally = out->event_crash_tally + (uint32_t)index;
+    if (slot == 0) {
+        lower_block(c, head, event->guard, event->pace.rate, event->body);
+    } else {
+        out->clocks[out->clock_count++] = (EventClock){slot, formula_of_test(c, event->guard)};
+        begin_stage(c, (Rule){.kind = RULE_EVENT_STAGE, .index = index}, event->guard, event->pace, slot,
+                    false);
+        actions_add(c, (Action){.kind = ACT_END});
+        begin_stage(c, head, event->guard, event->pace, slot, true);
+        actions_block(c, event->body);
+        actions_add(c, (Action){.kind = ACT_END});
+    }
+    c->crash_tally = 0;
+}
+
+static void lower_restore(Compiler *c) {
+    LangPace pace = c->model->restore;
+    Rule head = {.gate = c->one, .units = {0, c->one}, .factor = 1, .kind = RULE_RESTORE};
+    if (c->out->restore_slot != 0) {
+        begin_stage(c, head, NULL, pace, c->out->restore_slot, false);
+        actions_add(c, (Action){.kind = ACT_STAY_CRASHED});
+        begin_stage(c, head, NULL, pace, c->out->restore_slot, true);
+    } else {
+        head.rate = formula_of(c, pace.rate);
+        head.where = &pace.rate->where;
+        actions_begin_rule(c, head);
+    }
+    actions_add(c, (Action){.kind = ACT_SET, .slot = KIND_SLOT, .value = {0, c->zero}});
     actions_add(c, (Action){.kind = ACT_END});
 }
 
 static void lower_rules(Compiler *c) {
     const LangModel *model = c->model;
     Program *out = c->out;
+    actions_lower_routines(c);
     failure_runs_lower(c);
     components_lower_repairs(c);
     for (size_t i = 0; i < model->policy_count; i++)
         lower_policy(c, i);
     for (size_t i = 0; i < model->event_count; i++)
-        lower_block(c, (Rule){.kind = RULE_EVENT, .index = i, .factor = 1}, model->events[i].guard,
-                    model->events[i].pace.rate, model->events[i].body);
+        lower_event(c, i);
 
     out->restore_rule = out->rule_count;
-    if (model->restore.rate) {
-        Rule head = {.gate = c->one, .units = {0, c->one}, .factor = 1, .kind = RULE_RESTORE};
-        head.rate = formula_of(c, model->restore.rate);
-        head.where = &model->restore.rate->where;
-        actions_begin_rule(c, head);
-        actions_add(c, (Action){.kind = ACT_SET, .slot = KIND_SLOT, .value = {0, c->zero}});
-        actions_add(c, (Action){.kind = ACT_END});
-    }
+    if (model->restore.rate)
+        lower_restore(c);
     out->first_schedule_rule = out->rule_count;
     for (size_t i = 0; i < model->schedule_count; i++) {
         Rule head = {.kind = RULE_SCHEDULE, .index = i, .factor = 1, .where = &model->schedules[i].where};
@@ -145,7 +192,7 @@ static void compile_model(Compiler *c) {
     c->zero = compiler_cell(c, 0);
     c->one = compiler_cell(c, 1);
     formula_op(c, LANG_SUM, c->zero, c->zero); /* takes place 0, which stands for no code */
-    out->most_changes = model->policy_count;
+    out->most_changes = model->policy_count + model->event_count;
     out->all_failed = layout_counter(c, (LangParts){c->pools, model->pool_count}, false);
     out->up_if_plain = formula_of_test(c, model->up);
     out->up = formula_of_up(c);
@@ -168,6 +215,8 @@ upk_status program_compile(const LangModel *model, Program **compiled) {
     Compiler c = {.out = out, .model = model};
     out->model = model;
     out->policies = compiler_calloc(&c, model->policy_count, sizeof *out->policies);
+    out->clocks = compiler_calloc(&c, model->event_count, sizeof *out->clocks);
+    out->reactions = compiler_calloc(&c, model->reaction_count, sizeof *out->reactions);
     out->graphs = compiler_calloc(&c, model->graph_count, sizeof *out->graphs);
     out->rewards = compiler_calloc(&c, model->reward_count, sizeof *out->rewards);
     out->conditions = compiler_calloc(&c, model->condition_count, sizeof *out->conditions);
@@ -204,6 +253,10 @@ void program_destroy(Program *compiled) {
     free(compiled->runs);
     free(compiled->first_mode);
     free(compiled->modes);
+    free(compiled->ages);
+    free(compiled->event_slots);
+    free(compiled->clocks);
+    free(compiled->reactions);
     free(compiled->policies);
     free(compiled->graphs);
     free(compiled->graph_formulas);

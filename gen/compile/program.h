@@ -13,6 +13,8 @@
 #define KIND_SLOT 0
 #define KIND_MASK 3
 
+#define MAX_OUTCOMES ((size_t)1 << 20) /* of one rule in one state */
+
 typedef struct {
     uint64_t mask; /* before the shift */
     uint32_t word, shift;
@@ -49,8 +51,11 @@ typedef struct {
 } Formula;
 
 typedef enum {
-    ACT_END,
-    ACT_CRASH,
+    ACT_END,    /* of a rule or a reaction */
+    ACT_RETURN, /* from a hook */
+    ACT_CRASH,  /* counted in `tally`, unless that is 0 */
+    ACT_STAY_CRASHED,
+    ACT_TOO_MANY, /* initial states to list */
     ACT_JUMP,
     ACT_BRANCH,    /* jump unless `value` */
     ACT_DRAW,      /* go on with probability `value`, and jump with probability `other` */
@@ -58,10 +63,35 @@ typedef enum {
     ACT_READ,      /* work out `value` and `other` now, for use after the state has changed */
     ACT_CHECK_SUM, /* `value` must be 1 */
     ACT_SET,       /* slot = value */
+    ACT_SHIFT,     /* slot += most */
+    ACT_RENEW,     /* clear all of `ages` */
     ACT_ADVANCE,   /* move one unit from `slot` to the next */
-    ACT_FAIL,      /* add up to `most` of the `working` units to `slot` */
+    ACT_FAIL,      /* add up to `most` of the `working` units to `slot`; a hook may end that by `value` */
     ACT_REPAIR     /* take up to `most` units from the `stages` slots that start at `slot`, last first */
 } ActionKind;
+
+/* Actions that no rule starts with. */
+typedef struct {
+    uint32_t first_action;
+    const LangLocation *where; /* NULL if there are none */
+} Routine;
+
+typedef struct {
+    Formula condition;
+    Routine body;
+} Reaction;
+
+/* How a pool's working units stand in the stages of `fail` and `standby`. At most `active` are on duty, in
+ * class (stage of `fail`) x `duty_rests` + (stage of `standby`). A spare's class is its stage of `standby`.
+ * Class 0 of each is the rest, and class k of the others has the slot k - 1 from their first. */
+typedef struct {
+    uint32_t first_on_duty, first_spare, end; /* slots */
+    uint32_t duty_rests;                      /* 1 if the pool is never dormant */
+    uint32_t active;
+} AgeLayout;
+
+/* Which unit fails, where they differ in age. */
+typedef enum { VICTIM_OLDEST, VICTIM_NEW_ON_DUTY, VICTIM_NEW_SPARE } Victim;
 
 typedef struct {
     ActionKind kind;
@@ -69,17 +99,22 @@ typedef struct {
     uint32_t jump, slot, stages;
     uint32_t working; /* a cell */
     uint32_t tally;   /* the cell that counts the units moved */
+    Victim victim;
     double most;
+    const AgeLayout *ages; /* or NULL */
+    const Routine *hook;   /* or NULL; it runs after each unit has moved */
     const LangLocation *where;
 } Action;
 
 typedef enum {
-    RULE_FAIL,    /* of pools[index], as are the next two */
-    RULE_STAGE,   /* a repair advances */
-    RULE_REPAIR,  /* a repair ends */
-    RULE_TIMER,   /* of policies[index], as is the next */
-    RULE_DELAY,   /* the crew is on its way */
-    RULE_EVENT,   /* events[index] */
+    RULE_FAIL,   /* of pools[index], as are the next three */
+    RULE_AGE,    /* a working unit comes to its next stage */
+    RULE_STAGE,  /* a repair advances */
+    RULE_REPAIR, /* a repair ends */
+    RULE_TIMER,  /* of policies[index], as is the next */
+    RULE_DELAY,  /* the crew is on its way */
+    RULE_EVENT,  /* events[index], as is the next */
+    RULE_EVENT_STAGE,
     RULE_RESTORE, /* this and the rest are not for machine_expand on a plain state */
     RULE_SCHEDULE,
     RULE_INITIAL
@@ -111,7 +146,14 @@ typedef struct {
     uint32_t first_slot; /* failed units in each stage of repair */
     uint32_t stages;
     uint32_t fail_tally, repair_tally;
+    Routine on_fail, on_repair;
 } ModeLayout;
+
+/* Of an event with stages. */
+typedef struct {
+    uint32_t slot;
+    Formula guard;
+} EventClock;
 
 /* The slot counts through the timer's stages while idle, then through the delay's, up to `repairing`. */
 typedef struct {
@@ -151,20 +193,29 @@ typedef struct {
     FailureRun *runs;      /* [run_count] */
     size_t slot_count, term_count, cell_count, code_count, shared_count, action_count, rule_count, run_count;
     size_t restore_rule, first_schedule_rule, first_initial_rule; /* the timed rules come before these */
-    size_t most_changes;                                          /* no transition changes slots more often */
+    size_t most_changes; /* of slots, from one step of a cascade to the next */
 
     size_t tape_room, tape_inputs; /* the most that any tape needs */
 
     uint32_t first_variable; /* a slot */
     size_t *first_mode;      /* [pool_count + 1], into `modes` */
     ModeLayout *modes;
+    AgeLayout *ages;       /* [pool_count]; their slots follow those of the pool's modes */
+    uint32_t *event_slots; /* [event_count]: 0 without stages */
+    EventClock *clocks;    /* [clock_count] */
+    size_t clock_count;
+    uint32_t restore_slot; /* 0 without stages */
+    Reaction *reactions;   /* [reaction_count] */
+    bool has_cascades, cascade_may_crash;
     PolicyLayout *policies; /* [policy_count] */
     GraphLayout *graphs;    /* [graph_count] */
     Formula *graph_formulas;
     size_t vertex_count; /* of all graphs */
 
-    /* Cells that add up rates on request: those of `modes`, then one for each event, policy, pool, event. */
-    uint32_t first_tally, event_tally, callout_tally, pool_crash_tally, event_crash_tally, end_tally;
+    /* Cells that add up rates on request: those of `modes`, then one for each event, policy, pool, event,
+     * reaction. */
+    uint32_t first_tally, event_tally, callout_tally, pool_crash_tally, event_crash_tally,
+        reaction_crash_tally, end_tally;
 
     uint32_t all_failed; /* a counter */
     Formula up, truncate;

@@ -42,8 +42,14 @@ upk_status gen_drifts(GenSpace *space, const double *weight, const double *value
     space->failure = failure;
     if (space->model->truncate || space->options.until_down)
         return FAIL(failure, UPK_NOT_APPLICABLE, "transitions into a merged state are not told apart");
-    for (size_t pool = 0; pool < space->model->pool_count; pool++)
+    bool has_ages = false;
+    for (size_t pool = 0; pool < space->model->pool_count; pool++) {
         drifts[pool] = (GenDrift){0};
+        has_ages |= lang_ages_in_stages(&space->model->pools[pool]);
+    }
+    if (has_ages || space->program->cascade_may_crash)
+        return FAIL(failure, UPK_NOT_APPLICABLE,
+                    "some transitions are neither covered nor uncovered faults, nor repairs");
     for (uint32_t state = 0; state < space->table->count; state++) {
         if (state % STATES_PER_REPORT == 0)
             GEN_TRY(space_report(space, "evaluating states", state, space->table->count));

@@ -28,13 +28,15 @@ Machine *machine_create(const Program *compiled, bool until_down) {
     m->graph_version = private_array(compiled->model->graph_count, sizeof *m->graph_version);
     m->part = private_array(compiled->vertex_count, sizeof *m->part);
     m->part_weight = private_array(compiled->vertex_count, sizeof *m->part_weight);
-    m->changes = private_array(compiled->most_changes, sizeof *m->changes);
-    m->branches = private_array(compiled->action_count, sizeof *m->branches);
+    m->changes = private_array(m->change_room = compiled->most_changes, sizeof *m->changes);
+    m->branches = private_array(m->branch_room = compiled->action_count, sizeof *m->branches);
+    m->landmarks =
+        private_array(compiled->has_cascades ? LANDMARKS * compiled->words : 0, sizeof *m->landmarks);
     m->multiplicity = private_array(compiled->group_count + 1, sizeof *m->multiplicity);
     m->changed_groups = private_array(compiled->class_count, sizeof *m->changed_groups);
     if (!m->key || !m->frame || !m->memos || !m->graph_version || !m->part || !m->part_weight ||
-        !m->changes || !m->branches || !m->tape_scratch || !m->tape_memos || !m->multiplicity ||
-        !m->changed_groups) {
+        !m->changes || !m->branches || !m->landmarks || !m->tape_scratch || !m->tape_memos ||
+        !m->multiplicity || !m->changed_groups) {
         machine_destroy(m);
         return NULL;
     }
@@ -56,6 +58,8 @@ void machine_destroy(Machine *m) {
     free(m->part_weight);
     free(m->changes);
     free(m->branches);
+    free(m->calls);
+    free(m->landmarks);
     free(m->multiplicity);
     free(m->changed_groups);
     free(m);

@@ -6,7 +6,7 @@
 #include "gen/compile/program.h"
 #include "gen/sum.h"
 
-#define MAX_OUTCOMES ((size_t)1 << 20) /* of one rule in one state */
+#define LANDMARKS 20 /* the powers of 2 up to MAX_CASCADE */
 
 /* For a machine's `cost`. */
 enum {
@@ -50,10 +50,24 @@ typedef struct {
     double amount;
 } Change;
 
+/* A hook that runs for one of the units of a move. */
+typedef struct {
+    const Action *move;
+    double units_left;
+    uint32_t outer;
+} HookCall;
+
+/* What has been set off on the way to the branch in hand. */
+typedef struct {
+    uint32_t reactions, hooks;
+    uint32_t call; /* the hook that is running: its place in `calls` plus one, or 0 */
+} Cascade;
+
 typedef struct {
     const Action *next;
     double weight;
     size_t change_count;
+    Cascade cascade;
 } OpenBranch;
 
 /* Some groups of a class; none if `end` is 0. */
@@ -91,9 +105,12 @@ typedef struct {
     const uint64_t *loaded_key;
     uint32_t rule;
     SuccessorList *out;
-    Change *changes; /* [most_changes] */
+    Change *changes;
     OpenBranch *branches;
-    size_t change_count, branch_count;
+    HookCall *calls; /* [cascade.hooks]; one that has ended stays, for the branches still open within it */
+    size_t change_count, branch_count, change_room, branch_room, call_room;
+    Cascade cascade;
+    uint64_t *landmarks; /* [LANDMARKS x words] */
     bool has_left_range; /* some variable has been out of its range */
     bool is_tallying;
     CarefulSum into_kind[KIND_MASK + 1]; /* rates to the states that are not plain */
@@ -159,6 +176,16 @@ void machine_count_groups(Machine *m);
 void machine_sort_groups(Machine *m, uint64_t *key);
 /* The same for any key. Returns the number of states in the orbit. */
 double orbit_represent(const Program *compiled, uint64_t *key);
+
+/* ---- cascade.c: false or NULL is for a fault, unless it says otherwise ---- */
+
+/* For the actions up to the next jump into or out of a hook, or into a reaction. */
+bool cascade_make_room(Machine *m);
+/* These two return the first action to run. */
+const Action *cascade_call_hook(Machine *m, const Action *move, double units_left);
+const Action *cascade_react(Machine *m, const Reaction *reaction);
+/* The first whose condition holds, or NULL. */
+const Reaction *cascade_find_reaction(Machine *m);
 
 /* ---- successors.c: each call appends to `out`, and returns false after a fault ---- */
 

@@ -28,7 +28,7 @@ static inline void undo(Machine *m, size_t kept) {
 }
 
 static void tally(Machine *m, size_t cell, double rate) {
-    if (m->is_tallying)
+    if (m->is_tallying && cell != 0)
         m->frame[cell] += rate;
 }
 
@@ -75,11 +75,13 @@ static void reach_kind(Machine *m, GenStateKind kind, double rate) {
     m->rule_into_kind[kind] = m->rule;
 }
 
-static void crash(Machine *m, double rate) {
+static void crash(Machine *m, size_t cause_tally, double rate) {
     reach_kind(m, m->until_down ? GEN_STATE_DOWN : GEN_STATE_CRASH, rate);
-    const Rule *cause = &m->program->rules[m->rule];
-    size_t first = cause->kind == RULE_EVENT ? m->program->event_crash_tally : m->program->pool_crash_tally;
-    tally(m, first + cause->index, rate);
+    tally(m, cause_tally, rate);
+}
+
+static void crash_by_fault(Machine *m, double rate) {
+    crash(m, m->program->pool_crash_tally + m->program->rules[m->rule].index, rate);
 }
 
 /* Returns whether the policy is left idle with work to do. */
@@ -132,6 +134,10 @@ static inline void arrive(Machine *m, double rate) {
     bool is_waiting = false;
     for (size_t i = 0; i < compiled->model->policy_count; i++)
         is_waiting |= settle_policy(m, i, rate);
+    for (const EventClock *clock = compiled->clocks; clock < compiled->clocks + compiled->clock_count;
+         clock++)
+        if (m->frame[clock->slot] != 0 && machine_value(m, clock->guard) == 0)
+            change_slot(m, NULL, clock->slot, -m->frame[clock->slot]);
     if (machine_value(m, compiled->truncate) != 0)
         reach_kind(m, GEN_STATE_SINK, rate);
     else if (m->until_down && is_down(m))
@@ -152,10 +158,10 @@ static const Action *draw(Machine *m, const Action *step, double *weight) {
     if (other > 0 && step->kind == ACT_COVER)
         tally(m, step->tally, other * at_most(m->frame[step->working], step->most));
     if (other > 0 && step->kind == ACT_COVER && step->jump == 0) {
-        crash(m, other);
+        crash_by_fault(m, other);
     } else if (other > 0) {
         m->branches[m->branch_count++] =
-            (OpenBranch){&m->program->actions[step->jump], other, m->change_count};
+            (OpenBranch){&m->program->actions[step->jump], other, m->change_count, m->cascade};
     }
     *weight *= probability;
     return *weight > 0 ? step + 1 : NULL;
@@ -181,28 +187,88 @@ static const Action *set(Machine *m, const Action *step) {
     return step + 1;
 }
 
-static const Action *fail_units(Machine *m, const Action *step, double weight) {
-    double units = at_most(m->frame[step->working], step->most);
-    change_slot(m, step, step->slot, units);
-    tally(m, step->tally, weight * units);
-    return step + 1;
+static void renew(Machine *m, const Action *step) {
+    for (uint32_t slot = step->ages->first_on_duty; slot < step->ages->end; slot++)
+        change_slot(m, step, slot, -m->frame[slot]);
 }
 
-static const Action *repair_units(Machine *m, const Action *step, double weight) {
+/* Takes a unit from the last of these slots that has one, and returns its class. */
+static uint32_t take_oldest(Machine *m, const Action *step, uint32_t first, uint32_t end) {
+    while (end > first && m->frame[end - 1] == 0)
+        end--;
+    if (end > first)
+        change_slot(m, step, end - 1, -1);
+    return end - first;
+}
+
+/* Of the one unit that is about to fail. If it was on duty, the oldest spare takes over. */
+static void forget_age(Machine *m, const Action *step) {
+    const AgeLayout *ages = step->ages;
+    if (step->victim == VICTIM_NEW_SPARE)
+        return;
+    if (step->victim == VICTIM_OLDEST)
+        take_oldest(m, step, ages->first_on_duty, ages->first_spare);
+    uint32_t rested = take_oldest(m, step, ages->first_spare, ages->end);
+    if (rested > 0 && ages->duty_rests > 1 && ages->active > 0)
+        change_slot(m, step, ages->first_on_duty + rested - 1, 1);
+}
+
+/* These return how many units they move. */
+static inline double fail_units(Machine *m, const Action *step, double most, double weight) {
+    double units = at_most(m->frame[step->working], most);
+    if (step->ages && units > 0)
+        (units > 1 ? renew : forget_age)(m, step);
+    change_slot(m, step, step->slot, units);
+    tally(m, step->tally, weight * units);
+    return units;
+}
+
+static inline double repair_units(Machine *m, const Action *step, double most, double weight) {
     double repaired = 0;
     for (uint32_t stage = step->slot + step->stages; stage-- > step->slot;) {
-        double units = at_most(m->frame[stage], step->most - repaired);
+        double units = at_most(m->frame[stage], most - repaired);
         change_slot(m, step, stage, -units);
         repaired += units;
     }
     tally(m, step->tally, weight * repaired);
-    return step + 1;
+    return repaired;
+}
+
+static const Action *move_next_unit(Machine *m, const Action *move, double units_left, double weight) {
+    if (units_left == 0 || (move->kind == ACT_FAIL && machine_value(m, move->value) == 0) ||
+        (move->kind == ACT_FAIL ? fail_units : repair_units)(m, move, 1, weight) == 0)
+        return move + 1;
+    return cascade_call_hook(m, move, units_left - 1);
+}
+
+static const Action *move_with_hook(Machine *m, const Action *move, double weight) {
+    double units = move->kind == ACT_FAIL ? m->frame[move->working] : 0;
+    for (uint32_t stage = 0; stage < move->stages; stage++)
+        units += m->frame[move->slot + stage];
+    return move_next_unit(m, move, at_most(units, move->most), weight);
+}
+
+static const Action *leave_hook(Machine *m, double weight) {
+    HookCall call = m->calls[m->cascade.call - 1];
+    m->cascade.call = call.outer;
+    return cascade_make_room(m) ? move_next_unit(m, call.move, call.units_left, weight) : NULL;
+}
+
+static inline const Action *end_actions(Machine *m, double weight) {
+    const Reaction *reaction = m->program->has_cascades ? cascade_find_reaction(m) : NULL;
+    if (reaction)
+        return cascade_react(m, reaction);
+    arrive(m, weight);
+    return NULL;
 }
 
 static const Action *perform(Machine *m, const Action *step, double *weight) {
     switch (step->kind) {
-    case ACT_END: arrive(m, *weight); return NULL;
-    case ACT_CRASH: crash(m, *weight); return NULL;
+    case ACT_END: return end_actions(m, *weight);
+    case ACT_RETURN: return leave_hook(m, *weight);
+    case ACT_CRASH: crash(m, step->tally, *weight); return NULL;
+    case ACT_STAY_CRASHED: append(m, m->key, *weight, INFINITY, false); return NULL;
+    case ACT_TOO_MANY: machine_fail(m, (Fault){.kind = FAULT_STARTS}); return NULL;
     case ACT_JUMP: return &m->program->actions[step->jump];
     case ACT_BRANCH: return machine_value(m, step->value) != 0 ? step + 1 : &m->program->actions[step->jump];
     case ACT_DRAW:
@@ -217,8 +283,18 @@ static const Action *perform(Machine *m, const Action *step, double *weight) {
         change_slot(m, step, step->slot, -1);
         change_slot(m, step, step->slot + 1, 1);
         return step + 1;
-    case ACT_FAIL: return fail_units(m, step, *weight);
-    case ACT_REPAIR: return repair_units(m, step, *weight);
+    case ACT_SHIFT: change_slot(m, step, step->slot, step->most); return step + 1;
+    case ACT_RENEW: renew(m, step); return step + 1;
+    case ACT_FAIL:
+        if (step->hook)
+            return move_with_hook(m, step, *weight);
+        fail_units(m, step, step->most, *weight);
+        return step + 1;
+    case ACT_REPAIR:
+        if (step->hook)
+            return move_with_hook(m, step, *weight);
+        repair_units(m, step, step->most, *weight);
+        return step + 1;
     }
     return NULL;
 }
@@ -229,6 +305,7 @@ static void fire(Machine *m, const Rule *fired, double weight) {
     const Action *step = &m->program->actions[fired->first_action];
     if (m->is_tallying && fired->kind == RULE_EVENT)
         tally(m, m->program->event_tally + fired->index, weight);
+    m->cascade = (Cascade){0};
     for (size_t outcomes = 1;; outcomes++) {
         while (step)
             step = perform(m, step, &weight);
@@ -240,6 +317,7 @@ static void fire(Machine *m, const Rule *fired, double weight) {
         undo(m, branch.change_count);
         step = m->fault.kind == FAULT_NONE ? branch.next : NULL;
         weight = branch.weight;
+        m->cascade = branch.cascade;
     }
     undo(m, 0);
 }
@@ -298,7 +376,7 @@ static size_t fire_failure_runs(Machine *m) {
         m->rule = (uint32_t)first;
         reach_kind(m, GEN_STATE_SINK, units * next->covered);
         if (next->uncovered > 0)
-            crash(m, units * next->uncovered);
+            crash_by_fault(m, units * next->uncovered);
     }
     return first;
 }
@@ -369,7 +447,7 @@ bool machine_tally(Machine *m, const uint64_t *key, SuccessorList *out) {
     const Program *compiled = m->program;
     memset(m->frame + compiled->first_tally, 0,
            (compiled->end_tally - compiled->first_tally) * sizeof *m->frame);
-    m->is_tallying = true;
+    m->is_tallying = key_kind(key) == GEN_STATE_PLAIN; /* what `restore` sets off is in no flow */
     bool is_sound = machine_expand(m, key, out);
     m->is_tallying = false;
     return is_sound;

@@ -35,6 +35,34 @@ static void list_failures(Listing *list, size_t index, size_t mode) {
     }
 }
 
+static void list_ages(Listing *list, size_t index) {
+    const LangPool *pool = &list->compiled->model->pools[index];
+    const AgeLayout *ages = &list->compiled->ages[index];
+    for (uint32_t slot = ages->first_on_duty; slot < ages->end; slot++) {
+        int32_t units = program_read(list->compiled, list->key, slot);
+        if (units == 0)
+            continue;
+        bool is_spare = slot >= ages->first_spare;
+        uint32_t class = 1 + slot - (is_spare ? ages->first_spare : ages->first_on_duty);
+        uint32_t worn = is_spare ? 0 : class / ages->duty_rests,
+                 rested = is_spare ? class : class % ages->duty_rests;
+        text_add(list->text, "%s", next_item(list));
+        if (pool->count > 1)
+            text_add(list->text, "%d ", units);
+        text_add(list->text, "%s%s in", is_spare ? "spare " : "", pool->name.text);
+        if (worn > 0)
+            text_add(list->text, " stage %u of %u%s", worn + 1, pool->fail.stages, rested > 0 ? " and" : "");
+        if (rested > 0)
+            text_add(list->text, " standby stage %u of %u", rested + 1, pool->standby.stages);
+    }
+}
+
+static void list_stage(Listing *list, const char *name, uint32_t slot, LangPace pace) {
+    int32_t stage = slot != 0 ? program_read(list->compiled, list->key, slot) : 0;
+    if (stage > 0)
+        text_add(list->text, "%s%s in stage %d of %u", next_item(list), name, stage + 1, pace.stages);
+}
+
 static void list_variable(Listing *list, size_t index) {
     const LangModel *model = list->compiled->model;
     const LangVariable *variable = &model->variables[index];
@@ -81,6 +109,7 @@ void describe_state(const Program *compiled, const uint64_t *key, Text *text) {
     const LangModel *model = compiled->model;
     if (key_kind(key) != GEN_STATE_PLAIN) {
         text_add(text, "%s", kinds[key_kind(key)]);
+        list_stage(&(Listing){compiled, key, text, 1}, "restore", compiled->restore_slot, model->restore);
         return;
     }
     Listing list = {compiled, key, text, 0};
@@ -89,10 +118,14 @@ void describe_state(const Program *compiled, const uint64_t *key, Text *text) {
             list_failures(&list, i, m);
     if (list.items == 0 && model->pool_count > 0)
         text_add(text, "%snothing failed", next_item(&list));
+    for (size_t i = 0; i < model->pool_count; i++)
+        list_ages(&list, i);
     for (size_t i = 0; i < model->variable_count; i++)
         list_variable(&list, i);
     for (size_t i = 0; i < model->policy_count; i++)
         list_policy(&list, i);
+    for (size_t i = 0; i < model->event_count; i++)
+        list_stage(&list, model->events[i].name.text, compiled->event_slots[i], model->events[i].pace);
     if (list.items == 0)
         text_add(text, "the fresh state");
 }
@@ -102,6 +135,7 @@ void describe_rule(const Program *compiled, size_t index, Text *text) {
     const Rule *step = &compiled->rules[index];
     switch (step->kind) {
     case RULE_FAIL: text_add(text, "%s fails", model->pools[step->index].name.text); break;
+    case RULE_AGE: text_add(text, "%s ages", model->pools[step->index].name.text); break;
     case RULE_STAGE: text_add(text, "the repair of %s advances", model->pools[step->index].name.text); break;
     case RULE_REPAIR: text_add(text, "%s is repaired", model->pools[step->index].name.text); break;
     case RULE_TIMER:
@@ -111,6 +145,7 @@ void describe_rule(const Program *compiled, size_t index, Text *text) {
         text_add(text, "%s advances", step->kind == RULE_TIMER ? "timer" : "delay");
         break;
     case RULE_EVENT: text_add(text, "%s", model->events[step->index].name.text); break;
+    case RULE_EVENT_STAGE: text_add(text, "%s advances", model->events[step->index].name.text); break;
     case RULE_RESTORE: text_add(text, "restore"); break;
     case RULE_SCHEDULE: text_add(text, "every %g h", model->schedules[step->index].period); break;
     case RULE_INITIAL: text_add(text, "start"); break;

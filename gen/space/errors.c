@@ -149,6 +149,16 @@ static const char *word_fault(const LangModel *model, Fault found, Text *text) {
     case FAULT_OUTCOMES:
         text_add(text, "this transition has more than %zu random outcomes", MAX_OUTCOMES);
         return "each `with` or `propagate` in a row doubles them; make separate events of some";
+    case FAULT_ENDLESS:
+        if (found.value > 0)
+            text_add(text,
+                     "this is set off without end: one transition has led to %.0f reactions and runs of `on`",
+                     found.value);
+        else
+            text_add(text, "this reaction may run without end: it comes back to a state that it has run in");
+        return found.value > 0 ? "see to it that the actions do not set each other off in a circle"
+                               : "every branch of its actions must make its condition false, and no other "
+                                 "reaction may undo that";
     case FAULT_VARIABLE: return word_variable(&model->variables[found.index], found.value, text);
     default: return word_reward(&model->rewards[found.index], found.value, text);
     }
@@ -159,6 +169,9 @@ upk_status gen_fail_with(const LangModel *model, Fault found, Failure *failure) 
         return FAIL_NO_MEMORY(failure);
     if (found.kind == FAULT_TOO_WIDE)
         return FAIL(failure, UPK_LIMIT, "the transitions of a single state take more than 256 MiB");
+    if (found.kind == FAULT_STARTS)
+        return FAIL(failure, UPK_LIMIT, "`initially failed` gives one chain more than %zu initial states",
+                    MAX_OUTCOMES);
     char words[LINE_BYTES];
     Text description = text_in(words, sizeof words);
     const char *hint = word_fault(model, found, &description);
@@ -167,7 +180,8 @@ upk_status gen_fail_with(const LangModel *model, Fault found, Failure *failure) 
 
 upk_status error_in_state(GenSpace *space, Machine *m, size_t state) {
     Failure *failure = space->failure;
-    upk_status status = gen_fail_with(space->model, m->fault, failure);
+    Fault found = m->fault;
+    upk_status status = gen_fail_with(space->model, found, failure);
     m->fault.kind = FAULT_NONE;
     if (status != UPK_MODEL_ERROR)
         return status;
@@ -180,5 +194,11 @@ upk_status error_in_state(GenSpace *space, Machine *m, size_t state) {
     Text description = text_in(words, sizeof words);
     describe_state(space->program, table_key(space->table, state), &description);
     text_add(&text, "\n  in state: %s", words);
-    return add_path(space, state, &text) ? status : FAIL_NO_MEMORY(failure);
+    if (!add_path(space, state, &text))
+        return FAIL_NO_MEMORY(failure);
+    if (found.kind == FAULT_ENDLESS) {
+        text_add(&text, "\n  set off by: ");
+        describe_rule(space->program, found.index, &text);
+    }
+    return status;
 }

@@ -22,7 +22,65 @@ static void put_pace(Encoder *e, LangPace pace) {
 
 static void put_block(Encoder *e, LangBlock block);
 
+static LangBlock hook_of(const LangMode *mode, bool is_repair) {
+    return is_repair ? mode->on_repair : mode->on_fail;
+}
+
+static bool has_hooks(const Encoder *e, LangParts parts, bool is_repair) {
+    for (size_t i = 0; i < parts.count; i++) {
+        const LangPool *pool = &e->model->pools[parts.items[i].pool];
+        for (size_t m = 0; m < pool->mode_count; m++)
+            if (hook_of(&pool->modes[m], is_repair).count > 0)
+                return true;
+    }
+    return false;
+}
+
+/* For a hook or a reaction. */
+static void put_cascade(Encoder *e, LangBlock block) {
+    bool was_barrier = e->is_crash_barrier;
+    e->is_crash_barrier = e->reads_unit_flow;
+    put_block(e, block);
+    e->is_crash_barrier = was_barrier;
+}
+
+/* So that a move is known to read and change all that the pool's hooks do. */
+static void put_hooks(Encoder *e, size_t index, bool is_repair) {
+    uint32_t *known = &e->hooks[2 * index + is_repair];
+    if (*known) {
+        terms_push(e->graph, *known - 1);
+        return;
+    }
+    size_t mark = begin(e);
+    e->is_in_hook = true;
+    for (size_t m = 0; m < e->model->pools[index].mode_count; m++)
+        put_cascade(e, hook_of(&e->model->pools[index].modes[m], is_repair));
+    e->is_in_hook = false;
+    *known = 1 + end_tuple(e, mark);
+}
+
+/* The pools move one after the other, each with its hooks. What those set off in turn is not followed, so
+ * there the order is kept. */
+static void put_hooked_moves(Encoder *e, LangParts parts, bool is_repair) {
+    size_t mark = begin(e);
+    for (size_t i = 0; i < parts.count; i++) {
+        size_t inner = begin(e);
+        put_parts(e, (LangParts){&parts.items[i], 1});
+        terms_close(e->graph, inner, FORM_WRITE, 0, false);
+        if (!e->is_in_hook)
+            put_hooks(e, parts.items[i].pool, is_repair);
+        terms_close(e->graph, inner, e->is_in_hook ? FORM_BARRIER : FORM_TUPLE, 0, false);
+    }
+    order_close(e->graph, &e->ordering, mark);
+}
+
 static void put_target(Encoder *e, const LangAction *action) {
+    bool is_repair = action->kind == LANG_REPAIR_ONE || action->kind == LANG_REPAIR_ALL;
+    bool is_failure = action->kind == LANG_FAIL_ONE || action->kind == LANG_FAIL_ALL;
+    if ((is_repair || is_failure) && has_hooks(e, action->parts, is_repair)) {
+        put_hooked_moves(e, action->parts, is_repair);
+        return;
+    }
     size_t mark = begin(e);
     if (action->kind == LANG_ASSIGN)
         put_item(e, LANG_VARIABLES, action->variable);
@@ -47,7 +105,7 @@ static void put_action(Encoder *e, const LangAction *action) {
     }
     /* The crash state forgets what came before, but flow() counts an event's failures and repairs up to it.
      */
-    bool is_barrier = action->kind == LANG_CRASH && e->is_in_event;
+    bool is_barrier = action->kind == LANG_CRASH && e->is_crash_barrier;
     terms_close(e->graph, mark, is_barrier ? FORM_BARRIER : FORM_ACTION, action->kind, false);
 }
 
@@ -74,17 +132,22 @@ static void put_propagations(Encoder *e, const LangMode *mode) {
 static void push_pool(Encoder *e, const LangPool *pool) {
     put_number(e, pool->count);
     put_number(e, pool->active);
-    put_expr(e, pool->fail.rate, USE_SMOOTH);
-    put_expr(e, pool->standby.rate, USE_SMOOTH);
+    put_number(e, pool->initially_working);
+    put_pace(e, pool->fail);
+    put_pace(e, pool->standby);
     put_expr(e, pool->dormant, USE_EXACT);
     put_expr(e, pool->alive, USE_EXACT);
     put_block(e, pool->uncovered);
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
         put_expr(e, mode->probability, USE_SMOOTH);
+        put_number(e, mode->initially_failed);
         put_probability(e, mode->common_cause);
         put_probability(e, mode->coverage);
         put_propagations(e, mode);
         put_pace(e, mode->repair);
+        put_expr(e, mode->repair_when, USE_EXACT);
+        put_cascade(e, mode->on_fail);
+        put_cascade(e, mode->on_repair);
         put_item(e, LANG_CREWS, mode->crew);
         put_number(e, mode->priority);
         put_item(e, LANG_POLICIES, mode->policy);
@@ -114,10 +177,10 @@ static void push_policy(Encoder *e, size_t index, size_t *readers) {
 
 static void push_event(Encoder *e, const LangEvent *event) {
     put_expr(e, event->guard, USE_EXACT);
-    put_expr(e, event->pace.rate, USE_SMOOTH);
-    e->is_in_event = true;
+    put_pace(e, event->pace);
+    e->is_crash_barrier = true;
     put_block(e, event->body);
-    e->is_in_event = false;
+    e->is_crash_barrier = false;
 }
 
 static void put_declarations(Encoder *e, LangItemKind kind) {
@@ -131,11 +194,18 @@ static void put_declarations(Encoder *e, LangItemKind kind) {
         case LANG_VARIABLES: push_variable(e, &model->variables[i]); break;
         case LANG_POLICIES: push_policy(e, i, &readers); break;
         case LANG_EVENTS: push_event(e, &model->events[i]); break;
+        case LANG_REACTIONS:
+            put_expr(e, model->reactions[i].condition, USE_EXACT);
+            put_cascade(e, model->reactions[i].body);
+            break;
         default: put_number(e, model->crews[i].size); break;
         }
         terms_close(e->graph, inner, FORM_DECLARATION, kind, false);
     }
-    end_set(e, mark);
+    if (kind == LANG_REACTIONS)
+        order_close_reactions(e->graph, &e->ordering, mark);
+    else
+        end_set(e, mark);
 }
 
 static void put_initials(Encoder *e) {
@@ -152,6 +222,8 @@ static void put_initials(Encoder *e) {
 /* Each schedule, reward and condition must map to itself. */
 static void put_model(Encoder *e) {
     const LangModel *model = e->model;
+    for (size_t i = 0; i < model->reward_count; i++) /* first, to learn whether a flow is read */
+        put_expr(e, model->rewards[i].value, USE_SMOOTH);
     for (LangItemKind kind = 0; kind < LANG_ITEM_KINDS; kind++)
         put_declarations(e, kind);
     put_initials(e);
@@ -161,8 +233,6 @@ static void put_model(Encoder *e) {
     put_expr(e, model->restore.rate, USE_SMOOTH);
     for (size_t i = 0; i < model->schedule_count; i++)
         put_block(e, model->schedules[i].body);
-    for (size_t i = 0; i < model->reward_count; i++)
-        put_expr(e, model->rewards[i].value, USE_SMOOTH);
     for (size_t i = 0; i < model->condition_count; i++)
         put_expr(e, model->conditions[i], USE_EXACT);
     terms_close(e->graph, 0, FORM_DECLARATION, LANG_ITEM_KINDS, false);
@@ -193,8 +263,9 @@ bool terms_of_model(const LangModel *model, TermGraph *graph) {
     Encoder e = {.model = model,
                  .graph = graph,
                  .exprs = calloc(model->expr_count, sizeof *e.exprs),
+                 .hooks = calloc(2 * model->pool_count + 1, sizeof *e.hooks),
                  .graphs = calloc(model->graph_count + 1, sizeof *e.graphs)};
-    if (e.exprs && e.graphs) {
+    if (e.exprs && e.hooks && e.graphs) {
         add_items(&e);
         e.ordering.last = calloc(graph->item_count + 1, sizeof *e.ordering.last);
     }
@@ -203,6 +274,7 @@ bool terms_of_model(const LangModel *model, TermGraph *graph) {
     else
         graph->out_of_memory = true;
     free(e.exprs);
+    free(e.hooks);
     free(e.graphs);
     free(e.ordering.last);
     free(e.ordering.reads.numbers);

@@ -37,7 +37,8 @@ typedef struct {
     ExprTerms *exprs;   /* [expr_count] */
     GraphTerms *graphs; /* [graph_count] */
     Ordering ordering;
-    bool is_in_event;
+    uint32_t *hooks; /* [2 pool_count]: the terms of `on fail` and of `on repair`, plus one */
+    bool is_crash_barrier, is_in_hook, reads_unit_flow;
     struct { /* every `failed()` shares one long list */
         LangParts parts;
         uint32_t term;

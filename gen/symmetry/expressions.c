@@ -133,6 +133,7 @@ static void push_reading(Encoder *e, const LangExpr *expr, unsigned use, ExprTer
         break;
     case LANG_FLOW_FAIL:
     case LANG_FLOW_REPAIR:
+        e->reads_unit_flow = true;
         put_parts(e, expr->parts);
         known->grid = GRID_UNKNOWN;
         break;

@@ -27,14 +27,18 @@ static bool list_uses(TermGraph *graph, Ordering *ordering, uint32_t number, boo
     return term->form != FORM_BARRIER;
 }
 
+bool order_list_uses(TermGraph *graph, Ordering *ordering, uint32_t term) {
+    ordering->reads.count = ordering->changes.count = 0;
+    ordering->visit += 2;
+    return ordering->work <= FREE_WORK + WORK_PER_TERM * graph->count &&
+           list_uses(graph, ordering, term, false);
+}
+
 /* The action comes after step `*barrier`, which it moves on if nothing may pass it. */
 static uint32_t find_step(TermGraph *graph, Ordering *ordering, uint32_t action, uint32_t *barrier) {
     TermList *reads = &ordering->reads, *changes = &ordering->changes;
     LastUse *last = ordering->last;
-    reads->count = changes->count = 0;
-    ordering->visit += 2;
-    if (ordering->work > FREE_WORK + WORK_PER_TERM * graph->count ||
-        !list_uses(graph, ordering, action, false))
+    if (!order_list_uses(graph, ordering, action))
         return *barrier = ++ordering->step;
     uint32_t step = *barrier;
     for (size_t i = 0; i < reads->count; i++)

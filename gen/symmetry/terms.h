@@ -91,6 +91,13 @@ typedef struct {
 
 /* As terms_close, for actions that run in order. Only the order of those that may interfere is kept. */
 void order_close(TermGraph *graph, Ordering *ordering, size_t mark);
+/* Puts the items under the term in the ordering's `reads` and `changes`. False if nothing may pass it. */
+bool order_list_uses(TermGraph *graph, Ordering *ordering, uint32_t term);
+
+/* ---- reactions.c ---- */
+
+/* As order_close, for reactions. The second operand of each is its condition. */
+void order_close_reactions(TermGraph *graph, Ordering *ordering, size_t mark);
 
 /* ---- encode.c ---- */
 

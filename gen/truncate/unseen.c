@@ -20,10 +20,10 @@ static double most_steps(RangeFinder *ranges, LangPace pace) {
  * fails alone at (1 - B) times the rate or at the standby rate, and by a shock at B times the rate. Modes and
  * coverage only divide that up. */
 static double most_failures(RangeFinder *ranges, const LangPool *pool) {
-    double rate = sum_upward(most(ranges, pool->fail.rate), most(ranges, pool->standby.rate));
+    double rate = sum_upward(most_steps(ranges, pool->fail), most_steps(ranges, pool->standby));
     if (isinf(rate)) { /* as where a load is divided among the working units; with none, nothing fails */
         range_assume(ranges, (RangeFacts){.working = pool});
-        rate = sum_upward(most(ranges, pool->fail.rate), most(ranges, pool->standby.rate));
+        rate = sum_upward(most_steps(ranges, pool->fail), most_steps(ranges, pool->standby));
         range_assume(ranges, (RangeFacts){0});
     }
     return product_upward(pool->count, rate);
@@ -49,7 +49,7 @@ static double most_of_all_failures(RangeFinder *ranges) {
 static double most_failures_and_events(RangeFinder *ranges) {
     double rate = most_of_all_failures(ranges);
     for (size_t i = 0; i < ranges->model->event_count; i++)
-        rate = sum_upward(rate, most(ranges, ranges->model->events[i].pace.rate));
+        rate = sum_upward(rate, most_steps(ranges, ranges->model->events[i].pace));
     return rate;
 }
 
@@ -105,6 +105,41 @@ static double most_moves(const LangModel *model, LangBlock block, const LangExpr
     return moves;
 }
 
+/* Whether a hook, or a reaction, may move units as the flow counts them. */
+static bool hooks_move(const LangModel *model, const LangExpr *flow) {
+    for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count; pool++)
+        for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++)
+            if (most_moves(model, mode->on_fail, flow) > 0 || most_moves(model, mode->on_repair, flow) > 0)
+                return true;
+    return false;
+}
+
+static bool reactions_move(const LangModel *model, const LangExpr *flow) {
+    for (size_t i = 0; i < model->reaction_count; i++)
+        if (most_moves(model, model->reactions[i].body, flow) > 0)
+            return true;
+    return false;
+}
+
+/* While hooks and reactions move the `units` one way only, a transition lets them move each once, and once
+ * more whenever an event's own actions move it back. A hook that repairs may come between two failures. */
+static double most_cascade_flow(RangeFinder *ranges, const LangExpr *flow, double units) {
+    const LangModel *model = ranges->model;
+    LangExpr fails = {.op = LANG_FLOW_FAIL, .parts = flow->parts},
+             repairs = {.op = LANG_FLOW_REPAIR, .parts = flow->parts};
+    bool may_fail = hooks_move(model, &fails) || reactions_move(model, &fails);
+    bool may_repair = reactions_move(model, &repairs);
+    if (hooks_move(model, &repairs) || (may_fail && may_repair))
+        return INFINITY;
+    if (!(flow->op == LANG_FLOW_FAIL ? may_fail : may_repair))
+        return 0;
+    double rate = product_upward(units, most_transitions(ranges, LANG_NONE));
+    for (size_t i = 0; may_fail && i < model->event_count; i++)
+        rate = sum_upward(rate, product_upward(most_moves(model, model->events[i].body, &repairs),
+                                               most_steps(ranges, model->events[i].pace)));
+    return rate;
+}
+
 /* Units move by their pool's own clauses, by events, and by propagation. A failure repairs nothing, so
  * however often it propagates, it fails each unit once at most. */
 static double most_unit_flow(RangeFinder *ranges, const LangExpr *flow) {
@@ -120,7 +155,8 @@ static double most_unit_flow(RangeFinder *ranges, const LangExpr *flow) {
     }
     for (size_t i = 0; i < model->event_count; i++)
         rate = sum_upward(rate, product_upward(most_moves(model, model->events[i].body, flow),
-                                               most(ranges, model->events[i].pace.rate)));
+                                               most_steps(ranges, model->events[i].pace)));
+    rate = sum_upward(rate, most_cascade_flow(ranges, flow, units));
     return is_failure ? sum_upward(rate, product_upward(units, most_of_all_failures(ranges))) : rate;
 }
 
@@ -133,7 +169,7 @@ static double most_flow(RangeFinder *ranges, const LangExpr *flow) {
     for (size_t i = 0; i < flow->members.count; i++) {
         size_t member = flow->members.items[i];
         rate = sum_upward(rate, flow->op == LANG_FLOW_EVENT
-                                    ? most(ranges, ranges->model->events[member].pace.rate)
+                                    ? most_steps(ranges, ranges->model->events[member].pace)
                                     : most_transitions(ranges, member));
     }
     return rate;
@@ -205,13 +241,26 @@ static bool may_take_down(const UpTrend *trend, LangBlock block) {
     return may;
 }
 
+static bool cascade_may_take_down(const LangModel *model, const UpTrend *trend) {
+    for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count; pool++)
+        for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++)
+            if (may_take_down(trend, mode->on_fail) || may_take_down(trend, mode->on_repair))
+                return true;
+    for (size_t i = 0; i < model->reaction_count; i++)
+        if (may_take_down(trend, model->reactions[i].body))
+            return true;
+    return false;
+}
+
 /* A transition is one outage at most, whatever its actions do on the way. In a coherent system the fast
  * repair rates drop out. An outage at a scheduled instant has no rate. */
 static double most_outages(RangeFinder *ranges, const UpTrend *trend) {
+    bool is_set_off = cascade_may_take_down(ranges->model, trend); /* by a transition of any kind */
     for (size_t i = 0; i < ranges->model->schedule_count; i++)
-        if (may_take_down(trend, ranges->model->schedules[i].body))
+        if (is_set_off || may_take_down(trend, ranges->model->schedules[i].body))
             return INFINITY;
-    return trend->is_coherent ? most_failures_and_events(ranges) : most_transitions(ranges, LANG_NONE);
+    return trend->is_coherent && !is_set_off ? most_failures_and_events(ranges)
+                                             : most_transitions(ranges, LANG_NONE);
 }
 
 bool unseen_failures(const LangModel *model, Interval *range) {

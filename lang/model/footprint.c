@@ -153,3 +153,10 @@ void lang_item_footprint(const LangModel *model, size_t item, const LangFootprin
         block_footprint(model, reaction->body, footprint);
     }
 }
+
+bool lang_starts_fresh(const LangModel *model) {
+    for (size_t i = 0; i < model->pool_count; i++)
+        if (lang_may_start_failed(&model->pools[i]))
+            return false;
+    return model->initial_count == 1 && model->initials[0].body.count == 0;
+}

@@ -20,7 +20,11 @@ static double log_states_at_most(const LangModel *model) {
         for (size_t mode = 0; mode < pool->mode_count; mode++)
             for (uint32_t stage = 0; stage < pool->modes[mode].repair.stages; stage++)
                 size += log1p(pool->count / ++ways);
+        for (int age = 1; age < fmin((double)pool->fail.stages * pool->standby.stages, SMALL_MODEL); age++)
+            size += log1p(pool->count / ++ways);
     }
+    for (size_t i = 0; i < model->event_count; i++)
+        size += log(model->events[i].pace.stages);
     for (size_t i = 0; i < model->variable_count; i++)
         size += log1p((double)model->variables[i].high - model->variables[i].low);
     for (const LangPolicy *policy = model->policies; policy < model->policies + model->policy_count; policy++)

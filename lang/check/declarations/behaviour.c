@@ -1,4 +1,4 @@
-/* Variables and what runs actions on them: events, schedules and initial states. */
+/* Variables and what runs actions on them: events, reactions, schedules and initial states. */
 #include "lang/check/checker.h"
 
 static void check_range(Checker *checker, const Symbol *symbol, LangVariable *variable) {
@@ -63,6 +63,25 @@ static void check_events(Checker *checker) {
     checker->model->event_count = symbols.count;
 }
 
+static void check_reactions(Checker *checker) {
+    Placements placements = checker->rules[STATEMENT_REACTION];
+    LangReaction *reactions = job_alloc(&checker->job, placements.count, sizeof *reactions);
+    size_t count = 0;
+    for (size_t i = 0; i < placements.count; i++) {
+        const Statement *statement = placements.items[i].statement;
+        const LangExpr *condition = expect_guard(checker, statement, placements.items[i].scope);
+        if (lang_is_constant(condition) && condition->value == 0)
+            continue;
+        Reach outer = guard_enter(checker, guard_may_be_zero(condition));
+        reactions[count++] =
+            (LangReaction){statement->condition->where, condition,
+                           actions_check(checker, statement->body, placements.items[i].scope)};
+        checker->reach = outer;
+    }
+    checker->model->reactions = reactions;
+    checker->model->reaction_count = count;
+}
+
 static void check_schedules(Checker *checker) {
     Placements placements = checker->rules[STATEMENT_EVERY];
     LangSchedule *schedules = job_alloc(&checker->job, placements.count, sizeof *schedules);
@@ -120,6 +139,7 @@ static void check_initials(Checker *checker) {
 
 void behaviour_check(Checker *checker) {
     check_events(checker);
+    check_reactions(checker);
     check_schedules(checker);
     check_initials(checker);
 }

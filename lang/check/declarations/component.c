@@ -18,9 +18,15 @@ static void check_repair(Checker *checker, const Placement *clause, LangMode *mo
     pace.stages = only_value(checker, tails.by_kind[CLAUSE_STAGES], "stages");
     const Term *by = only_value(checker, tails.by_kind[CLAUSE_BY], "by");
     const Term *priority = only_value(checker, tails.by_kind[CLAUSE_PRIORITY], "priority");
+    const Term *condition = only_value(checker, tails.by_kind[CLAUSE_REPAIR_WHEN], "when");
     const Symbol *crew = by ? lookup_leaf(checker, by, scope, STATEMENT_CREW) : NULL;
 
+    mode->repair_when = condition ? expect_condition(checker, condition, scope) : NULL;
+    if (condition && lang_is_constant(mode->repair_when) && mode->repair_when->value != 0)
+        mode->repair_when = NULL;
+    Reach outer = guard_enter(checker, mode->repair_when != NULL);
     mode->repair = expect_pace(checker, pace, scope);
+    checker->reach = outer;
     mode->crew = crew ? crew->number : LANG_NONE;
     mode->policy = policy_covering(checker, mode->crew);
     mode->priority = 0;
@@ -45,6 +51,22 @@ static void check_propagations(Checker *checker, Placements clauses, LangMode *m
     mode->propagation_count = clauses.count;
 }
 
+/* Several clauses of one kind run in the order written. */
+static void check_hook(Checker *checker, Placements clauses, LangBlock *hook) {
+    if (clauses.count == 0)
+        return;
+    LangAction *actions = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < clauses.count; i++) {
+        LangBlock block = actions_check(checker, clauses.items[i].statement->body, clauses.items[i].scope);
+        for (size_t k = 0; k < block.count; k++) {
+            actions = job_grow(&checker->job, actions, count, sizeof *actions);
+            actions[count++] = block.actions[k];
+        }
+    }
+    *hook = (LangBlock){actions, count};
+}
+
 /* The clauses that both a component and a mode may have. Each replaces what `mode` holds. */
 static void check_consequences(Checker *checker, const Clauses *clauses, LangMode *mode) {
     const Placement *coverage = scope_only(checker, clauses->by_kind[CLAUSE_COVERAGE], "coverage");
@@ -59,6 +81,8 @@ static void check_consequences(Checker *checker, const Clauses *clauses, LangMod
         check_propagations(checker, clauses->by_kind[CLAUSE_PROPAGATE], mode);
     if (repair)
         check_repair(checker, repair, mode);
+    check_hook(checker, clauses->by_kind[CLAUSE_ON_FAIL], &mode->on_fail);
+    check_hook(checker, clauses->by_kind[CLAUSE_ON_REPAIR], &mode->on_repair);
 }
 
 /* False if its probability is wrong. */
@@ -142,6 +166,35 @@ static LangPace only_pace(Checker *checker, Placements placements, const char *k
     return clause ? expect_pace(checker, clause->statement->pace, clause->scope) : (LangPace){.stages = 1};
 }
 
+static void check_initial_failure(Checker *checker, const Placement *clause, LangPool *pool) {
+    const Term *term = clause->statement->value;
+    LangProbability chance = expect_probability(checker, term, clause->scope);
+    Operand given = {value_of_node(node_of(chance.value)), term->where};
+    if (node_of(chance.value)->is_invalid ||
+        expect_constant(checker, given, "an initial probability").kind == VALUE_INVALID)
+        return;
+    LangMode *modes = (LangMode *)pool->modes;
+    for (size_t i = 0; i < pool->mode_count && pool->count > 0; i++) {
+        Operand share = {value_of_node(node_of(modes[i].probability)), modes[i].probability->where};
+        if (expect_constant(checker, share, "with 'initially failed', a mode's probability").kind ==
+            VALUE_CONSTANT)
+            modes[i].initially_failed = (double)(given.value.number * share.value.number);
+    }
+    if (lang_may_start_failed(pool))
+        pool->initially_working = chance.complement->value;
+}
+
+/* The stages of a life come before its mode is drawn, so they cannot be slowed by the mode's share. */
+static void check_staged_common_cause(Checker *checker, const LangPool *pool) {
+    for (size_t i = 1; pool->fail.stages > 1 && i < pool->mode_count; i++)
+        if (pool->modes[i].common_cause.value != pool->modes->common_cause.value) {
+            job_error(&checker->job, pool->modes[i].where,
+                      "a mode cannot have its own 'common cause' where 'fail' has stages");
+            job_hint(&checker->job, "give the 'common cause' to the whole component");
+            return;
+        }
+}
+
 void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
     const Statement *statement = symbol->statement;
     const Scope *scope = symbol->scope;
@@ -164,5 +217,12 @@ void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
                 pool->fail.rate && lang_is_constant(pool->fail.rate) && guard_may_be_zero(pool->fail.rate));
     pool->initially_working = 1;
     check_modes(checker, &clauses, pool);
+    check_staged_common_cause(checker, pool);
     checker->reach = outer;
+    const Placement *initially =
+        scope_only(checker, clauses.by_kind[CLAUSE_INITIALLY_FAILED], "initially failed");
+    if (initially) {
+        checker->is_pool_failed_by_others[symbol->number] = true;
+        check_initial_failure(checker, initially, pool);
+    }
 }

@@ -11,10 +11,6 @@ static upk_status status_of(const ProductCall *call, upk_status status) {
     return call_status(call->context, composition->modules->analysis->study, status, composition->failure);
 }
 
-static bool starts_fresh(const LangModel *model) {
-    return model->initial_count == 1 && model->initials[0].body.count == 0;
-}
-
 /* `key` is the kind, and then for each class whether it is fatal. */
 static upk_status end_at_fatal_classes(ProductCall *call, const Classes *classes, const uint32_t *key,
                                        uint32_t index) {
@@ -91,17 +87,24 @@ static bool may_crash(const Product *product) {
     return false;
 }
 
-/* `restore` leads to the fresh state, which `initial` has made differ from the start. */
+/* `restore` leads to the fresh state, and on from there by any reactions. That need not be the start. */
 static upk_status find_fresh_states(ProductCall *call) {
     const Modules *modules = call->composition->modules;
     for (size_t module = 0; module < modules->partition.count; module++) {
         if (call->factor_of[module] == PRODUCT_NONE)
             continue;
-        uint32_t fresh = gen_fresh_state(modules->kinds[modules->kind_of[module]].space);
-        if (fresh >= upk_chain_states(call->chains[call->chain_of[call->factor_of[module]]].chain))
+        const ModuleKind *kind = &modules->kinds[modules->kind_of[module]];
+        ProductChain *chain = &call->chains[call->chain_of[call->factor_of[module]]];
+        if (lang_starts_fresh(kind->model) &&
+            (kind->model->reaction_count == 0 ||
+             upk_chain_initial(gen_chain(kind->space),
+                               composition_classes(call->composition, (uint32_t)module)->start) == 1))
+            continue;
+        uint32_t fresh = gen_fresh_state(kind->space);
+        if (fresh >= upk_chain_states(chain->chain))
             return FAIL(call->composition->failure, UPK_NOT_APPLICABLE,
                         "`restore` leads to a state that a module does not reach from its `initial`");
-        call->chains[call->chain_of[call->factor_of[module]]].fresh = fresh;
+        chain->fresh = fresh;
     }
     return UPK_OK;
 }
@@ -133,7 +136,7 @@ upk_status product_call_open(Composition *composition, bool restarts, Diagram se
         !may_crash(&call->product))
         return status;
     call->product.restart_rate = model->restore.rate->value;
-    return starts_fresh(model) ? UPK_OK : find_fresh_states(call);
+    return find_fresh_states(call);
 }
 
 void product_call_close(ProductCall *call) {
@@ -198,7 +201,8 @@ upk_status product_call_solve(const ProductCall *call, const ProductMeasure *mea
     double share = modules_are_truncated(call->composition->modules) ? 0.5 : 1;
     ProductQuery query = {
         measures, times, measure_count, time_count, share * settings.relative, share * settings.absolute};
-    if (starts_fresh(call->composition->modules->partition.model) && calendar_restarts_apply(&call->product))
+    if (lang_starts_fresh(call->composition->modules->partition.model) &&
+        calendar_restarts_apply(&call->product))
         return bound_calendar_restarts(call, &query, answers);
     upk_results *results = NULL;
     upk_status status = status_of(call, product_solve(call->context, &call->product, &query, &results));

@@ -109,7 +109,7 @@ static bool may_miss_moves(const Composition *composition) {
 
 upk_status solve_starts_down(const ProductCall *call, Diagram up, ProductMeasure down, Estimate *chance) {
     const LangModel *model = call->composition->modules->partition.model;
-    if (model->initial_count == 1 && model->initials[0].body.count == 0) {
+    if (lang_starts_fresh(model) && model->reaction_count == 0) {
         *chance = estimate_exact(1 - composition_at_start(call->composition, up));
         return UPK_OK;
     }

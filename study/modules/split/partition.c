@@ -250,6 +250,10 @@ static const char *find_obstacle(const Partition *partition, const Ties *ties) {
     /* Policies settle after every transition of any module, and such a one may settle differently again. */
     if (ties->policy_reads_policy)
         return "a policy's condition reads `repairing`";
+    if (ties->reaction_reads_policy)
+        return "a reaction's condition reads `repairing`";
+    if (model->restore.stages > 1)
+        return "`restore` has stages";
     if (model->restore.rate && !lang_is_constant(model->restore.rate))
         return "the pace of `restore` reads the state";
     return partition->count > MAX_MODULES ? "there are more than 12,000 of them" : NULL;

@@ -87,6 +87,9 @@ static void tie_items(Finder *finder) {
         if (item >= first_policy && item < first_policy + model->policy_count)
             finder->ties->policy_reads_policy |= knot.so_far.reads_policy;
     }
+    for (size_t i = 0; i < model->reaction_count; i++)
+        finder->ties->reaction_reads_policy |=
+            finder->readings[model->reactions[i].condition->id].reads_policy;
 }
 
 /* With `together`, all the block's actions join that knot. Otherwise each has its own. */

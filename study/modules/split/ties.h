@@ -9,7 +9,7 @@ typedef struct {
     bool *crashes;       /* [items]: it may take the system to the crash state */
     size_t *action_item; /* for each shared action, as in LangPartition: an item that it is tied to */
     size_t action_count;
-    bool policy_reads_policy;
+    bool policy_reads_policy, reaction_reads_policy;
 } Ties;
 
 /* The model has an item that is no crew. False without memory. Free the ties even then. */
