@@ -56,6 +56,7 @@ probe() {
         need graphviz has_program dot
         need groff-base has_program groff
         need pkg-config has_program pkg-config
+        need vim has_program vim
         need git has_program git
         need chromium has_program chromium
         probe deb

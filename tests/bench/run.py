@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from tests.bench import choice, systems, targets
+from tests.bench import choice, systems, tables, targets
 from tests.bench.peers import SCRATCH
 
 GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
@@ -20,6 +20,7 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "explore": targets.explore,
     "large": targets.large,
     "systems": systems.systems,
+    "tables": tables.tables,
     "auto": choice.auto,
     "huge": targets.huge,
 }

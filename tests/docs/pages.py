@@ -81,7 +81,7 @@ def run_block(block: Block, folder: Path, environment: dict[str, str] = BUILT) -
         if "." in name:
             (folder / name).write_text(block.text, encoding="utf-8")
     if block.words[:1] == ["upk"]:
-        run("check", "-", stdin=block.text, status=1 if "invalid" in block.words else 0)
+        run("check", "-", stdin=block.text, cwd=folder, status=1 if "invalid" in block.words else 0)
     elif block.words[:1] == ["console"]:
         run_session(block.text, folder, environment)
 

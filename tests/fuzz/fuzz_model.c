@@ -1,9 +1,11 @@
 /* Feeds any bytes to the model reader. It must answer with a diagnostic, or with a model that keeps the
- * promises of lang.h. A first line after "#" is also tried as an override, a condition and a quantity. */
+ * promises of lang.h. A first line after "#" is also tried as an override, a condition and a quantity. A line
+ * "@@NAME" ends the model or a file, and begins the table or included file of that name. */
 #include "lang/lang.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -134,10 +136,41 @@ static void try_comment(const LangSyntax *syntax, const uint8_t *data, size_t si
         require(isfinite(quantity.value));
 }
 
+typedef struct {
+    const char *start, *end;
+} Input;
+
+/* Where the file that holds `at` ends. */
+static const char *end_of_file(Input input, const char *at) {
+    for (; input.end - at >= 3; at++)
+        if (memcmp(at, "\n@@", 3) == 0)
+            return at;
+    return input.end;
+}
+
+static upk_status read_file(void *data, const char *name, const char *path, const char **bytes, size_t *size,
+                            Failure *failure) {
+    Input input = *(const Input *)data;
+    size_t length = strlen(name);
+    *bytes = strcmp(name, "fuzz.upk") == 0 ? input.start : NULL;
+    for (const char *at = input.start; !*bytes && (at = end_of_file(input, at)) < input.end;) {
+        at += 3;
+        if ((size_t)(input.end - at) > length && memcmp(at, name, length) == 0 && at[length] == '\n')
+            *bytes = at + length + 1;
+    }
+    if (!*bytes)
+        return FAIL(failure, UPK_FILE_ERROR, "cannot read %s", path);
+    *size = (size_t)(end_of_file(input, *bytes) - *bytes);
+    return UPK_OK;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    Input input = {(const char *)data, (const char *)data + size};
+    size = (size_t)(end_of_file(input, input.start) - input.start);
     LangDiagnostics diagnostics = {0};
     LangSyntax *syntax = NULL;
-    upk_status status = lang_parse("fuzz.upk", data, size, &syntax, &diagnostics);
+    upk_status status =
+        lang_parse_files("fuzz.upk", data, size, &(LangReader){read_file, &input}, &syntax, &diagnostics);
     require((status == UPK_OK) == (diagnostics.error_count == 0));
     if (syntax)
         check(syntax, NULL);

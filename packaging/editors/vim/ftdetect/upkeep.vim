@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.upk setfiletype upkeep
