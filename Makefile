@@ -26,7 +26,7 @@ COMPILE = $(CC) $(BASE_FLAGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS)
 PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 REQUIRE = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' OPENMP='$(OPENMP)' PYTHON='$(PYTHON)' sh packaging/require.sh
-# A release tarball brings the scanner and the parser in generated/.
+# A release tarball brings the scanners and the parsers in generated/.
 BUILD_NEEDS := build $(if $(wildcard generated),,grammar)
 
 LIBRARY_FOLDERS := base lang solver gen exchange study report api
@@ -35,7 +35,8 @@ sources = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 programs = $(patsubst %.c,$(BUILD)/%,$(1))
 
-GENERATED := $(if $(wildcard lang/grammar.y),$(BUILD)/lang/grammar.c $(BUILD)/lang/scanner.c)
+PARSER_FOLDERS := $(patsubst %/grammar.y,%,$(wildcard lang/grammar.y exchange/tree/galileo/grammar.y))
+GENERATED := $(foreach folder,$(PARSER_FOLDERS),$(BUILD)/$(folder)/grammar.c $(BUILD)/$(folder)/scanner.c)
 LIBRARY := $(call objects,$(call sources,$(LIBRARY_FOLDERS))) $(GENERATED:.c=.o)
 PRODUCT := $(call objects,$(filter-out cli/main.c,$(call sources,cli))) $(LIBRARY)
 HEADERS := $(BUILD)/include/upkeep.h $(BUILD)/include/upkeep_model.h
@@ -80,6 +81,8 @@ clean: ## remove all that was made
 
 help:
 	@sed -n 's/^\([a-z]*\):.* ## /\1\t/p' Makefile packaging/install.mk | expand -t 12
+
+parsers: $(GENERATED)
 
 test-programs: $(BUILD)/upkeep $(TESTS)
 
@@ -143,22 +146,25 @@ $(GENERATED:.c=.o): %.o: %.c | $(GENERATED)
 	$(COMPILE) -c -o $@ $<
 
 ifeq ($(wildcard generated),)
-$(BUILD)/lang/grammar.c: lang/grammar.y | $(BUILD)/requirements-met
+$(filter %/grammar.c,$(GENERATED)): $(BUILD)/%.c: %.y | $(BUILD)/requirements-met
+	@mkdir -p $(@D)
 	bison -Wall -Werror --header=$(@:.c=.h) -o $@ $<
 
-$(BUILD)/lang/scanner.c: lang/scanner.l | $(BUILD)/requirements-met
+$(filter %/scanner.c,$(GENERATED)): $(BUILD)/%.c: %.l | $(BUILD)/requirements-met
+	@mkdir -p $(@D)
 	flex --header-file=$(@:.c=.h) -o $@ $<
 else
-$(GENERATED): $(BUILD)/lang/%.c: generated/%.c | $(BUILD)/requirements-met
+$(GENERATED): $(BUILD)/%.c: generated/%.c | $(BUILD)/requirements-met
+	@mkdir -p $(@D)
 	cp generated/$*.c generated/$*.h $(@D)
 endif
 
 $(BUILD)/requirements-met:
 	@$(REQUIRE) check $(BUILD_NEEDS)
-	@mkdir -p $(BUILD)/lang && touch $@
+	@mkdir -p $(@D) && touch $@
 
 include packaging/install.mk
 -include $(wildcard $(patsubst %.c,$(BUILD)/%.d,$(call sources,$(LIBRARY_FOLDERS) cli tests)) $(GENERATED:.c=.d))
 
-.PHONY: all demo test bench fuzz clean help test-programs
+.PHONY: all demo test bench fuzz clean help parsers test-programs
 .DELETE_ON_ERROR:

@@ -46,7 +46,7 @@ dist: $(GENERATED) ## a tarball that builds without flex or bison
 	mkdir -p $(BUILD)/dist/$(RELEASE)/generated
 	cp -R $(LIBRARY_FOLDERS) cli python packaging examples tests docs Makefile pyproject.toml README.md LICENSE \
 		$(BUILD)/dist/$(RELEASE)
-	cp $(GENERATED) $(GENERATED:.c=.h) $(BUILD)/dist/$(RELEASE)/generated
+	cd $(BUILD) && cp --parents $(patsubst $(BUILD)/%,%,$(GENERATED) $(GENERATED:.c=.h)) dist/$(RELEASE)/generated
 	tar -czf $(BUILD)/$(RELEASE).tar.gz -C $(BUILD)/dist --sort=name --owner=0 --group=0 --numeric-owner \
 		--exclude=__pycache__ $(RELEASE)
 

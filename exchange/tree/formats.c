@@ -1,5 +1,6 @@
 /* The formats of fault trees: telling them apart, and running the right reader. */
 #include "exchange/exchange.h"
+#include "exchange/tree/galileo/galileo.h"
 #include "exchange/tree/openpsa/openpsa.h"
 
 #include <stdlib.h>
@@ -13,6 +14,7 @@ typedef struct {
 
 static const TreeFormat formats[] = {
     {openpsa_recognises, openpsa_translate, true},
+    {galileo_recognises, galileo_translate, false},
 };
 
 static const TreeFormat *format_of(const LangSource *file) {

@@ -66,5 +66,6 @@ def test_sdist_has_all_that_a_wheel_is_made_from(tmp_path):
         "PKG-INFO",
         "pyproject.toml",
         "packaging/python_backend.py",
-        "generated/scanner.c",
+        "generated/lang/scanner.c",
+        "generated/exchange/tree/galileo/grammar.c",
     }

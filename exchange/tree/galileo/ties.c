@@ -1,0 +1,71 @@
+/* Finds where the order of simultaneous failures had to be chosen: two events that one failure can bring
+ * about, under gates that remember an order. It may report a pair whose order makes no difference. */
+#include "exchange/tree/galileo/dft.h"
+
+/* Sets of elements by their number, and one more for the start, when events with `prob` fail. */
+static size_t leader_of(size_t *leader, size_t item) {
+    while (leader[item] != item)
+        item = leader[item] = leader[leader[item]];
+    return item;
+}
+
+static void join(size_t *leader, size_t a, size_t b) {
+    a = leader_of(leader, a);
+    leader[a] = leader_of(leader, b);
+}
+
+static size_t *new_sets(Dft *dft) {
+    size_t *leader = tree_alloc(dft->translation, dft->sorted_count + 1, sizeof *leader);
+    for (size_t i = 0; leader && i <= dft->sorted_count; i++)
+        leader[i] = i;
+    return leader;
+}
+
+/* Joins what can fail at one instant, by way of triggers; and what one gate with a memory compares. */
+static void join_all(Dft *dft, size_t *instant, size_t *compared) {
+    size_t feeds_trigger = dft_new_mark(dft);
+    for (size_t i = dft->sorted_count; i-- > 0;) {
+        DftElement *element = dft->sorted[i];
+        DFT_EACH (input, element->inputs) {
+            if (element->is_trigger || element->mark == feeds_trigger) {
+                input->element->mark = feeds_trigger;
+                join(instant, i, input->element->number);
+            }
+            if (element->is_ordered || dft_has_memory(element))
+                join(compared, i, input->element->number);
+        }
+        DFT_EACH (cause, element->causes)
+            join(instant, i, dft_trigger(cause->element)->number);
+        DFT_EACH (link, element->restrictions)
+            if (link->element->kind == DFT_MUTEX)
+                join(compared, i, link->element->inputs.first->element->number);
+        if (element->prob.value > 0)
+            join(instant, i, dft->sorted_count);
+    }
+}
+
+void dft_find_ties(Dft *dft) {
+    size_t *instant = new_sets(dft), *compared = new_sets(dft);
+    if (!instant || !compared)
+        return;
+    join_all(dft, instant, compared);
+    Interner seen = {0}; /* each pair of sets, with 1 more than the number of its first event */
+    for (DftElement *event = dft->first; event; event = event->next) {
+        if (event->kind != DFT_EVENT || !event->is_ordered || !(event->is_forced || event->prob.value > 0))
+            continue;
+        uint32_t sets[] = {(uint32_t)leader_of(instant, event->number),
+                           (uint32_t)leader_of(compared, event->number)};
+        uint32_t pair = interner_add(&seen, sets, 2);
+        if (pair == INTERNER_FULL) {
+            tree_out_of_memory(dft->translation);
+            break;
+        }
+        uint32_t *first = &seen.items[pair].value;
+        if (*first > 0 && *first != INTERNER_FULL) {
+            dft_append(dft, &dft->ties, dft->sorted[*first - 1], dft->sorted[*first - 1]->where);
+            dft_append(dft, &dft->ties, event, event->where);
+        }
+        *first = *first ? INTERNER_FULL : (uint32_t)event->number + 1;
+    }
+    interner_free(&seen);
+}
