@@ -366,9 +366,9 @@ actions
   ;
 
 action
-  : declared '=' expr ';'       { $$ = STATEMENT(@$, ACTION_ASSIGN, .target = $1, .value = $3); }
-  | declared INCREASE expr ';'  { $$ = STATEMENT(@$, ACTION_INCREASE, .target = $1, .value = $3); }
-  | declared DECREASE expr ';'  { $$ = STATEMENT(@$, ACTION_DECREASE, .target = $1, .value = $3); }
+  : reference '=' expr ';'      { $$ = STATEMENT(@$, ACTION_ASSIGN, .target = $1, .value = $3); }
+  | reference INCREASE expr ';' { $$ = STATEMENT(@$, ACTION_INCREASE, .target = $1, .value = $3); }
+  | reference DECREASE expr ';' { $$ = STATEMENT(@$, ACTION_DECREASE, .target = $1, .value = $3); }
   | FOR binder block            { $$ = STATEMENT(@$, STATEMENT_FOR, .binder = $2, .body = $3); }
   | FAIL references ';'         { $$ = STATEMENT(@$, ACTION_FAIL_ONE, .names = $2); }
   | FAIL ALL references ';'     { $$ = STATEMENT(@$, ACTION_FAIL_ALL, .names = $3); }
@@ -454,7 +454,11 @@ literal
 reference
   : name
   | reference '[' exprs ']'  { $$ = build_term(parser, TERM_INDEX, @$, $1, $3); }
-  | reference '.' word       { $$ = build_member(parser, $1, @3); }
+  | reference '.' member     { $$ = build_member(parser, $1, @3); }
+  ;
+
+member
+  : word | UP | DOWN | CRASHED | REPAIRING
   ;
 
 references

@@ -66,6 +66,13 @@ char *job_copy_text(Job *job, const char *text, size_t length) {
     return memcpy(job_alloc(job, length + 1, 1), text, length);
 }
 
+char *job_join(Job *job, const char *first, const char *second) {
+    size_t length = strlen(first), size = strlen(second) + 1;
+    char *joined = memcpy(job_alloc(job, length + size, 1), first, length);
+    memcpy(joined + length, second, size);
+    return joined;
+}
+
 /* Ignores the arena's limit, which must not stop the message about that limit. */
 static const char *format_text(Job *job, const char *format, va_list arguments) {
     char text[MAX_MESSAGE_BYTES + 2];
@@ -121,6 +128,8 @@ static bool add_note(Job *job, LangSeverity severity, LangLocation where, const 
     if (holds(where, job->last_cell.term))
         message =
             job_format(job, "%s (row %zu of %s)", message, job->last_cell.row, job->last_cell.table->name);
+    if (holds(job->copy.subsystem, where))
+        message = job_format(job, "%s (in %s)", message, job->copy.name);
     job->last_note = &job->notes[job->note_count++];
     *job->last_note = (JobNote){.severity = severity, .where = where, .message = message};
     job->error_count += severity == LANG_ERROR;

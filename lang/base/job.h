@@ -29,11 +29,18 @@ typedef struct {
     size_t row;
 } JobCell;
 
+/* The copy of a subsystem that is being worked on. */
+typedef struct {
+    LangLocation subsystem;
+    const char *name;
+} JobCopy;
+
 /* Starts as {0}. */
 typedef struct {
     JobArena *arena;
     size_t arena_bytes;
     LangLocation focus; /* what is being worked on, to blame if it proves too large */
+    JobCopy copy;       /* a note on a place within its subsystem names it */
     JobCell last_cell;  /* a note on a place that holds its term names the row */
     JobNote notes[JOB_MAX_ERRORS + JOB_MAX_WARNINGS + 1];
     size_t note_count, error_count;
@@ -51,6 +58,7 @@ void *job_alloc(Job *job, size_t count, size_t size);
 /* Makes room for one more in an array of `count` items that only this function has allocated. */
 void *job_grow(Job *job, void *items, size_t count, size_t size);
 char *job_copy_text(Job *job, const char *text, size_t length);
+char *job_join(Job *job, const char *first, const char *second);
 /* Long results are cut short. */
 const char *job_format(Job *job, const char *format, ...) JOB_FORMAT(2);
 

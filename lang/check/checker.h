@@ -2,6 +2,7 @@
 #ifndef LANG_CHECK_CHECKER_H
 #define LANG_CHECK_CHECKER_H
 
+#include "lang/check/subsystems/copies.h"
 #include "lang/check/symbols.h"
 #include "lang/check/terms/tables.h"
 
@@ -11,6 +12,7 @@ enum {
     CHECK_MAX_NAMES = 250000,
     CHECK_MAX_STAGES = 100000,
     CHECK_MAX_MODES = 250,
+    CHECK_MAX_SUBSYSTEM_DEPTH = 32,
     CHECK_MAX_STEPS = 10000000,
 };
 
@@ -20,6 +22,7 @@ typedef enum { REACHED_SURELY, REACHED_UNDER_GUARD, REACHED_IF_USED /* in a `let
 typedef struct Memo Memo;
 typedef struct TapedConstant TapedConstant;
 typedef struct Override Override;
+typedef struct Deferral Deferral;
 
 /* So that a number in a loop is read once. */
 typedef struct {
@@ -43,21 +46,21 @@ struct Checker {
     bool is_request_wrong;
     Reach reach;
 
-    Family *families[SPACE_COUNT];
+    Copy whole;
+    Namesakes *namesakes;
+    const Copy *alive;          /* the term in hand matters only while this copy has not crashed; or NULL */
+    bool has_copies, may_crash; /* the latter says it of the whole model */
     Symbol *indexed_symbols;
     Symbols declared[STATEMENT_REWARD + 1]; /* by the kind of statement */
     size_t name_count;
     Label *labels, **label_list; /* by text, and by number */
-    LangParts every_pool;        /* once it has been asked for */
 
     Placements rules[STATEMENT_KIND_COUNT]; /* the statements that declare no name, unrolled */
-    bool has_policies;                      /* the next five are filled in */
+    bool has_policies;                      /* the next three are filled in */
     LangPolicy *policies;                   /* [model->policy_count] */
     bool *is_policy_started;                /* [model->policy_count] */
-    size_t *policy_of_crew;                 /* [crews] */
-    size_t policy_of_all;
-    LangMembers every_policy;
-    bool *is_pool_failed_by_others; /* [pools] by an action or by propagation */
+    Deferral *deferrals;                    /* by copy and crew */
+    bool *is_pool_failed_by_others;         /* [pools] by an action or by propagation */
     bool has_crash_action;
 };
 
@@ -100,6 +103,8 @@ Value guard_postpone(Checker *checker, Operand constant);
 
 /* names.c: the values of names */
 Value names_reference(Checker *checker, const Term *reference, const Scope *scope);
+/* The same, in a family that has been found for its name. */
+Value names_in_family(Checker *checker, Family *family, const Term *reference, const Scope *scope);
 Value names_call(Checker *checker, const Term *call, const Scope *scope);
 /* Works out the declaration if that is still to be done. `where` is the place that needs it. */
 Value names_value(Checker *checker, Symbol *symbol, LangLocation where);
@@ -107,9 +112,11 @@ Value names_value(Checker *checker, Symbol *symbol, LangLocation where);
 /* functions.c */
 Value function_call(Checker *checker, const Term *call, const Scope *scope);
 bool function_exists(const char *name);
-void function_report_unknown(Checker *checker, const Term *name);
+void function_report_unknown(Checker *checker, const Term *name, const Scope *scope);
 
 /* state.c: the functions of the state */
+Value state_of_parts(Checker *checker, LangOp op, LangParts parts, LangLocation where);
+Value state_of_members(Checker *checker, LangOp op, LangMembers members, LangLocation where);
 Value state_units(Checker *checker, LangOp op, const Term *call, const Scope *scope);
 Value state_graph(Checker *checker, LangOp op, const Term *call, const Scope *scope);
 Value state_flow(Checker *checker, const Term *call, const Scope *scope);
@@ -147,16 +154,24 @@ LangPace law_pace(Checker *checker, Pace pace, const Scope *scope);
 typedef enum { MODES_REFUSED, MODES_OPTIONAL, MODES_REQUIRED } PartsModes;
 bool parts_of_term(Checker *checker, const Term *term, const Scope *scope, PartsModes modes,
                    LangParts *parts);
-/* With no terms, every pool. */
+/* With no terms, every pool of the scope's copy. */
 bool parts_of_terms(Checker *checker, Terms terms, const Scope *scope, PartsModes modes, LangParts *parts);
+/* The same, where a copy of a subsystem stands for all the pools within it. */
+bool parts_within(Checker *checker, Terms terms, const Scope *scope, PartsModes modes, LangParts *parts);
+/* The same, where a copy is one unit. It is listed as the pool PARTS_FIRST_COPY + its number. */
+enum { PARTS_FIRST_COPY = CHECK_MAX_NAMES };
+bool parts_to_count(Checker *checker, Terms terms, const Scope *scope, PartsModes modes, LangParts *parts);
+LangParts parts_of_pools(Checker *checker, LangMembers pools);
+size_t parts_mode_count(Checker *checker, const Symbol *pool);
 LangParts parts_of_symbol(Checker *checker, Symbol *symbol);
 
 /* policy.c */
 /* Settles which crews each policy covers. That reads no state, so it can come before the expressions. */
 void policy_assign_crews(Checker *checker);
-/* Those that cover the crews named, or all if none is. Warns if that leaves none. */
+/* Those of the crews or copies named, or else all of the scope's copy. Warns if that leaves none. */
 LangMembers policy_members(Checker *checker, Terms crews, const Scope *scope, LangLocation where);
-size_t policy_covering(const Checker *checker, size_t crew);
+/* Of a repair clause. */
+size_t policy_covering(Checker *checker, const Scope *scope, size_t crew);
 /* After the components and every action. */
 void policy_finish(Checker *checker);
 
@@ -174,20 +189,25 @@ void request_check_conditions(Checker *checker, const LangRequest *request);
 Value request_override(Checker *checker, Symbol *param, Value declared);
 
 /* The declarations, each in the file of its name. */
-void component_check(Checker *checker, const Symbol *symbol, LangPool *pool);
+void component_check(Checker *checker, Symbol *symbol, LangPool *pool);
+uint32_t component_count(Checker *checker, Symbol *symbol);
+/* Whether it has a `coverage` clause, even one that is 1 for the present params. */
+bool component_has_coverage(const LangPool *pool);
 /* Gives the value of largest(G). */
 Value graph_check(Checker *checker, Symbol *symbol);
 /* The index of a vertex, or LANG_NONE after an error. */
 size_t graph_find_vertex(Checker *checker, const LangGraph *graph, Operand number);
 Value variable_check(Checker *checker, Symbol *symbol);
 LangBlock actions_check(Checker *checker, Statements statements, const Scope *scope);
+/* At least one. */
+const LangInitial *behaviour_initials(Checker *checker, Placements placements, size_t *count);
 void behaviour_check(Checker *checker);
 void warnings_note_failure(Checker *checker, LangParts parts);
 void warnings_give(Checker *checker);
 
 /* mentions.c */
 /* Notes which names each declaration mentions. */
-void mentions_note(Checker *checker);
+void mentions_note(Checker *checker, Statements statements, const Scope *scope);
 /* Works out the declarations of the kinds up to `last_kind`, each after those that it mentions. */
 void mentions_work_out(Checker *checker, StatementKind last_kind);
 /* Finds unknown names in what was never worked out: branches not taken, empty loops, unused formulas. */

@@ -15,19 +15,35 @@ static void add_candidate(Checker *checker, Candidates *candidates, const char *
     candidates->names[candidates->count++] = name;
 }
 
-const char *lookup_suggest(Checker *checker, const char *name, StatementKind kind) {
+const char *lookup_suggest(Checker *checker, const char *name, const Scope *scope, StatementKind kind) {
     Candidates candidates = {0};
-    for (const Family *family = checker->families[symbols_space(kind)]; family; family = family->hh.next)
-        if (family->kind == kind)
-            add_candidate(checker, &candidates, family->name);
+    for (const Copy *copy = copies_around(checker, scope); copy; copy = copy->parent)
+        for (const Family *family = copy->families[symbols_space(kind)]; family; family = family->hh.next)
+            if (family->kind == kind)
+                add_candidate(checker, &candidates, family->name);
     return text_suggest(name, candidates.names, candidates.count);
 }
 
-static const Family *family_of_any_kind(const Checker *checker, const char *name) {
+static const Family *family_of_any_kind(const Checker *checker, const Scope *scope, const char *name) {
     const Family *family = NULL;
     for (Space space = 0; space < SPACE_COUNT && !family; space++)
-        family = symbols_family(checker, space, name);
+        family = symbols_family(checker, scope, space, name);
     return family;
+}
+
+/* For a name that only a copy has. */
+static bool hint_at_copy(Checker *checker, const char *name, const Scope *scope) {
+    Symbols copies = copies_around(checker, scope)->children;
+    for (size_t i = 0; i < copies.count; i++) {
+        for (Space space = 0; space < SPACE_SUBSYSTEMS; space++) {
+            if (symbols_own_family(copies.items[i]->copy, space, name)) {
+                job_hint(&checker->job, "to reach inside a copy, write %s.%s", copies.items[i]->family->name,
+                         name);
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 static bool is_divisor(const Term *name) {
@@ -42,10 +58,11 @@ static void hint_at_unknown(Checker *checker, const Term *term, const Scope *sco
     const char *name = term->text;
     static const char *const reserved[] = {"true", "false", "down", "crashed", "repairing"};
     Candidates candidates = {0};
-    for (; scope; scope = scope->outer)
-        add_candidate(checker, &candidates, scope->name);
-    for (const Family *family = checker->families[SPACE_VALUES]; family; family = family->hh.next)
-        add_candidate(checker, &candidates, family->name);
+    for (const Scope *bound = scope; bound && !bound->copy; bound = bound->outer)
+        add_candidate(checker, &candidates, bound->name);
+    for (const Copy *copy = copies_around(checker, scope); copy; copy = copy->parent)
+        for (const Family *family = copy->families[SPACE_VALUES]; family; family = family->hh.next)
+            add_candidate(checker, &candidates, family->name);
     for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
         add_candidate(checker, &candidates, reserved[i]);
     const char *meant = text_suggest(name, candidates.names, candidates.count);
@@ -71,7 +88,7 @@ static void hint_at_unknown(Checker *checker, const Term *term, const Scope *sco
 }
 
 static bool means_the_time(const Checker *checker, const char *name) {
-    bool is_t = strcmp(name, "t") == 0 && !symbols_family(checker, SPACE_VALUES, "T");
+    bool is_t = strcmp(name, "t") == 0 && !symbols_family(checker, NULL, SPACE_VALUES, "T");
     bool is_in_model = checker->syntax && !checker->is_request_wrong;
     return is_in_model && (is_t || text_same_word(name, "time"));
 }
@@ -84,39 +101,45 @@ static void report_time(Checker *checker, const Term *name) {
 }
 
 void lookup_report_unknown(Checker *checker, const Term *name, const Scope *scope) {
-    const Family *other = family_of_any_kind(checker, name->text);
+    const Family *other = family_of_any_kind(checker, scope, name->text);
     if (!other && means_the_time(checker, name->text)) {
         report_time(checker, name);
         return;
     }
     if (!other) {
-        if (job_error(&checker->job, name->where, "unknown name '%s'", name->text))
+        if (job_error(&checker->job, name->where, "unknown name '%s'", name->text) &&
+            !hint_at_copy(checker, name->text, scope))
             hint_at_unknown(checker, name, scope);
         return;
     }
     job_error(&checker->job, name->where, "'%s' is %s, which has no value", name->text,
               symbols_describe(other->kind));
-    job_hint(&checker->job, "did you mean %s(%s)?",
-             other->kind == STATEMENT_CREW    ? "repairing"
-             : other->kind == STATEMENT_GRAPH ? "largest"
-                                              : "flow",
-             name->text);
+    if (other->kind == STATEMENT_SUBSYSTEM)
+        job_hint(&checker->job, "declare a copy of it, as in 'component main = %s(...);', and name that",
+                 name->text);
+    else
+        job_hint(&checker->job, "did you mean %s(%s)?",
+                 other->kind == STATEMENT_CREW    ? "repairing"
+                 : other->kind == STATEMENT_GRAPH ? "largest"
+                                                  : "flow",
+                 name->text);
 }
 
-Family *lookup_family(Checker *checker, const Term *name, StatementKind kind) {
-    Family *family = symbols_family(checker, symbols_space(kind), name->text);
+Family *lookup_family(Checker *checker, const Term *name, const Scope *scope, StatementKind kind) {
+    Family *family = symbols_family(checker, scope, symbols_space(kind), name->text);
     if (family && family->kind == kind) {
         symbols_unroll(checker, family, name->where);
         return family;
     }
-    const Family *other = family_of_any_kind(checker, name->text);
+    const Family *other = family_of_any_kind(checker, scope, name->text);
     const char *wanted = symbols_describe(kind);
     if (other) {
         job_error(&checker->job, name->where, "'%s' is %s, not %s", name->text, symbols_describe(other->kind),
                   wanted);
     } else if (job_error(&checker->job, name->where, "unknown %s '%s'", strchr(wanted, ' ') + 1,
-                         name->text)) {
-        const char *meant = lookup_suggest(checker, name->text, kind);
+                         name->text) &&
+               !hint_at_copy(checker, name->text, scope)) {
+        const char *meant = lookup_suggest(checker, name->text, scope, kind);
         if (meant)
             job_hint(&checker->job, "did you mean '%s'?", meant);
         else if (kind == STATEMENT_CREW)
@@ -175,21 +198,47 @@ Symbol *lookup_child(Checker *checker, const Symbol *parent, const Path *path, s
     return child;
 }
 
+Symbol *lookup_along(Checker *checker, Symbol *symbol, const Path *path, const Scope *scope) {
+    for (size_t i = 0; symbol && i < path->count; i++)
+        symbol = lookup_child(checker, symbol, path, i, evaluate(checker, path->indices[i], scope));
+    return symbol;
+}
+
+/* The parameter of a subsystem that stands for a declaration of this kind, if the name is one. */
+static const Symbol *parameter_for(const Checker *checker, const Term *name, const Scope *scope,
+                                   StatementKind kind) {
+    const Family *family = symbols_family(checker, scope, SPACE_VALUES, name->text);
+    if (!family || !family->is_parameter || tree_head(family->root.statement->value)->kind != TERM_NAME)
+        return NULL;
+    const Family *nearest = symbols_family(checker, scope, symbols_space(kind), name->text);
+    return !nearest || nearest == family || nearest->copy->depth < family->copy->depth ? &family->root : NULL;
+}
+
+static Symbol *lookup_name(Checker *checker, const Term *name, const Scope *scope, StatementKind kind) {
+    const Symbol *parameter = parameter_for(checker, name, scope, kind);
+    if (!parameter) {
+        Family *family = lookup_family(checker, name, scope, kind);
+        return family ? &family->root : NULL;
+    }
+    check_enter(checker, name->where);
+    Symbol *symbol = lookup_group(checker, parameter->statement->value, parameter->scope, kind);
+    check_leave(checker);
+    return symbol;
+}
+
 Symbol *lookup_group(Checker *checker, const Term *reference, const Scope *scope, StatementKind kind) {
     const Term *indices[TREE_MAX_INDICES];
     Path path;
     if (!symbols_path(checker, reference, indices, &path))
         return NULL;
+    if (path.name->kind == TERM_MEMBER)
+        return members_lookup(checker, &path, scope, kind);
     if (symbols_space(kind) == SPACE_VALUES && scope_find(checker, scope, path.name)) {
         job_error(&checker->job, path.name->where, "here '%s' is a value, not %s", path.name->text,
                   symbols_describe(kind));
         return NULL;
     }
-    Family *family = lookup_family(checker, path.name, kind);
-    Symbol *symbol = family ? &family->root : NULL;
-    for (size_t i = 0; symbol && i < path.count; i++)
-        symbol = lookup_child(checker, symbol, &path, i, evaluate(checker, path.indices[i], scope));
-    return symbol;
+    return lookup_along(checker, lookup_name(checker, path.name, scope, kind), &path, scope);
 }
 
 void lookup_report_incomplete(Checker *checker, const Symbol *group, LangLocation where) {

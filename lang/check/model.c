@@ -58,15 +58,24 @@ static void check_graphs(Checker *checker) {
     checker->model->graph_count = symbols.count;
 }
 
-static Operand range_end(Checker *checker, const Term *term, const Scope *scope) {
-    Operand end = evaluate_operand(checker, term, scope);
-    end.value = expect_constant(checker, end, "the range of a reward");
-    return end;
+/* That of a sum over copies is the sum of theirs. */
+static Operand range_end(Checker *checker, const Symbol *reward, bool is_high) {
+    const Term *term = is_high ? reward->statement->high : reward->statement->low;
+    size_t count = reward->children.count;
+    if (count == 0)
+        return (Operand){term ? expect_constant(checker, evaluate_operand(checker, term, reward->scope),
+                                                "the range of a reward")
+                              : INVALID_VALUE,
+                         term ? term->where : reward->statement->where};
+    Operand *ends = job_alloc(&checker->job, count, sizeof *ends);
+    for (size_t i = 0; i < count; i++)
+        ends[i] = range_end(checker, reward->children.items[i], is_high);
+    return (Operand){operator_apply(checker, LANG_SUM, term->where, ends, count), term->where};
 }
 
 static void check_reward_range(Checker *checker, const Symbol *symbol, Operand value, LangReward *reward) {
-    Operand operands[3] = {value, range_end(checker, symbol->statement->low, symbol->scope)};
-    operands[2] = range_end(checker, symbol->statement->high, symbol->scope);
+    Operand operands[3] = {value, range_end(checker, symbol, false)};
+    operands[2] = range_end(checker, symbol, true);
     Value unit = {0};
     if (operands[1].value.kind == VALUE_INVALID || operands[2].value.kind == VALUE_INVALID ||
         !dimension_shared(checker, operands, 3, &unit))
@@ -81,7 +90,7 @@ static void check_reward_range(Checker *checker, const Symbol *symbol, Operand v
 }
 
 static void check_rewards(Checker *checker) {
-    Symbols symbols = checker->declared[STATEMENT_REWARD];
+    Symbols symbols = members_rewards(checker);
     LangReward *rewards = job_alloc(&checker->job, symbols.count, sizeof *rewards);
     for (size_t i = 0; i < symbols.count; i++) {
         Symbol *symbol = symbols.items[i];
@@ -172,11 +181,13 @@ static void lay_out(Checker *checker) {
         job_hint(&checker->job,
                  "start with: component pump * 2 { fail mean 1 y; repair mean 8 h; } up when pump;");
     }
-    symbols_collect(checker);
-    mentions_note(checker);
+    symbols_collect(checker, &checker->whole, checker->syntax->statements);
+    checker->may_crash = copies_speak_of_crash(checker->syntax->statements);
+    mentions_note(checker, checker->syntax->statements, NULL);
     mentions_work_out(checker, STATEMENT_CONST);
     for (StatementKind kind = STATEMENT_LET; kind <= STATEMENT_REWARD; kind++)
         symbols_unroll_kind(checker, kind, checker->job.focus);
+    copies_unroll(checker);
     scope_place(checker, checker->syntax->statements, NULL, checker->rules);
     policy_assign_crews(checker);
 }
@@ -206,6 +217,7 @@ static void check_model(void *data) {
     check_rewards(checker);
     check_rules(checker);
     behaviour_check(checker);
+    rules_finish(checker);
     policy_finish(checker);
     mentions_report_unknown(checker);
     if (checker->job.error_count)

@@ -52,7 +52,10 @@ Value names_value(Checker *checker, Symbol *symbol, LangLocation where) {
         check_enter(checker, where);
         Reach outer = checker->reach;
         checker->reach = symbol->statement->kind == STATEMENT_LET ? REACHED_IF_USED : REACHED_SURELY;
+        const Copy *alive = checker->alive;
+        checker->alive = NULL;
         symbol->value = define(checker, symbol);
+        checker->alive = alive;
         checker->reach = outer;
         check_leave(checker);
         symbol->progress = DONE;
@@ -74,9 +77,13 @@ static Value index_further(Checker *checker, const Walk *walk, size_t position, 
     return value;
 }
 
+static bool has_units(const Symbol *symbol) {
+    return symbol->family->kind == STATEMENT_COMPONENT || symbol->family->kind == STATEMENT_COPIES;
+}
+
 static Value symbol_value(Checker *checker, Symbol *symbol, LangLocation where) {
-    if (symbol->family->kind == STATEMENT_COMPONENT)
-        return value_of_component(checker, parts_of_symbol(checker, symbol), where);
+    if (has_units(symbol))
+        return readings_any_works(checker, parts_of_symbol(checker, symbol), where);
     if (!symbol->statement) {
         lookup_report_incomplete(checker, symbol, where);
         return INVALID_VALUE;
@@ -118,7 +125,7 @@ static Value walk_by_state(Checker *checker, const Walk *walk, size_t position, 
 }
 
 static Value walk_from(Checker *checker, const Walk *walk, size_t position, Symbol *symbol) {
-    bool may_be_list = symbol->family->kind != STATEMENT_COMPONENT;
+    bool may_be_list = !has_units(symbol);
     for (; position < walk->path.count && !(symbol->statement && may_be_list); position++) {
         Operand index = evaluate_operand(checker, walk->path.indices[position], walk->scope);
         if (index.value.kind == VALUE_STATE && symbol->children.count)
@@ -130,6 +137,32 @@ static Value walk_from(Checker *checker, const Walk *walk, size_t position, Symb
     return index_further(checker, walk, position, symbol_value(checker, symbol, walk->where));
 }
 
+static Value walk_family(Checker *checker, const Walk *walk, Family *family) {
+    symbols_unroll(checker, family, walk->path.name->where);
+    return walk_from(checker, walk, 0, &family->root);
+}
+
+Value names_in_family(Checker *checker, Family *family, const Term *reference, const Scope *scope) {
+    const Term *indices[TREE_MAX_INDICES];
+    Walk walk = {.scope = scope, .where = reference->where};
+    symbols_path(checker, reference, indices, &walk.path);
+    return walk_family(checker, &walk, family);
+}
+
+/* A parameter of a subsystem may be given a whole family, as in rack(disk), and then take its indices. */
+static Family *family_given(Checker *checker, Family *family) {
+    while (family && family->is_parameter && family->root.statement->value->kind == TERM_NAME) {
+        const Term *argument = family->root.statement->value;
+        Family *given = scope_find(checker, family->root.scope, argument)
+                            ? NULL
+                            : symbols_family(checker, family->root.scope, SPACE_VALUES, argument->text);
+        if (!given)
+            break;
+        family = given;
+    }
+    return family;
+}
+
 Value names_reference(Checker *checker, const Term *reference, const Scope *scope) {
     const Term *indices[TREE_MAX_INDICES];
     Walk walk = {.scope = scope, .where = reference->where};
@@ -139,15 +172,14 @@ Value names_reference(Checker *checker, const Term *reference, const Scope *scop
     const Value *bound = scope_find(checker, scope, name);
     if (bound)
         return index_further(checker, &walk, 0, *bound);
-    Family *family = symbols_family(checker, SPACE_VALUES, name->text);
+    Family *family = family_given(checker, symbols_family(checker, scope, SPACE_VALUES, name->text));
     if (!family)
-        family = symbols_family(checker, SPACE_REWARDS, name->text);
+        family = symbols_family(checker, scope, SPACE_REWARDS, name->text);
     if (!family) {
         lookup_report_unknown(checker, name, scope);
         return INVALID_VALUE;
     }
-    symbols_unroll(checker, family, name->where);
-    return walk_from(checker, &walk, 0, &family->root);
+    return walk_family(checker, &walk, family);
 }
 
 /* Calls of a formula with the same arguments share one result. */
@@ -200,7 +232,10 @@ static Value apply_formula(Checker *checker, Symbol *formula, const Scope *argum
     memo = job_alloc(&checker->job, 1, sizeof *memo);
     formula->progress = UNDER_WAY;
     check_enter(checker, where);
+    const Copy *alive = checker->alive;
+    checker->alive = NULL;
     memo->result = evaluate(checker, formula->statement->value, &arguments[count - 1]);
+    checker->alive = alive;
     check_leave(checker);
     formula->progress = NOT_STARTED;
     HASH_ADD_KEYPTR(hh, checker->memos, key, (unsigned)size, memo);

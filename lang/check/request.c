@@ -100,7 +100,7 @@ static void hint_at_params(Checker *checker, const char *name) {
     const char **names = (const char **)job_alloc(&checker->job, params.count, sizeof *names);
     for (size_t i = 0; i < params.count; i++)
         names[i] = params.items[i]->text;
-    const Family *family = symbols_family(checker, SPACE_VALUES, name);
+    const Family *family = symbols_family(checker, NULL, SPACE_VALUES, name);
     const char *meant = text_suggest(name, names, params.count);
     if (family && family->kind == STATEMENT_PARAM && family->root.leaves.count)
         meant = names[family->root.leaves.items[0]];

@@ -128,8 +128,11 @@ void scope_place(Checker *checker, Statements statements, const Scope *scope,
         if (statement->kind == STATEMENT_FOR) {
             Placing placing = {statement->body, by_kind};
             scope_unroll(checker, statement->binder, scope, false, place_body, &placing);
+        } else if (statement->kind == STATEMENT_COPIES) {
+            copies_place(checker, statement, scope);
         } else if (!tree_declares_name(statement)) {
-            Placements *list = &by_kind[statement->kind];
+            Placements *list = by_kind == checker->rules ? copies_rules(checker, scope, statement->kind)
+                                                         : &by_kind[statement->kind];
             scope = scope_keep(checker, scope);
             list->items = job_grow(&checker->job, list->items, list->count, sizeof *list->items);
             list->items[list->count++] = (Placement){statement, scope};

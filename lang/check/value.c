@@ -154,12 +154,12 @@ Value value_of_component(Checker *checker, LangParts parts, LangLocation where) 
     Operand operands[] = {{value_of_node(working), where}, {value_constant(0), where}};
     Node *any_works = node_new(checker, LANG_GREATER, where, operands, 2);
     any_works->is_component = true;
+    any_works->units = &working->expr.parts;
     return value_of_node(any_works);
 }
 
 const LangParts *value_component(Value value) {
-    return value.kind == VALUE_STATE && value.node->is_component ? &value.node->expr.operands[0]->parts
-                                                                 : NULL;
+    return value.kind == VALUE_STATE ? value.node->units : NULL;
 }
 
 const char *value_describe_unit(Checker *checker, int time_power) {

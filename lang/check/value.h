@@ -37,7 +37,9 @@ struct Node {
     uint16_t depth;
     uint8_t reads, traits;
     bool is_invalid;          /* it stands in for a value that had an error */
-    bool is_component;        /* it is a component used as a condition */
+    bool is_component;        /* it is working(...) > 0, for a component used as a condition */
+    bool is_written_out;      /* it stands for a copy of a subsystem, and its place is not that of its text */
+    const LangParts *units;   /* of a component or a copy that is used as a condition */
     const Flaw *flaw;         /* one that no guard within the expression keeps it from, or NULL */
     const Node *complement;   /* once it has been asked for */
     uint32_t last_tape, step; /* the last tape that it was put on, and where */

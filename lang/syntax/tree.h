@@ -67,6 +67,8 @@ typedef enum {
     STATEMENT_LET,       /* value, [names] */
     STATEMENT_VAR,       /* [low, high], [value] */
     STATEMENT_COMPONENT, /* [value] is the count, body */
+    STATEMENT_COPIES,    /* [value] is the count, condition is a TERM_CALL of the subsystem */
+    STATEMENT_SUBSYSTEM, /* [names], body */
     STATEMENT_CREW,      /* [value] is the size */
     STATEMENT_EVENT,     /* [condition], pace, body */
     STATEMENT_GRAPH,     /* body */
@@ -86,8 +88,6 @@ typedef enum {
     STATEMENT_COMMON_CAUSE, /* value, names */
     STATEMENT_INCLUDE,      /* value holds the path */
     STATEMENT_TABLE,        /* target, value holds the path */
-    STATEMENT_SUBSYSTEM,    /* target, [names], body */
-    STATEMENT_COPIES,       /* target, [value] is the count, condition is a TERM_CALL of the subsystem */
 
     CLAUSE_FAIL,             /* pace */
     CLAUSE_STANDBY,          /* pace */
@@ -179,6 +179,13 @@ static inline bool tree_declares_name(const Statement *statement) {
 /* The name that a reference such as a[1].b starts with. */
 static inline const Term *tree_head(const Term *term) {
     while (term->kind == TERM_INDEX || term->kind == TERM_MEMBER)
+        term = term->subject;
+    return term;
+}
+
+/* The a.b of a.b[1][2]. */
+static inline const Term *tree_without_indices(const Term *term) {
+    while (term->kind == TERM_INDEX)
         term = term->subject;
     return term;
 }

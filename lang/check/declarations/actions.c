@@ -27,11 +27,12 @@ static void add_assignment(Checker *checker, ActionList *list, const Statement *
         Operand terms[] = {{names_value(checker, variable, where), where}, value};
         value.value = operator_apply(checker, LANG_SUM, statement->where, terms, 2);
     }
-    add(checker, list,
-        (LangAction){.kind = LANG_ASSIGN,
-                     .where = statement->where,
-                     .variable = variable->number,
-                     .value = value_expr(checker, value)});
+    LangAction *action = job_alloc(&checker->job, 1, sizeof *action);
+    *action = (LangAction){.kind = LANG_ASSIGN,
+                           .where = statement->where,
+                           .variable = variable->number,
+                           .value = value_expr(checker, value)};
+    add(checker, list, *rules_while_alive(checker, variable->family->copy, (LangBlock){action, 1}).actions);
 }
 
 static LangBlock guarded_block(Checker *checker, Statements statements, const Scope *scope) {
@@ -83,10 +84,10 @@ static void add_move(Checker *checker, ActionList *list, const Statement *statem
     PartsModes modes = kind == LANG_REPAIR_ALL ? MODES_OPTIONAL
                        : kind == LANG_RENEW    ? MODES_REFUSED
                                                : MODES_REQUIRED;
-    if (!parts_of_terms(checker, statement->names, scope, modes, &action.parts))
+    bool moves_one = kind == LANG_FAIL_ONE || kind == LANG_REPAIR_ONE;
+    if (!(moves_one ? parts_of_terms : parts_within)(checker, statement->names, scope, modes, &action.parts))
         return;
-    if ((kind == LANG_FAIL_ONE || kind == LANG_REPAIR_ONE) &&
-        (action.parts.count != 1 || statement->names.count != 1)) {
+    if (moves_one && (action.parts.count != 1 || statement->names.count != 1)) {
         const char *verb = kind == LANG_FAIL_ONE ? "fail" : "repair";
         job_error(&checker->job, statement->where,
                   "'%s' moves one unit of one pool, but this names %zu pools", verb,
@@ -108,6 +109,17 @@ static void add_start(Checker *checker, ActionList *list, const Statement *state
         (LangAction){.kind = LANG_START_REPAIR, .where = statement->where, .policies = policies});
 }
 
+static void add_crash(Checker *checker, ActionList *list, const Statement *statement, Copy *copy) {
+    if (!copy->parent) {
+        checker->has_crash_action = true;
+        add(checker, list, (LangAction){.kind = LANG_CRASH, .where = statement->where});
+        return;
+    }
+    LangAction crash = *rules_while_alive(checker, copy, rules_crash(checker, copy)).actions;
+    crash.where = statement->where;
+    add(checker, list, crash);
+}
+
 static void add_statement(Checker *checker, ActionList *list, const Statement *statement,
                           const Scope *scope) {
     Loop loop = {list, statement};
@@ -121,10 +133,7 @@ static void add_statement(Checker *checker, ActionList *list, const Statement *s
     case ACTION_REPAIR_ALL: add_move(checker, list, statement, scope, LANG_REPAIR_ALL); break;
     case ACTION_RENEW: add_move(checker, list, statement, scope, LANG_RENEW); break;
     case ACTION_START_REPAIR: add_start(checker, list, statement, scope); break;
-    case ACTION_CRASH:
-        checker->has_crash_action = true;
-        add(checker, list, (LangAction){.kind = LANG_CRASH, .where = statement->where});
-        break;
+    case ACTION_CRASH: add_crash(checker, list, statement, copies_around(checker, scope)); break;
     default: add_assignment(checker, list, statement, scope);
     }
 }

@@ -48,12 +48,14 @@ static void check_events(Checker *checker) {
         const Statement *statement = symbols.items[i]->statement;
         const Scope *scope = symbols.items[i]->scope;
         const LangExpr *guard = expect_guard(checker, statement, scope);
+        bool is_guarded = guard_may_be_zero(guard);
+        guard = readings_while_alive(checker, scope, guard);
         events[i] = (LangEvent){
             .name = symbols_name(symbols.items[i]), .guard = guard, .pace = {.rate = guard, .stages = 1}};
         /* Under `when i > 0`, the event for 0 may well speak of x[i - 1]. */
         if (lang_is_constant(guard) && guard->value == 0)
             continue;
-        Reach outer = guard_enter(checker, guard_may_be_zero(guard));
+        Reach outer = guard_enter(checker, is_guarded);
         events[i].pace = expect_pace(checker, statement->pace, scope);
         guard_enter(checker, guard_may_be_zero(events[i].pace.rate));
         events[i].body = actions_check(checker, statement->body, scope);
@@ -73,9 +75,9 @@ static void check_reactions(Checker *checker) {
         if (lang_is_constant(condition) && condition->value == 0)
             continue;
         Reach outer = guard_enter(checker, guard_may_be_zero(condition));
-        reactions[count++] =
-            (LangReaction){statement->condition->where, condition,
-                           actions_check(checker, statement->body, placements.items[i].scope)};
+        reactions[count++] = (LangReaction){
+            statement->condition->where, readings_while_alive(checker, placements.items[i].scope, condition),
+            actions_check(checker, statement->body, placements.items[i].scope)};
         checker->reach = outer;
     }
     checker->model->reactions = reactions;
@@ -91,7 +93,8 @@ static void check_schedules(Checker *checker) {
         Value period = expect_time(checker, statement->value, scope, "the period");
         origin_use(period.origin, USED_SMOOTHLY);
         schedules[i] = (LangSchedule){statement->where, (double)period.number,
-                                      actions_check(checker, statement->body, scope)};
+                                      rules_while_alive(checker, copies_around(checker, scope),
+                                                        actions_check(checker, statement->body, scope))};
     }
     checker->model->schedules = schedules;
     checker->model->schedule_count = placements.count;
@@ -107,12 +110,10 @@ static Value initial_probability(Checker *checker, Placement placement) {
     return expect_constant(checker, (Operand){value_of_node(node), term->where}, "an initial probability");
 }
 
-static void check_initials(Checker *checker) {
-    Placements placements = checker->rules[STATEMENT_INITIAL];
+const LangInitial *behaviour_initials(Checker *checker, Placements placements, size_t *initial_count) {
     LangInitial *initials = job_alloc(&checker->job, placements.count + 1, sizeof *initials);
     initials[0].probability = 1;
-    checker->model->initials = initials;
-    checker->model->initial_count = 1;
+    *initial_count = 1;
     size_t count = 0;
     Quad sum = 0;
     bool are_valid = placements.count > 0;
@@ -131,15 +132,17 @@ static void check_initials(Checker *checker) {
     if (!are_valid ||
         !expect_sum_of_one(checker, sum, placements.items[placements.count - 1].statement->where,
                            "the initial states"))
-        return;
+        return initials;
     for (size_t i = 0; i < count; i++)
         initials[i].probability = (double)(initials[i].probability / sum);
-    checker->model->initial_count = count;
+    *initial_count = count;
+    return initials;
 }
 
 void behaviour_check(Checker *checker) {
     check_events(checker);
     check_reactions(checker);
     check_schedules(checker);
-    check_initials(checker);
+    checker->model->initials =
+        behaviour_initials(checker, checker->rules[STATEMENT_INITIAL], &checker->model->initial_count);
 }

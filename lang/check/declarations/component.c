@@ -28,7 +28,7 @@ static void check_repair(Checker *checker, const Placement *clause, LangMode *mo
     mode->repair = expect_pace(checker, pace, scope);
     checker->reach = outer;
     mode->crew = crew ? crew->number : LANG_NONE;
-    mode->policy = policy_covering(checker, mode->crew);
+    mode->policy = policy_covering(checker, scope, mode->crew);
     mode->priority = 0;
     if (priority)
         expect_integer(checker, priority, scope, "a priority", &mode->priority);
@@ -44,8 +44,8 @@ static void check_propagations(Checker *checker, Placements clauses, LangMode *m
         const Statement *clause = clauses.items[i].statement;
         propagations[i].where = clause->where;
         propagations[i].probability = expect_probability(checker, clause->value, clauses.items[i].scope);
-        parts_of_terms(checker, clause->names, clauses.items[i].scope, MODES_REQUIRED,
-                       &propagations[i].targets);
+        parts_within(checker, clause->names, clauses.items[i].scope, MODES_REQUIRED,
+                     &propagations[i].targets);
     }
     mode->propagations = propagations;
     mode->propagation_count = clauses.count;
@@ -195,7 +195,26 @@ static void check_staged_common_cause(Checker *checker, const LangPool *pool) {
         }
 }
 
-void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
+uint32_t component_count(Checker *checker, Symbol *symbol) {
+    const Term *count = symbol->statement->value;
+    if (symbol->progress == NOT_STARTED) {
+        symbol->progress = DONE; /* one that reads itself is no constant, and is refused as such */
+        symbol->value =
+            value_constant(count ? expect_count(checker, count, symbol->scope, "the number of units", 0) : 1);
+    }
+    return (uint32_t)symbol->value.number;
+}
+
+bool component_has_coverage(const LangPool *pool) {
+    for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
+        LangLocation where = mode->coverage.value->where;
+        if (where.source != pool->name.where.source || where.offset != pool->name.where.offset)
+            return true;
+    }
+    return false;
+}
+
+void component_check(Checker *checker, Symbol *symbol, LangPool *pool) {
     const Statement *statement = symbol->statement;
     const Scope *scope = symbol->scope;
     Clauses clauses = {0};
@@ -203,8 +222,7 @@ void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
     const Term *active = only_value(checker, clauses.by_kind[CLAUSE_ACTIVE], "active");
 
     pool->name = symbols_name(symbol);
-    pool->count =
-        statement->value ? expect_count(checker, statement->value, scope, "the number of units", 0) : 1;
+    pool->count = component_count(checker, symbol);
     pool->active =
         active ? expect_count(checker, active, scope, "the number of active units", 0) : pool->count;
     if (pool->active > pool->count)
@@ -225,4 +243,5 @@ void component_check(Checker *checker, const Symbol *symbol, LangPool *pool) {
         checker->is_pool_failed_by_others[symbol->number] = true;
         check_initial_failure(checker, initially, pool);
     }
+    rules_cover_pool(checker, symbol, pool);
 }

@@ -9,7 +9,7 @@ static const Unit *first_unit(Checker *checker, const Term *term, bool of_time, 
         return NULL;
     const Unit *unit = term->kind == TERM_UNIT ? term->unit : NULL;
     if (term->kind == TERM_NAME) {
-        const Family *family = symbols_family(checker, SPACE_VALUES, term->text);
+        const Family *family = symbols_family(checker, NULL, SPACE_VALUES, term->text);
         if (family)
             return first_unit(checker, family->declarations->statement->value, of_time, left);
         unit = unit_find(term->text);

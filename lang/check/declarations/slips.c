@@ -104,28 +104,23 @@ static void warn_of_double_percentage(Checker *checker, const LangPool *pool) {
     }
 }
 
-/* By the text, since a param may switch off the part that crashes. */
-static bool speaks_of_crash(Statements statements) {
-    for (const Statement *statement = statements.first; statement; statement = statement->next)
-        if (statement->kind == ACTION_CRASH || statement->kind == CLAUSE_COVERAGE ||
-            speaks_of_crash(statement->body) || speaks_of_crash(statement->otherwise))
-            return true;
-    return false;
-}
-
-static void warn_of_restore(Checker *checker) {
-    if (!checker->model->restore.rate || speaks_of_crash(checker->syntax->statements))
+static void warn_of_restore(Checker *checker, Placements rules, bool may_crash) {
+    if (rules.count == 0 || may_crash)
         return;
-    job_warn(&checker->job, checker->rules[STATEMENT_RESTORE].items[0].statement->where,
+    job_warn(&checker->job, rules.items[0].statement->where,
              "'restore' has no effect, as nothing leads to the crash state");
     job_hint(&checker->job,
-             "it follows only an uncovered failure or 'crash'; other failures need a 'repair' clause");
+             checker->has_copies
+                 ? "the model and each subsystem have a crash state and a 'restore' of their own; write it "
+                   "beside the 'coverage' or 'crash'"
+                 : "it follows only an uncovered failure or 'crash'; other failures need a 'repair' clause");
 }
 
 void slips_in_clauses(Checker *checker) {
     for (size_t i = 0; i < checker->model->pool_count; i++) {
         const Symbol *symbol = checker->declared[STATEMENT_COMPONENT].items[i];
         const LangPool *pool = &checker->model->pools[i];
+        copies_focus(checker, symbol->scope);
         if (!warn_of_index_for_count(checker, symbol)) {
             warn_of_common_cause(checker, symbol, pool);
             warn_of_spares(checker, symbol, pool);
@@ -133,5 +128,9 @@ void slips_in_clauses(Checker *checker) {
         warn_of_swapped_pace(checker, symbol, pool);
         warn_of_double_percentage(checker, pool);
     }
-    warn_of_restore(checker);
+    copies_focus(checker, NULL);
+    warn_of_restore(checker, checker->rules[STATEMENT_RESTORE], checker->may_crash);
+    for (size_t i = 0; i < checker->declared[STATEMENT_COPIES].count; i++)
+        warn_of_restore(checker, copies_numbered(checker, i)->restore_rules,
+                        copies_numbered(checker, i)->crash != NULL);
 }

@@ -68,8 +68,9 @@ static bool add_count(Search *search, const LangExpr *expr, Threshold *threshold
     return is_count;
 }
 
-static bool is_comparison(const LangExpr *expr) {
-    return expr->op >= LANG_EQUAL && expr->op <= LANG_GREATER_EQUAL;
+static bool is_written_comparison(const LangExpr *expr) {
+    return expr->op >= LANG_EQUAL && expr->op <= LANG_GREATER_EQUAL && !node_of(expr)->is_component &&
+           !node_of(expr)->is_written_out;
 }
 
 static LangOp mirror(LangOp op) {
@@ -83,7 +84,7 @@ static LangOp mirror(LangOp op) {
 }
 
 static bool read_threshold(Search *search, const LangExpr *expr, Threshold *threshold) {
-    if (!is_comparison(expr) || node_of(expr)->is_component)
+    if (!is_written_comparison(expr))
         return false;
     bool is_mirrored = lang_is_constant(expr->operands[0]);
     *threshold = (Threshold){.comparison = expr,
@@ -181,7 +182,7 @@ static void search_expr(Search *search, const LangExpr *expr) {
     if (!expr || search->is_seen[expr->id])
         return;
     search->is_seen[expr->id] = true;
-    if (is_comparison(expr) && !node_of(expr)->is_component)
+    if (is_written_comparison(expr))
         note_comparison(search, expr);
     for (size_t i = 0; i < expr->operand_count; i++)
         search_expr(search, expr->operands[i]);
@@ -224,6 +225,8 @@ static void search_model(Search *search, const LangModel *model) {
     search_expr(search, model->up);
     search_expr(search, model->dormant);
     search_expr(search, model->truncate);
+    for (size_t i = 0; i < model->copy_count; i++)
+        search_expr(search, model->copies[i].condition);
     for (size_t i = 0; i < model->pool_count; i++)
         search_pool(search, &model->pools[i]);
     for (size_t i = 0; i < model->graph_count; i++)
@@ -309,6 +312,9 @@ void slips_in_comparisons(Checker *checker) {
         if (place->slip != NO_SLIP)
             warn(&checker->job, &place->first, place->slip);
     warn_if_upside_down(&search, model->up);
+    for (size_t i = 0; i < model->copy_count; i++)
+        if (model->copies[i].condition)
+            warn_if_upside_down(&search, model->copies[i].condition);
     if (search.is_resized)
         return;
     warn_if_unattainable(&search, model->up);

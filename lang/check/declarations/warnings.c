@@ -7,11 +7,6 @@ void warnings_note_failure(Checker *checker, LangParts parts) {
         checker->is_pool_failed_by_others[parts.items[i].pool] = true;
 }
 
-/* Whether a mode has a `coverage` clause, even one that is 1 for the present params. */
-static bool has_coverage(const LangPool *pool, const LangMode *mode) {
-    return mode->coverage.value->where.offset != pool->name.where.offset;
-}
-
 static void warn_of_components(Checker *checker) {
     const LangModel *model = checker->model;
     for (size_t i = 0; i < model->pool_count; i++) {
@@ -39,10 +34,30 @@ static void warn_of_crews_and_policies(Checker *checker, const bool *is_crew_use
 }
 
 static void warn_of_params(Checker *checker) {
-    for (const Family *family = checker->families[SPACE_VALUES]; family; family = family->hh.next)
+    for (const Family *family = checker->whole.families[SPACE_VALUES]; family; family = family->hh.next)
         if (family->kind == STATEMENT_PARAM && !family->is_mentioned)
             job_warn(&checker->job, family->declarations[0].statement->target->where,
                      "the param '%s' is never used", family->name);
+}
+
+static void warn_of_subsystems(Checker *checker) {
+    Symbols subsystems = checker->declared[STATEMENT_SUBSYSTEM];
+    for (size_t i = 0; i < subsystems.count; i++) {
+        const Symbol *subsystem = subsystems.items[i];
+        if (!subsystem->family->is_mentioned &&
+            job_warn(&checker->job, subsystem->statement->target->where,
+                     "the model has no copy of the subsystem '%s'", subsystem->family->name))
+            job_hint(&checker->job, "declare one with 'component NAME = %s(...);'", subsystem->family->name);
+    }
+    for (size_t i = 0; i < checker->declared[STATEMENT_COPIES].count; i++) {
+        const Copy *copy = copies_numbered(checker, i);
+        if (copy->pools.count && !copy->up_rules.count && !copy->crash && copy->is_read_as_unit &&
+            job_warn(&checker->job, copy->subsystem->target->where,
+                     "the subsystem '%s' has no 'up when', so its copies are never down",
+                     copy->subsystem->target->text))
+            job_hint(&checker->job, "say inside it what it needs, as in 'up when %s;'",
+                     checker->declared[STATEMENT_COMPONENT].items[copy->pools.items[0]]->family->name);
+    }
 }
 
 void warnings_give(Checker *checker) {
@@ -51,8 +66,8 @@ void warnings_give(Checker *checker) {
     bool may_crash = checker->has_crash_action;
     for (size_t i = 0; i < model->pool_count; i++) {
         const LangPool *pool = &model->pools[i];
+        may_crash |= !pool->alive && component_has_coverage(pool);
         for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
-            may_crash |= has_coverage(pool, mode);
             if (mode->crew != LANG_NONE)
                 is_crew_used[mode->crew] = true;
             for (size_t j = 0; j < mode->propagation_count; j++)
@@ -62,11 +77,13 @@ void warnings_give(Checker *checker) {
     warn_of_components(checker);
     warn_of_crews_and_policies(checker, is_crew_used);
     warn_of_params(checker);
+    warn_of_subsystems(checker);
     slips_in_clauses(checker);
     slips_in_comparisons(checker);
     if (model->pool_count && !model->has_up && !may_crash && !model->reward_count) {
         job_warn(&checker->job, model->pools[0].name.where,
                  "the model has no 'up when', so it is never down");
-        job_hint(&checker->job, "say what it needs, as in 'up when %s;'", model->pools[0].name.text);
+        job_hint(&checker->job, "say what it needs, as in 'up when %s;'",
+                 model->copy_count ? model->copies[0].name.base : model->pools[0].name.text);
     }
 }

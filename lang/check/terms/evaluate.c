@@ -34,7 +34,8 @@ static Value evaluate_unit(Checker *checker, const Term *term, const Scope *scop
 /* The unit that a divisor names, unless a declared name hides it. */
 static const Unit *divisor_unit(Checker *checker, const Term *term, const Scope *scope) {
     const Unit *unit = term->kind == TERM_NAME ? unit_find(term->text) : NULL;
-    if (!unit || (!scope_find(checker, scope, term) && !symbols_family(checker, SPACE_VALUES, term->text)))
+    if (!unit ||
+        (!scope_find(checker, scope, term) && !symbols_family(checker, scope, SPACE_VALUES, term->text)))
         return unit;
     job_warn(&checker->job, term->where, "this '%s' is the declared name, which hides the unit", term->text);
     job_hint(&checker->job, "for the unit, write /(1 %s); or choose another name", term->text);
@@ -70,7 +71,7 @@ static Value evaluate_if(Checker *checker, const Term *term, const Scope *scope)
 static Value evaluate_operator(Checker *checker, const Term *term, const Scope *scope) {
     LangOp op = term->op;
     if (term->operands.count == 0)
-        return value_of_node(node_new(checker, op, term->where, NULL, 0));
+        return readings_state(checker, copies_around(checker, scope), op, term->where);
     Operand few[4];
     Operand *operands =
         term->operands.count <= 4 ? few : job_alloc(&checker->job, term->operands.count, sizeof *operands);
@@ -130,15 +131,21 @@ Value evaluate_index(Checker *checker, Operand list, Operand index) {
 }
 
 static Value evaluate_indexed(Checker *checker, const Term *term, const Scope *scope) {
-    if (tree_head(term)->kind == TERM_NAME)
+    if (tree_without_indices(term)->kind == TERM_NAME)
         return names_reference(checker, term, scope);
-    Operand item = {evaluate(checker, term->subject, scope), term->where};
+    Operand item = {.where = term->where};
+    if (members_value(checker, term, scope, &item.value))
+        return item.value;
+    item.value = evaluate(checker, term->subject, scope);
     for (const Term *index = term->operands.first; index; index = index->next)
         item.value = evaluate_index(checker, item, evaluate_operand(checker, index, scope));
     return item.value;
 }
 
 static Value evaluate_member(Checker *checker, const Term *term, const Scope *scope) {
+    Value inside;
+    if (members_value(checker, term, scope, &inside))
+        return inside;
     Value subject = evaluate(checker, term->subject, scope);
     if (subject.kind == VALUE_ENTRY)
         return tables_member(checker, subject, term);
@@ -172,7 +179,9 @@ static Value evaluate_by_kind(Checker *checker, const Term *term, const Scope *s
 
 Value evaluate(Checker *checker, const Term *term, const Scope *scope) {
     check_enter(checker, term->where);
+    copies_focus(checker, scope);
     Value value = evaluate_by_kind(checker, term, scope);
+    copies_focus(checker, scope);
     check_leave(checker);
     const Flaw *flaw = value.kind == VALUE_STATE ? value.node->flaw : NULL;
     return !flaw || guard_excuses(checker, flaw->where, flaw->message) ? value : INVALID_VALUE;

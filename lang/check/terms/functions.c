@@ -47,13 +47,17 @@ bool function_exists(const char *name) {
     return find_function(name) != NULL;
 }
 
-void function_report_unknown(Checker *checker, const Term *name) {
+void function_report_unknown(Checker *checker, const Term *name, const Scope *scope) {
+    if (symbols_family(checker, scope, SPACE_SUBSYSTEMS, name->text)) {
+        lookup_report_unknown(checker, name, scope);
+        return;
+    }
     if (!job_error(&checker->job, name->where, "unknown function '%s'", name->text))
         return;
     const char *names[FUNCTION_COUNT];
     for (size_t i = 0; i < FUNCTION_COUNT; i++)
         names[i] = functions[i].name;
-    const char *meant = lookup_suggest(checker, name->text, STATEMENT_LET);
+    const char *meant = lookup_suggest(checker, name->text, scope, STATEMENT_LET);
     if (!meant)
         meant = text_same_word(name->text, "ln") ? "log" : text_suggest(name->text, names, FUNCTION_COUNT);
     if (meant)
@@ -171,9 +175,11 @@ static Value call_builtin(Checker *checker, const Function *function, const Term
 }
 
 Value function_call(Checker *checker, const Term *call, const Scope *scope) {
+    if (call->kind == TERM_CALL && tree_without_indices(call->subject)->kind == TERM_MEMBER)
+        return names_call(checker, call, scope);
     const Term *name = tree_head(call->subject);
     const Function *function = name == call->subject ? find_function(name->text) : NULL;
-    const Family *family = symbols_family(checker, SPACE_VALUES, name->text);
+    const Family *family = symbols_family(checker, scope, SPACE_VALUES, name->text);
     bool is_formula = family && family->kind == STATEMENT_LET;
     /* `let failed = failed(pump);` leaves the function as it is. */
     bool hides_function =
@@ -195,7 +201,7 @@ Value function_call(Checker *checker, const Term *call, const Scope *scope) {
         job_error(&checker->job, name->where, "'%s' is not a function", name->text);
         job_hint(&checker->job, "an index goes in square brackets, and a product needs '*'");
     } else {
-        function_report_unknown(checker, name);
+        function_report_unknown(checker, name, scope);
     }
     return INVALID_VALUE;
 }

@@ -3,13 +3,13 @@
 
 #include "base/text.h"
 
-static Value value_of_parts(Checker *checker, LangOp op, LangParts parts, LangLocation where) {
+Value state_of_parts(Checker *checker, LangOp op, LangParts parts, LangLocation where) {
     Node *node = node_new(checker, op, where, NULL, 0);
     node->expr.parts = parts;
     return value_of_node(node);
 }
 
-static Value value_of_members(Checker *checker, LangOp op, LangMembers members, LangLocation where) {
+Value state_of_members(Checker *checker, LangOp op, LangMembers members, LangLocation where) {
     Node *node = node_new(checker, op, where, NULL, 0);
     node->expr.members = members;
     return value_of_node(node);
@@ -17,14 +17,14 @@ static Value value_of_members(Checker *checker, LangOp op, LangMembers members, 
 
 Value state_units(Checker *checker, LangOp op, const Term *call, const Scope *scope) {
     LangParts parts;
-    if (!parts_of_terms(checker, call->operands, scope, op == LANG_FAILED ? MODES_OPTIONAL : MODES_REFUSED,
+    if (!parts_to_count(checker, call->operands, scope, op == LANG_FAILED ? MODES_OPTIONAL : MODES_REFUSED,
                         &parts))
         return INVALID_VALUE;
-    return value_of_parts(checker, op, parts, call->where);
+    return readings_count(checker, op, parts, call->where);
 }
 
 Value state_repairing(Checker *checker, const Term *term, const Scope *scope) {
-    return value_of_members(checker, LANG_REPAIRING,
+    return state_of_members(checker, LANG_REPAIRING,
                             policy_members(checker, term->operands, scope, term->where), term->where);
 }
 
@@ -57,11 +57,11 @@ static Value flow_of_member(Checker *checker, const Term *member, const Scope *s
         LangParts parts;
         if (!parts_of_term(checker, member->subject, scope, MODES_OPTIONAL, &parts))
             return INVALID_VALUE;
-        return value_of_parts(checker, is_failure ? LANG_FLOW_FAIL : LANG_FLOW_REPAIR, parts, where);
+        return state_of_parts(checker, is_failure ? LANG_FLOW_FAIL : LANG_FLOW_REPAIR, parts, where);
     }
     if (text_same_word(member->text, "callout")) {
         Terms crew = {.first = (Term *)member->subject, .count = 1};
-        return value_of_members(checker, LANG_FLOW_CALLOUT, policy_members(checker, crew, scope, where),
+        return state_of_members(checker, LANG_FLOW_CALLOUT, policy_members(checker, crew, scope, where),
                                 where);
     }
     job_error(&checker->job, member->where, "'.%s' is not something that happens", member->text);
@@ -71,22 +71,34 @@ static Value flow_of_member(Checker *checker, const Term *member, const Scope *s
 
 static Value flow_of_name(Checker *checker, const Term *reference, const Scope *scope, LangLocation where) {
     const char *name = reference->kind == TERM_NAME ? reference->text : "";
-    if (text_same_word(name, "callout") && !symbols_family(checker, SPACE_EVENTS, name))
-        return value_of_members(checker, LANG_FLOW_CALLOUT, policy_members(checker, (Terms){0}, scope, where),
+    if (text_same_word(name, "callout") && !symbols_family(checker, scope, SPACE_EVENTS, name))
+        return state_of_members(checker, LANG_FLOW_CALLOUT, policy_members(checker, (Terms){0}, scope, where),
                                 where);
     const Symbol *events = lookup_group(checker, reference, scope, STATEMENT_EVENT);
     if (events)
-        return value_of_members(checker, LANG_FLOW_EVENT, events->leaves, where);
+        return state_of_members(checker, LANG_FLOW_EVENT, events->leaves, where);
     if (checker->job.last_note && !checker->job.last_note->hint)
         job_hint(&checker->job,
                  "flow takes an event, COMPONENT.fail, COMPONENT.repair, callout or CREW.callout");
     return INVALID_VALUE;
 }
 
+/* As hub.visit is, and hub.callout is not. */
+static bool is_event_of_copies(Checker *checker, const Term *member, const Scope *scope) {
+    LangMembers copies;
+    if (members_copies(checker, member->subject, scope, &copies) != NAMES_COPIES)
+        return false;
+    bool is_built_in = text_same_word(member->text, "callout") || text_same_word(member->text, "fail") ||
+                       text_same_word(member->text, "repair");
+    return !is_built_in || (copies.count && symbols_own_family(copies_numbered(checker, copies.items[0]),
+                                                               SPACE_EVENTS, member->text));
+}
+
 Value state_flow(Checker *checker, const Term *call, const Scope *scope) {
     const Term *what = call->operands.first;
-    Value flow =
-        (what->kind == TERM_MEMBER ? flow_of_member : flow_of_name)(checker, what, scope, call->where);
+    Value flow = (what->kind == TERM_MEMBER && !is_event_of_copies(checker, what, scope)
+                      ? flow_of_member
+                      : flow_of_name)(checker, what, scope, call->where);
     flow.time_power = -1;
     return flow;
 }

@@ -380,9 +380,9 @@ bool tables_hint_at_names(Checker *checker, const Symbol *parent, int32_t index)
 
 void tables_note_leaf(Checker *checker, Symbol *leaf) {
     Label *label = leaf->key.parent == &leaf->family->root ? label_of(checker, leaf->key.index) : NULL;
-    if (!label || leaf->family->kind != STATEMENT_COMPONENT)
+    if (!label || leaf->family->kind != STATEMENT_COMPONENT || leaf->family->copy->parent)
         return;
-    bool is_taken = symbols_family(checker, SPACE_VALUES, label->text) || strpbrk(label->text, "[]");
+    bool is_taken = symbols_family(checker, NULL, SPACE_VALUES, label->text) || strpbrk(label->text, "[]");
     label->component_count += is_taken ? 2 : 1;
     leaf->label = label;
 }
