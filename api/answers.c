@@ -64,7 +64,23 @@ static bool keep_answers(const Study *study, const Question *question, upk_answe
     return true;
 }
 
+static upk_status optimize(const Study *study, upk_answers *answers, Failure *failure) {
+    Optimum optimum;
+    Trials *trials = &optimum.trials;
+    upk_status status = optimum_find(study, &optimum, failure);
+    if (status == UPK_OK && (status = optimum_tell(&optimum, failure)) == UPK_OK) {
+        sweep_tell_notes(&trials->sweep, false);
+        answers->sweep = trials->sweep;
+        trials->sweep = (Sweep){0};
+        status = keep_answers(&trials->study, &trials->question, answers) ? UPK_OK : FAIL_NO_MEMORY(failure);
+    }
+    optimum_free(&optimum);
+    return status;
+}
+
 static upk_status solve(const Study *study, upk_answers *answers, Failure *failure) {
+    if (study->request->objective)
+        return optimize(study, answers, failure);
     Question question;
     upk_status status = question_from_request(study, &question, failure);
     if (status == UPK_OK)

@@ -29,6 +29,8 @@ void upk_request_destroy(upk_request *request);
  *   "measure"    "avg:availability"; each call adds one. With none, the measures of the summary
  *   "time"       "30d, 1y", "0..1y/50" or "inf"; each call adds. With none, the mission time
  *   "rel", "abs", "method", "regenerative_state", "subset", "max_states", "max_memory", "threads"
+ *   "minimize", "maximize"  a measure: the answers are then those of every setting tried, the best first
+ *   "vary"       "threshold=1..6", for those two; each call adds one
  *   "seed", "confidence"
  *   "max_time"   "10" (seconds) or "2min", for each call: it then gives the best intervals so far
  *   "no_reduce"  "true" or "false"

@@ -35,11 +35,11 @@ _upkeep() {
     fi
 
     case $option in
-    -m | --measure)
+    -m | --measure | --minimize | --maximize)
         measures="availability unavailability reliability unreliability failures mttf avg: total:"
         _upkeep_offer -W "$measures $(_upkeep_declared reward '')" -- "$current"
         ;;
-    --set | --sweep) _upkeep_offer -W "$(_upkeep_declared param =)" -- "$current" ;;
+    --set | --sweep | --vary) _upkeep_offer -W "$(_upkeep_declared param =)" -- "$current" ;;
     --method) _upkeep_offer -W "auto $(_upkeep_methods "$program")" -- "$current" ;;
     --format) _upkeep_offer -W "table csv json" -- "$current" ;;
     --to) _upkeep_offer -W "prism mtx dot drn" -- "$current" ;;

@@ -73,6 +73,9 @@ static upk_status solve_and_write(Report *report, upk_status *shortfall, Failure
 
 upk_status report_check(const Study *study, Failure *failure) {
     size_t count = study->request->times.count;
+    if (study->request->objective)
+        return FAIL(failure, UPK_INVALID, "a report does not search for the best setting; give it a %s",
+                    study_option(study, OPTION_SWEEP));
     if (count > 1 || (count == 1 && (study->times[0] == 0 || isinf(study->times[0]))))
         return FAIL(failure, UPK_INVALID, "a report takes one %s, its mission, finite and above 0",
                     study_option(study, OPTION_TIME));

@@ -10,6 +10,7 @@
 #include "study/chain/export.h"
 #include "study/engine/engines.h"
 #include "study/modules/explain.h"
+#include "study/optimum/optimum.h"
 #include "study/question/summary.h"
 #include "study/sensitivity/sensitivity.h"
 #include "study/sensitivity/slope.h"

@@ -9,6 +9,6 @@ upk_status commands_run(size_t count, char *const *arguments, Failure *failure);
 
 typedef upk_status CommandFunction(const Options *options, const Study *study, Failure *failure);
 
-CommandFunction solve_command, sensitivity_command, report_command, explain_command;
+CommandFunction solve_command, optimum_command, sensitivity_command, report_command, explain_command;
 
 #endif

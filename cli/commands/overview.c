@@ -161,7 +161,7 @@ static void write_chain(const Answer *answer, FILE *stream) {
         fprintf(stream, ", reduced to %s", number_count(answer->states).text);
 }
 
-static void write_legend(const Settings *settings, FILE *stream) {
+void results_write_legend(const Settings *settings, FILE *stream) {
     fprintf(stream,
             "\nFigures with ~ are estimates from a simulation, and are not proved.\n"
             "Each is within 1 in its last digit with %s confidence.\n",
@@ -171,7 +171,7 @@ static void write_legend(const Settings *settings, FILE *stream) {
 static void write_basis(const Answers *answers, const Settings *settings, FILE *stream) {
     bool has_estimates = answers_estimated(answers);
     if (has_estimates)
-        write_legend(settings, stream);
+        results_write_legend(settings, stream);
     const Answer *largest = largest_of(answers, false), *modular = largest_of(answers, true);
     if (!largest && !modular)
         return;
@@ -292,7 +292,7 @@ static upk_status write_rows(const Sweep *sweep, FILE *stream, Failure *failure)
         }
     upk_status status = grid_write(&grid, stream, failure);
     if (sweep_has_estimates(sweep))
-        write_legend(&sweep->study->settings, stream);
+        results_write_legend(&sweep->study->settings, stream);
     return status;
 }
 

@@ -43,7 +43,7 @@ static void write_json_row(const Sweep *sweep, const SweepRow *row, FILE *stream
     fputs(answer->figure_count ? " } }" : "} }", stream);
 }
 
-void results_write_json(const Sweep *sweep, FILE *stream) {
+void results_write_json_members(const Sweep *sweep, FILE *stream) {
     fputs("{ \"format\": 1, \"model\": ", stream);
     quote_json(stream, "", sweep->study->title);
     fputs(",\n  \"results\": [", stream);
@@ -52,7 +52,12 @@ void results_write_json(const Sweep *sweep, FILE *stream) {
         fputs(separator, stream);
         write_json_row(sweep, &row, stream);
     }
-    fputs(" ] }\n", stream);
+    fputs(" ]", stream);
+}
+
+void results_write_json(const Sweep *sweep, FILE *stream) {
+    results_write_json_members(sweep, stream);
+    fputs(" }\n", stream);
 }
 
 /* ---- CSV ---- */

@@ -16,10 +16,14 @@ void results_write_csv_heading(const Study *study, const char *const *columns, s
 void results_write_csv_point(const Study *study, size_t point, FILE *stream);
 
 void results_write_json(const Sweep *sweep, FILE *stream);
+/* The same without the closing brace, so that more members can follow. */
+void results_write_json_members(const Sweep *sweep, FILE *stream);
 void results_write_csv(const Sweep *sweep, FILE *stream);
 upk_status results_write_table(const Sweep *sweep, FILE *stream, Failure *failure);
 /* For the summary's question: one screen, or a row for each point and time. */
 upk_status results_write_summary(const Sweep *sweep, FILE *stream, Failure *failure);
 bool results_fit_one_screen(const Sweep *sweep);
+/* What "~" means. */
+void results_write_legend(const Settings *settings, FILE *stream);
 
 #endif

@@ -71,11 +71,17 @@ static upk_status spare_named_files(const Options *options, const LangModel *mod
     return UPK_OK;
 }
 
-static upk_status run_command(const Options *options, Failure *failure) {
+static CommandFunction *command_for(const Options *options) {
     static CommandFunction *const commands[COMMAND_NONE] = {
         [COMMAND_SOLVE] = solve_command,   [COMMAND_REPORT] = report_command,
         [COMMAND_CHECK] = check_command,   [COMMAND_EXPLAIN] = explain_command,
         [COMMAND_EXPORT] = export_command, [COMMAND_IMPORT] = import_command};
+    if (options->request.objective)
+        return optimum_command;
+    return options->sensitivity ? sensitivity_command : commands[options->command];
+}
+
+static upk_status run_command(const Options *options, Failure *failure) {
     Source source;
     Study study = {0};
     upk_status status =
@@ -85,8 +91,7 @@ static upk_status run_command(const Options *options, Failure *failure) {
     if (status == UPK_OK)
         status = spare_named_files(options, study.model, failure);
     if (status == UPK_OK)
-        status = (options->sensitivity ? sensitivity_command : commands[options->command])(options, &study,
-                                                                                           failure);
+        status = command_for(options)(options, &study, failure);
     study_close(&study);
     source_free(&source);
     return status;

@@ -160,7 +160,11 @@ static upk_status check_whole(const Parser *parser) {
                     command->arguments);
     if (options->command == COMMAND_EXPORT && !was_given(parser, "--to"))
         return FAIL(failure, UPK_INVALID, "export needs a format: --to prism, mtx, dot or drn");
-    if (options->command == COMMAND_SOLVE && options->request.has_target && !options_want_summary(options))
+    if (options->request.objective && options->sensitivity)
+        return FAIL(failure, UPK_INVALID,
+                    "--sensitivity cannot go with --minimize or --maximize; find the best setting first");
+    if (options->command == COMMAND_SOLVE && options->request.has_target && !options->request.objective &&
+        !options_want_summary(options))
         return FAIL(failure, UPK_INVALID,
                     "--target is judged in the summary and the report, so it cannot go with --measure, "
                     "--sensitivity, CSV or JSON");
@@ -207,5 +211,5 @@ upk_status options_parse(size_t count, char *const *arguments, Options *options,
 
 bool options_want_summary(const Options *options) {
     return options->command == COMMAND_SOLVE && options->format == FORMAT_TABLE &&
-           options->request.measure_count == 0 && !options->sensitivity;
+           options->request.measure_count == 0 && !options->sensitivity && !options->request.objective;
 }

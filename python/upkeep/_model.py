@@ -158,6 +158,7 @@ class Model:
         time: Values | None = None,
         parameters: Mapping[str, Values] | None = None,
         sweep: Mapping[str, Values] | None = None,
+        vary: Mapping[str, str] | None = None,
         **options: Value | None,
     ) -> Results:
         """Gives a result for each sweep point, measure and time.
@@ -166,6 +167,7 @@ class Model:
         time:       hours, text such as "30d" or "0..1y/50", inf, or a list of these; by default the mission
         parameters: values that replace the model's, such as {"life": "2 y"}
         sweep:      a list of values for each parameter to try; several give every combination
+        vary:       ranges such as {"threshold": "1..6"}, with minimize= or maximize=; the best comes first
         options:    the command's, with "_" for "-": rel, abs, method, threads, max_states, no_reduce, ...
         """
         settings = [
@@ -174,6 +176,7 @@ class Model:
             for measure in as_list(group)
         ]
         settings += _settings({"time": time, **options}, parameters, sweep)
+        settings += [(lib.upk_request_set, "vary", f"{name}={ends}") for name, ends in (vary or {}).items()]
         return self._ask(lib.upk_model_solve, settings, _take_answers)
 
     def report(

@@ -89,6 +89,11 @@ upk_status study_open(const Source *source, const Request *request, Study *study
     describe_running_out(study);
     for (size_t i = 0; i < request->times.count; i++)
         study->times[i] = request->times.items[i].quantity.value;
+    for (size_t i = 0; i < request->axis_count; i++)
+        if (request->axes[i].is_range && !request->objective)
+            return FAIL(failure, UPK_INVALID, "%s needs a measure to %s or %s; to see every result, use %s",
+                        request->names[OPTION_VARY], request->names[OPTION_MINIMIZE],
+                        request->names[OPTION_MAXIMIZE], request->names[OPTION_SWEEP]);
     if (source->syntax)
         return open_model(study, failure);
     if (request->set_count > 0 || request->axis_count > 0)

@@ -29,16 +29,20 @@ static double value_between(const Range *range, double step) {
     return strtod(text, NULL);
 }
 
+ListValue values_of_number(double value, int time_power) {
+    value += 0.0; /* which turns -0 into 0 */
+    char text[sizeof(Number) + sizeof " h"];
+    const char *unit = time_power == 1 ? " h" : time_power == -1 ? "/h" : "";
+    snprintf(text, sizeof text, "%s%s", number_exact(value).text, unit);
+    return (ListValue){{value, 1 - value, time_power}, strdup(text)};
+}
+
 static ListValue value_at(const Range *range, double step) {
     if (step == 0 || step == range->steps) {
         ListValue end = step == 0 ? range->first : range->last;
         return (ListValue){end.quantity, strdup(end.text)};
     }
-    double value = value_between(range, step) + 0.0; /* which turns -0 into 0 */
-    char text[sizeof(Number) + sizeof " h"];
-    const char *unit = range->time_power == 1 ? " h" : range->time_power == -1 ? "/h" : "";
-    snprintf(text, sizeof text, "%s%s", number_exact(value).text, unit);
-    return (ListValue){{value, 1 - value, range->time_power}, strdup(text)};
+    return values_of_number(value_between(range, step), range->time_power);
 }
 
 static upk_status append_range(const ValueReader *reader, const Range *range, ValueList *list) {
@@ -225,4 +229,35 @@ upk_status values_list(const ValueReader *reader, const char *text, ValueList *l
     }
     free(clean);
     return status ? status : check_units(reader, list);
+}
+
+static upk_status read_ends(const ValueReader *reader, char *first, char *last, ValueList *list) {
+    Range range = {.steps = 1};
+    upk_status status = read_value(reader, first, &range.first);
+    if (status || (status = read_value(reader, last, &range.last)))
+        return status;
+    if (!(range.first.quantity.value < range.last.quantity.value) || range.last.quantity.value > 1e300)
+        return FAIL(reader->failure, UPK_INVALID, "the range %.100s..%.100s of %s must rise, and be finite",
+                    first, last, reader->option);
+    status = append_range(reader, &range, list);
+    return status ? status : check_units(reader, list);
+}
+
+upk_status values_ends(const ValueReader *reader, const char *text, ValueList *list) {
+    char *clean;
+    upk_status status = values_clean(reader, text, &clean);
+    if (status)
+        return status;
+    char *dots = strstr(clean, "..");
+    if (dots && !find_separator(clean)) {
+        *dots = '\0';
+        status = read_ends(reader, clean, dots + 2, list);
+    } else {
+        status = FAIL(reader->failure, UPK_INVALID,
+                      "%s takes one range, such as 1..6 or 30d..2y, not '%.200s'\n  hint: a sweep tries a "
+                      "list of values",
+                      reader->option, text);
+    }
+    free(clean);
+    return status;
 }

@@ -190,6 +190,40 @@ SETTER(set_threads) {
     return status;
 }
 
+static upk_status set_objective(Request *request, const ValueReader *reader, const char *value,
+                                bool maximizes) {
+    if (request->objective)
+        return FAIL(reader->failure, UPK_INVALID,
+                    "only one measure can be minimized or maximized; add them up in a reward");
+    upk_status status = copy(reader, value, &request->objective);
+    request->maximizes = maximizes;
+    return status;
+}
+
+SETTER(set_minimize) {
+    return set_objective(request, reader, value, false);
+}
+
+SETTER(set_maximize) {
+    return set_objective(request, reader, value, true);
+}
+
+static upk_status add_axis(Request *request, Option option, const char *name, const char *values,
+                           Failure *failure);
+
+SETTER(add_varied) {
+    const char *equals = strchr(value, '=');
+    if (!equals || equals == value)
+        return FAIL(reader->failure, UPK_INVALID,
+                    "%s takes a name, '=' and a range, as in threshold=1..6, not '%.200s'", reader->option,
+                    value);
+    char *name = strndup(value, (size_t)(equals - value));
+    upk_status status = name ? add_axis(request, OPTION_VARY, name, equals + 1, reader->failure)
+                             : FAIL_NO_MEMORY(reader->failure);
+    free(name);
+    return status;
+}
+
 static const struct {
     const char *name;
     upk_status (*set)(Request *request, const ValueReader *reader, const char *value);
@@ -210,6 +244,9 @@ static const struct {
     [OPTION_MAX_TIME] = {"max_time", set_max_time},
     [OPTION_THREADS] = {"threads", set_threads},
     [OPTION_READ_FILES] = {"read_files", set_read_files},
+    [OPTION_MINIMIZE] = {"minimize", set_minimize},
+    [OPTION_MAXIMIZE] = {"maximize", set_maximize},
+    [OPTION_VARY] = {"vary", add_varied},
     [OPTION_SET] = {"parameters", NULL},
     [OPTION_SWEEP] = {"sweep", NULL},
 };
@@ -239,6 +276,7 @@ void request_free(Request *request) {
     values_free(&request->times);
     free(request->regenerative_state);
     free(request->subset);
+    free(request->objective);
     files_free(&request->files);
     *request = (Request){0};
 }
@@ -260,7 +298,7 @@ static upk_status read_parameter(const Request *request, Option option, const ch
     if (status)
         return status;
     bool repeated = request_sweeps(request, *clean);
-    for (size_t i = 0; option == OPTION_SWEEP && i < request->set_count; i++)
+    for (size_t i = 0; option != OPTION_SET && i < request->set_count; i++)
         repeated |= text_same_name(request->sets[i].name, *clean);
     if (repeated)
         return FAIL(failure, UPK_INVALID, "'%.200s' is swept, and also in another %s or %s; keep one", *clean,
@@ -280,9 +318,10 @@ upk_status request_set_parameter(Request *request, const char *name, const char 
     return status;
 }
 
-static upk_status read_axis(const Request *request, const char *values, ValueList *list, Failure *failure) {
-    ValueReader reader = reader_for(request, OPTION_SWEEP, failure);
-    upk_status status = values_list(&reader, values, list);
+static upk_status read_axis(const Request *request, Option option, const char *values, ValueList *list,
+                            Failure *failure) {
+    ValueReader reader = reader_for(request, option, failure);
+    upk_status status = (option == OPTION_VARY ? values_ends : values_list)(&reader, values, list);
     if (status)
         return status;
     for (size_t i = 0; i < list->count; i++)
@@ -294,11 +333,12 @@ static upk_status read_axis(const Request *request, const char *values, ValueLis
     return UPK_OK;
 }
 
-upk_status request_sweep(Request *request, const char *name, const char *values, Failure *failure) {
-    SweepAxis axis = {0};
-    upk_status status = read_parameter(request, OPTION_SWEEP, name, &axis.name, failure);
+static upk_status add_axis(Request *request, Option option, const char *name, const char *values,
+                           Failure *failure) {
+    SweepAxis axis = {.is_range = option == OPTION_VARY};
+    upk_status status = read_parameter(request, option, name, &axis.name, failure);
     if (status == UPK_OK)
-        status = read_axis(request, values, &axis.list, failure);
+        status = read_axis(request, option, values, &axis.list, failure);
     if (status == UPK_OK && !ARRAY_GROW(request->axes, request->axis_count))
         status = FAIL_NO_MEMORY(failure);
     if (status) {
@@ -309,6 +349,10 @@ upk_status request_sweep(Request *request, const char *name, const char *values,
     request->axes[request->axis_count++] = axis;
     request->point_count *= axis.list.count;
     return UPK_OK;
+}
+
+upk_status request_sweep(Request *request, const char *name, const char *values, Failure *failure) {
+    return add_axis(request, OPTION_SWEEP, name, values, failure);
 }
 
 Settings request_settings(const Request *request) {
@@ -341,7 +385,7 @@ bool request_sweeps(const Request *request, const char *parameter) {
 }
 
 const ListValue *request_swept(const Request *request, size_t point, size_t axis) {
-    for (size_t later = request->axis_count - 1; later > axis; later--)
+    for (size_t later = request->axis_count - 1; later > axis && !request->is_zipped; later--)
         point /= request->axes[later].list.count;
     const ValueList *list = &request->axes[axis].list;
     return &list->items[point % list->count];

@@ -49,6 +49,9 @@ typedef enum {
     OPTION_MAX_TIME,
     OPTION_THREADS,
     OPTION_READ_FILES,
+    OPTION_MINIMIZE,
+    OPTION_MAXIMIZE,
+    OPTION_VARY,
     OPTION_SET, /* these two name a parameter as well, and have functions of their own */
     OPTION_SWEEP,
     OPTION_COUNT
@@ -57,6 +60,7 @@ typedef enum {
 typedef struct {
     char *name;
     ValueList list;
+    bool is_range; /* the list has only its ends, and the best value between them is sought */
 } SweepAxis;
 
 /* Whether a model may read the tables and includes that it names from the disk. */
@@ -76,6 +80,9 @@ typedef struct {
     SweepAxis *axes; /* [axis_count] */
     size_t axis_count;
     size_t point_count; /* of the sweep; 1 without one */
+    bool is_zipped;     /* each point has the next value of every axis, and not the next combination */
+    char *objective;    /* the measure whose best value is sought, or NULL */
+    bool maximizes;
 
     FileReading file_reading;
     Files files; /* that take the place of those on the disk, by their tidy paths from the model's folder */

@@ -42,6 +42,12 @@ typedef struct {
     size_t count;
 } ValueList;
 
+/* Its text is NULL without memory. */
+ListValue values_of_number(double value, int time_power);
+
+/* Reads `LOW..HIGH` into an empty list, as its two ends. */
+upk_status values_ends(const ValueReader *reader, const char *text, ValueList *list);
+
 /* Appends values and ranges, separated by commas: `30d`, `inf`, `1..4`, `0..1y/50`, `1..1e5/log50`. After a
  * failure some may have been appended. */
 upk_status values_list(const ValueReader *reader, const char *text, ValueList *list);
