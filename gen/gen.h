@@ -141,6 +141,9 @@ bool gen_is_down_with(GenSpace *space, const GenFact *facts, size_t count);
 /* Likewise the value of the model's reward number `index`, which reads no flow. NaN if it has none there. */
 double gen_reward_with(GenSpace *space, size_t index, const GenFact *facts, size_t count);
 
+/* What a model's `is_crash_up` should be. It fails only for lack of memory. */
+upk_status gen_up_holds_when_crashed(const LangModel *model, bool *holds);
+
 /* ---- Symmetry ---- */
 
 /* Whether the space counts like groups. */

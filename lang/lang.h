@@ -428,9 +428,15 @@ typedef struct {
     LangLocation first_law; /* of a pace that has one, so that the model has no chain; or no place */
     size_t expr_count;
 
-    const LangExpr *up;       /* never NULL; says nothing of the crash state, which is down */
-    bool has_up;              /* the model has `up when` */
-    const LangExpr *dormant;  /* or NULL */
+    const LangExpr *up;      /* never NULL; says nothing of the crash state, which is down */
+    bool has_up;             /* the model has `up when` */
+    const LangExpr *dormant; /* or NULL */
+    /* Only from a request, or NULL. Nothing more happens, or is earned, in a state that is up and where it
+     * holds. */
+    const LangExpr *avoid;
+    /* Only under a request's `down`, and set by the caller: `up` holds in the crash state, which is then not
+     * down. */
+    bool is_crash_up;
     const LangExpr *truncate; /* or NULL */
     LangPace restore;
 
@@ -491,6 +497,9 @@ typedef struct {
     size_t override_count;
     const LangCondition *conditions; /* [condition_count] */
     size_t condition_count;
+    /* Each counts if it has a text. With `down`, the model's `up` is its opposite, and every LANG_UP is
+     * written out as what it meant in the file. */
+    LangCondition down, avoid;
 } LangRequest;
 
 /* `request` may be NULL, and need not outlive the call; `syntax` must outlive the model. On UPK_OK the

@@ -51,6 +51,8 @@ static const char *obstacle_of_behaviour(const LangModel *model) {
 /* Without variables and schedules, a state with nothing failed is the fresh one, as its policies are idle. */
 static const char *obstacle_of_model(RangeFinder *ranges, const ModelLoad *load) {
     const LangModel *model = ranges->model;
+    if (model->avoid)
+        return "a history ends in a state that is to be avoided";
     if (model->schedule_count > 0)
         return "the model has scheduled actions (`every`)";
     if (obstacle_of_behaviour(model))

@@ -171,7 +171,7 @@ static ValueSet find_values(RangeFinder *finder, const LangExpr *expr) {
     case LANG_UP: /* the crash state is down, whatever `up when` says */
         return wholes(finder->facts.is_up, finder->facts.is_up || range_of(finder, model->up).upper > 0);
     case LANG_LARGEST: return largest_values(finder, &model->graphs[expr->index]);
-    case LANG_CRASHED: return wholes(0, !finder->facts.is_up);
+    case LANG_CRASHED: return wholes(0, !finder->facts.is_up || model->is_crash_up);
     case LANG_REPAIRING:
     case LANG_CONNECTED: return wholes(0, 1);
     case LANG_FLOW_EVENT:

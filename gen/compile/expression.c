@@ -164,6 +164,8 @@ static uint32_t compile_repairing(Compiler *c, LangMembers policies) {
 }
 
 static uint32_t compile_up(Compiler *c) {
+    if (c->model->is_crash_up)
+        return formula_expr(c, c->model->up);
     uint32_t result = compiler_cell(c, 0);
     uint32_t alive = formula_op(c, LANG_NOT, KIND_SLOT, KIND_SLOT);
     uint32_t jump = emit(c, (Instruction){LANG_AND, result, alive, 0, NULL});

@@ -197,6 +197,7 @@ static void compile_model(Compiler *c) {
     out->up_if_plain = formula_of_test(c, model->up);
     out->up = formula_of_up(c);
     out->truncate = formula_of_test(c, model->truncate);
+    out->avoid = formula_of_test(c, model->avoid);
     compile_graphs(c);
     lower_rules(c);
     for (size_t i = 0; i < model->reward_count; i++)

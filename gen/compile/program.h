@@ -218,7 +218,7 @@ typedef struct {
         reaction_crash_tally, end_tally;
 
     uint32_t all_failed; /* a counter */
-    Formula up, truncate;
+    Formula up, truncate, avoid;
     Formula up_if_plain; /* quicker than `up` */
     /* If not NULL, it is quicker still, but may not know. It gets `proof` and the key of a plain state. */
     bool (*is_surely_up)(const void *proof, const uint64_t *key);

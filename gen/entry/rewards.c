@@ -40,7 +40,7 @@ static bool evaluate_down(const GenSpace *space, Worker *worker, void *data) {
 static bool evaluate_declared(const GenSpace *space, Worker *worker, void *data) {
     const Request *asked = data;
     const LangReward *reward = &space->model->rewards[asked->index];
-    if (!load(space, worker))
+    if (!load(space, worker) || machine_is_avoided(worker->machine))
         return true;
     if (space->program->reads_flows) {
         machine_tally(worker->machine, table_key(space->table, worker->state), &worker->successors);
@@ -98,6 +98,8 @@ static upk_status fill_declared(GenSpace *space, size_t index, RewardVectors mad
             space->failure, space->model->rewards[index].name.where,
             "this reward needs a range, for the states that are truncated",
             "none follows from its expression; declare one, as in `reward NAME in 0..100 = ...;`");
+    if (space->options.until_down) /* beyond the sink, the earning may end at any time */
+        range = interval_hull(range, (Interval){0, 0});
     GEN_TRY(workers_run_all(space, evaluate_declared, &(Request){.index = index, .values = made.lower}));
     bound_sink(space, made, range);
     return UPK_OK;

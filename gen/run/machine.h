@@ -147,6 +147,11 @@ static inline double machine_value(Machine *m, Formula f) {
     return m->frame[f.cell];
 }
 
+/* Whether the loaded state ends a history, as the model's `avoid` says. */
+static inline bool machine_is_avoided(Machine *m) {
+    return machine_value(m, m->program->avoid) != 0 && machine_value(m, m->program->up) != 0;
+}
+
 static inline void machine_shift(Machine *m, uint32_t index, double amount) {
     const Slot *field = &m->program->slots[index];
     const CounterTerm *terms = m->program->terms;

@@ -76,7 +76,7 @@ static void reach_kind(Machine *m, GenStateKind kind, double rate) {
 }
 
 static void crash(Machine *m, size_t cause_tally, double rate) {
-    reach_kind(m, m->until_down ? GEN_STATE_DOWN : GEN_STATE_CRASH, rate);
+    reach_kind(m, m->until_down && !m->program->model->is_crash_up ? GEN_STATE_DOWN : GEN_STATE_CRASH, rate);
     tally(m, cause_tally, rate);
 }
 
@@ -412,6 +412,8 @@ bool machine_expand(Machine *m, const uint64_t *key, SuccessorList *out) {
     if (kind != GEN_STATE_PLAIN && kind != GEN_STATE_CRASH)
         return true;
     begin_state(m, key, out);
+    if (machine_is_avoided(m))
+        return end_state(m);
     if (compiled->class_count > 0)
         machine_count_groups(m);
     if (kind == GEN_STATE_CRASH)
@@ -426,7 +428,8 @@ bool machine_jump(Machine *m, const uint64_t *key, size_t schedule, SuccessorLis
         return true;
     size_t index = m->program->first_schedule_rule + schedule;
     begin_state(m, key, out);
-    fire_rules(m, index, index + 1);
+    if (!machine_is_avoided(m))
+        fire_rules(m, index, index + 1);
     return end_state(m);
 }
 

@@ -230,6 +230,7 @@ static void put_model(Encoder *e) {
     put_expr(e, model->up, USE_EXACT);
     put_expr(e, model->dormant, USE_EXACT);
     put_expr(e, model->truncate, USE_EXACT);
+    put_expr(e, model->avoid, USE_EXACT);
     put_expr(e, model->restore.rate, USE_SMOOTH);
     for (size_t i = 0; i < model->schedule_count; i++)
         put_block(e, model->schedules[i].body);

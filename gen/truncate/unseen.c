@@ -259,8 +259,9 @@ static double most_outages(RangeFinder *ranges, const UpTrend *trend) {
     for (size_t i = 0; i < ranges->model->schedule_count; i++)
         if (is_set_off || may_take_down(trend, ranges->model->schedules[i].body))
             return INFINITY;
-    return trend->is_coherent && !is_set_off ? most_failures_and_events(ranges)
-                                             : most_transitions(ranges, LANG_NONE);
+    double rate = trend->is_coherent && !is_set_off ? most_failures_and_events(ranges)
+                                                    : most_transitions(ranges, LANG_NONE);
+    return ranges->model->is_crash_up ? fmax(rate, most_steps(ranges, ranges->model->restore)) : rate;
 }
 
 bool unseen_failures(const LangModel *model, Interval *range) {

@@ -44,6 +44,8 @@ struct Checker {
     Override *overrides; /* [override_count] */
     size_t override_count;
     bool is_request_wrong;
+    Node **up_nodes; /* [up_node_count]: every LANG_UP */
+    size_t up_node_count;
     Reach reach;
 
     Copy whole;

@@ -128,15 +128,44 @@ void request_report_unused(Checker *checker) {
     }
 }
 
+/* NULL if there is none, or after an error. */
+static const LangExpr *read_condition(Checker *checker, LangCondition given) {
+    const Term *term = given.text ? tree_parse_term(&checker->job, given.name, given.text) : NULL;
+    return term ? expect_condition(checker, term, NULL) : NULL;
+}
+
+static Operand opposite(Checker *checker, const LangExpr *condition) {
+    Operand operand = {value_of_node(node_of(condition)), condition->where};
+    return (Operand){operator_apply(checker, LANG_NOT, condition->where, &operand, 1), condition->where};
+}
+
+/* The system must behave as before, so all that reads `up` first comes to read what that stood for. */
+static void replace_down(Checker *checker, const LangExpr *down) {
+    LangModel *model = checker->model;
+    LangLocation where = model->up->where;
+    Operand own[] = {opposite(checker, &node_new(checker, LANG_CRASHED, where, NULL, 0)->expr),
+                     {value_of_node(node_of(model->up)), where}};
+    const LangExpr *own_up = &node_new(checker, LANG_AND, where, own, 2)->expr;
+    for (size_t i = 0; i < checker->up_node_count; i++) {
+        LangExpr *up = &checker->up_nodes[i]->expr;
+        up->op = LANG_AND;
+        up->operands = own_up->operands;
+        up->operand_count = own_up->operand_count;
+    }
+    model->up = value_expr(checker, opposite(checker, down));
+    model->has_up = true;
+}
+
 void request_check_conditions(Checker *checker, const LangRequest *request) {
     size_t count = request->condition_count;
     const LangExpr **conditions = (const LangExpr **)job_alloc(&checker->job, count, sizeof(LangExpr *));
     blame_request(checker);
-    for (size_t i = 0; i < count; i++) {
-        const Term *term =
-            tree_parse_term(&checker->job, request->conditions[i].name, request->conditions[i].text);
-        conditions[i] = term ? expect_condition(checker, term, NULL) : NULL;
-    }
+    for (size_t i = 0; i < count; i++)
+        conditions[i] = read_condition(checker, request->conditions[i]);
+    checker->model->avoid = read_condition(checker, request->avoid);
+    const LangExpr *down = read_condition(checker, request->down);
+    if (down && checker->job.error_count == 0)
+        replace_down(checker, down);
     checker->is_request_wrong = checker->job.error_count > 0;
     checker->model->conditions = conditions;
     checker->model->condition_count = count;

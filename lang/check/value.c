@@ -52,6 +52,11 @@ Node *node_new(Checker *checker, LangOp op, LangLocation where, const Operand *o
             node->flaw = node_of(exprs[i])->flaw;
     }
     node->traits = delicate_traits(node);
+    if (op == LANG_UP) {
+        checker->up_nodes = (Node **)job_grow(&checker->job, (void *)checker->up_nodes,
+                                              checker->up_node_count, sizeof(Node *));
+        checker->up_nodes[checker->up_node_count++] = node;
+    }
     return node;
 }
 

@@ -226,7 +226,8 @@ static bool list_members(Search *search, double horizon) {
 
 upk_status groups_find(RewardedChain *rewarded, double horizon, CauseGroups *groups, Failure *failure) {
     const upk_chain *chain = rewarded_chain(rewarded);
-    uint32_t crash = groups_find_crash(rewarded->space);
+    uint32_t crash =
+        rewarded->model && rewarded->model->is_crash_up ? UPK_NO_STATE : groups_find_crash(rewarded->space);
     *groups = (CauseGroups){.may_crash = crash != UPK_NO_STATE};
     if (groups->may_crash) {
         groups->restore_rate = restore_rate(chain, crash);

@@ -247,6 +247,11 @@ static const char *find_obstacle(const Partition *partition, const Ties *ties) {
     const LangModel *model = partition->model;
     if (model->truncate)
         return "the model has a `truncate` of its own";
+    if (model->avoid)
+        return "a state that is to be avoided stops them all";
+    for (size_t i = 0; model->is_crash_up && i < partition->count; i++)
+        if (partition->can_crash[i])
+            return "a crash stops them all, and does not count as an outage";
     /* Policies settle after every transition of any module, and such a one may settle differently again. */
     if (ties->policy_reads_policy)
         return "a policy's condition reads `repairing`";
