@@ -7,6 +7,10 @@ OBJCOPY ?= objcopy
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 FUZZ_SECONDS ?= 600
+# Only upkeep-mpi needs these. MPI names a pkg-config file, such as mpich or ompi-c.
+MPI ?= mpi
+MPI_CFLAGS ?= $(shell pkg-config --cflags-only-I $(MPI) 2>/dev/null)
+MPI_LIBS ?= $(shell pkg-config --libs $(MPI) 2>/dev/null)
 
 ifneq ($(filter -ffast-math -Ofast -funsafe-math-optimizations -ffinite-math-only,$(CFLAGS) $(LDFLAGS)),)
 $(error the error bounds need IEEE arithmetic; remove -ffast-math and its kin from the flags)
@@ -25,7 +29,7 @@ LIBS := -pthread -lcsv -lexpat -lmpfr -lm
 COMPILE = $(CC) $(BASE_FLAGS) $(OPENMP) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LINK = $(CC) $(OPENMP) $(CFLAGS) $(LDFLAGS)
 PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
-REQUIRE = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' OPENMP='$(OPENMP)' PYTHON='$(PYTHON)' sh packaging/require.sh
+REQUIRE = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' OPENMP='$(OPENMP)' PYTHON='$(PYTHON)' MPI='$(MPI)' sh packaging/require.sh
 # A release tarball brings the scanners and the parsers in generated/.
 BUILD_NEEDS := build $(if $(wildcard generated),,grammar)
 
@@ -38,7 +42,7 @@ programs = $(patsubst %.c,$(BUILD)/%,$(1))
 PARSER_FOLDERS := $(patsubst %/grammar.y,%,$(wildcard lang/grammar.y exchange/tree/galileo/grammar.y))
 GENERATED := $(foreach folder,$(PARSER_FOLDERS),$(BUILD)/$(folder)/grammar.c $(BUILD)/$(folder)/scanner.c)
 LIBRARY := $(call objects,$(call sources,$(LIBRARY_FOLDERS))) $(GENERATED:.c=.o)
-PRODUCT := $(call objects,$(filter-out cli/main.c,$(call sources,cli))) $(LIBRARY)
+PRODUCT := $(call objects,$(filter-out %/main.c,$(call sources,cli))) $(LIBRARY)
 HEADERS := $(BUILD)/include/upkeep.h $(BUILD)/include/upkeep_model.h
 PACKAGE := $(BUILD)/python/upkeep
 SUPPORT := $(call objects,$(call sources,tests/support))
@@ -47,6 +51,8 @@ BENCHMARKS := $(call programs,$(wildcard tests/bench/*.c))
 FUZZERS := $(call programs,$(wildcard tests/fuzz/fuzz_*.c))
 
 all: $(BUILD)/upkeep $(BUILD)/libupkeep.a $(BUILD)/libupkeep.so $(HEADERS) $(PACKAGE)/VERSION ## the program, the libraries and the Python package; installs nothing
+
+mpi: $(BUILD)/upkeep-mpi ## the program for many machines, which needs MPI
 
 demo: ## install missing packages, build, and solve an example
 	@$(REQUIRE) install $(BUILD_NEEDS)
@@ -57,13 +63,13 @@ demo: ## install missing packages, build, and solve an example
 test: ## install missing packages and run the tests; ONLY=TEXT picks some by name
 	@$(REQUIRE) install $(BUILD_NEEDS) test
 	@echo 'Building the program, and the tests under AddressSanitizer and UBSan'
-	@$(MAKE) -s $(PARALLEL) all
+	@$(MAKE) -s $(PARALLEL) all mpi
 	@$(MAKE) -s $(PARALLEL) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE)' test-programs
 	@BUILD='$(BUILD)' $(PYTHON) -B -m pytest -q -n $(JOBS) $(if $(ONLY),-k '$(ONLY)') tests
 
 bench: ## measure speed beside Storm and SciPy
 	@$(REQUIRE) install $(BUILD_NEEDS) bench
-	@$(MAKE) -s $(PARALLEL) all $(BENCHMARKS)
+	@$(MAKE) -s $(PARALLEL) all mpi $(BENCHMARKS)
 	$(PYTHON) -B -m tests.bench.run $(BENCH)
 
 fuzz: $(patsubst $(BUILD)/tests/fuzz/fuzz_%,fuzz-%,$(FUZZERS)) ## run each fuzzer for FUZZ_SECONDS
@@ -80,7 +86,7 @@ clean: ## remove all that was made
 	rm -rf $(BUILD)
 
 help:
-	@sed -n 's/^\([a-z]*\):.* ## /\1\t/p' Makefile packaging/install.mk | expand -t 12
+	@sed -n 's/^\([a-z-]*\):.* ## /\1\t/p' Makefile packaging/install.mk | expand -t 13
 
 parsers: $(GENERATED)
 
@@ -90,6 +96,9 @@ test-programs: $(BUILD)/upkeep $(TESTS)
 
 $(BUILD)/upkeep: $(BUILD)/cli/main.o $(BUILD)/product.a
 	$(LINK) -o $@ $^ $(LIBS)
+
+$(BUILD)/upkeep-mpi: $(BUILD)/cli/mpi/main.o $(BUILD)/product.a
+	$(LINK) -o $@ $^ $(MPI_LIBS) $(LIBS)
 
 $(TESTS): %: %.o $(BUILD)/tests/support/failing_alloc.o $(BUILD)/support.a $(BUILD)/product.a
 	$(LINK) $(WRAP) -o $@ $^ -lcmocka $(LIBS)
@@ -142,6 +151,11 @@ $(BUILD)/%.o: %.c | $(BUILD)/requirements-met $(GENERATED)
 	@mkdir -p $(@D)
 	$(COMPILE) $(WARNINGS) -c -o $@ $<
 
+$(BUILD)/cli/mpi/main.o: cli/mpi/main.c | $(BUILD)/requirements-met $(GENERATED)
+	@$(if $(MPI_LIBS),,$(REQUIRE) check mpi)
+	@mkdir -p $(@D)
+	$(COMPILE) $(patsubst -I%,-isystem %,$(MPI_CFLAGS)) $(WARNINGS) -c -o $@ $<
+
 $(GENERATED:.c=.o): %.o: %.c | $(GENERATED)
 	$(COMPILE) -c -o $@ $<
 
@@ -166,5 +180,5 @@ $(BUILD)/requirements-met:
 include packaging/install.mk
 -include $(wildcard $(patsubst %.c,$(BUILD)/%.d,$(call sources,$(LIBRARY_FOLDERS) cli tests)) $(GENERATED:.c=.d))
 
-.PHONY: all demo test bench fuzz clean help parsers test-programs
+.PHONY: all mpi demo test bench fuzz clean help parsers test-programs
 .DELETE_ON_ERROR:

@@ -6,7 +6,9 @@ INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 
 RELEASE := upkeep-$(VERSION)
-EXAMPLES := $(wildcard examples/*.upk examples/*.c)
+EXAMPLES := $(wildcard examples/*.upk examples/*.csv examples/*.c)
+VIM_FILES := syntax/upkeep.vim ftdetect/upkeep.vim
+TEXTMATE := $(wildcard packaging/editors/textmate/*)
 DOCDIR = $(DATADIR)/doc/upkeep
 FILL_IN = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' \
 	-e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@DATADIR@|$(DATADIR)|' -e 's|@LIBS@|$(OPENMP) $(LIBS)|'
@@ -29,16 +31,22 @@ install: all ## install under PREFIX (/usr/local), staged in DESTDIR if that is 
 	$(FILL_IN) packaging/upkeep.1.in | install -D -m 644 /dev/stdin '$(DESTDIR)$(DATADIR)/man/man1/upkeep.1'
 	install -D -m 644 packaging/upkeep.bash '$(DESTDIR)$(DATADIR)/bash-completion/completions/upkeep'
 	install -D -m 644 -t '$(DESTDIR)$(DATADIR)/upkeep/examples' $(EXAMPLES)
+	for file in $(VIM_FILES); do install -D -m 644 packaging/editors/vim/$$file '$(DESTDIR)$(DATADIR)'/vim/vimfiles/$$file || exit; done
+	install -D -m 644 -t '$(DESTDIR)$(DATADIR)/upkeep/textmate' $(TEXTMATE)
 	install -D -m 644 -t '$(DESTDIR)$(DOCDIR)' LICENSE $(filter-out %.md,$(wildcard docs/*.*))
 	for page in docs/*.md; do $(RELINK) $$page | install -m 644 /dev/stdin '$(DESTDIR)$(DOCDIR)'/$${page#docs/} || exit; done
 	@$(REFRESH_LOADER)
 
-uninstall: ## remove what install put there
-	rm -f '$(DESTDIR)$(BINDIR)/upkeep' $(foreach file,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/$(file)')
+install-mpi: mpi ## install upkeep-mpi beside upkeep
+	install -D -m 755 -t '$(DESTDIR)$(BINDIR)' $(BUILD)/upkeep-mpi
+
+uninstall: ## remove what install and install-mpi put there
+	rm -f '$(DESTDIR)$(BINDIR)/upkeep-mpi' '$(DESTDIR)$(BINDIR)/upkeep' $(foreach file,$(notdir $(HEADERS)),'$(DESTDIR)$(INCLUDEDIR)/$(file)')
 	rm -f $(foreach file,libupkeep.a libupkeep.so $(SONAME) pkgconfig/upkeep.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 	rm -f $(foreach file,man/man1/upkeep.1 bash-completion/completions/upkeep $(addprefix upkeep/,$(EXAMPLES)) \
+		$(addprefix vim/vimfiles/,$(VIM_FILES)) $(addprefix upkeep/textmate/,$(notdir $(TEXTMATE))) \
 		$(addprefix doc/upkeep/,LICENSE $(notdir $(wildcard docs/*.*))),'$(DESTDIR)$(DATADIR)/$(file)')
-	for folder in upkeep/examples upkeep doc/upkeep; do rmdir '$(DESTDIR)$(DATADIR)'/$$folder 2>/dev/null || true; done
+	for folder in upkeep/examples upkeep/textmate upkeep doc/upkeep; do rmdir '$(DESTDIR)$(DATADIR)'/$$folder 2>/dev/null || true; done
 	@$(REFRESH_LOADER)
 
 dist: $(GENERATED) ## a tarball that builds without flex or bison
@@ -59,4 +67,4 @@ deb: ## a Debian package
 		LIBDIR=/usr/lib/$$(dpkg-architecture -q DEB_HOST_MULTIARCH)
 	sh packaging/deb.sh $(BUILD)/deb '$(VERSION)'
 
-.PHONY: install uninstall dist deb
+.PHONY: install install-mpi uninstall dist deb

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: require.sh check|install GROUP...
-# Finds what each group (build, grammar, test, bench, fuzz, lint, tsan, deb) lacks. "check" names the Debian
+# Finds what each group (build, grammar, mpi, test, bench, fuzz, lint, tsan, deb) lacks. "check" names the Debian
 # packages that provide it; "install" installs them. The probes look for the thing itself, so they work on
 # any system.
 set -eu
@@ -44,7 +44,13 @@ probe() {
         need flex has_program flex
         need bison has_program bison
         ;;
+    mpi)
+        need pkg-config has_program pkg-config
+        need libmpich-dev pkg-config --exists "${MPI:-mpi}"
+        need mpich has_program mpiexec
+        ;;
     test)
+        probe mpi
         need libcmocka-dev has_header cmocka.h
         need python3-pytest has_module pytest
         need python3-pytest-xdist has_module xdist
@@ -62,6 +68,7 @@ probe() {
         probe deb
         ;;
     bench)
+        probe mpi
         need python3-venv has_module ensurepip
         need python3-scipy has_module scipy
         ;;
@@ -70,6 +77,7 @@ probe() {
         need libclang-rt-dev has_clang_runtime
         ;;
     lint)
+        probe mpi
         need clang has_program clang
         need libomp-dev has_clang_openmp
         need clang-format has_program clang-format

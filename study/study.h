@@ -11,6 +11,7 @@
 #include "study/engine/engines.h"
 #include "study/modules/explain.h"
 #include "study/optimum/optimum.h"
+#include "study/question/ranks/ranks.h"
 #include "study/question/summary.h"
 #include "study/sensitivity/sensitivity.h"
 #include "study/sensitivity/slope.h"

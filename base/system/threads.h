@@ -1,5 +1,5 @@
-/* The one place that starts threads. It gives fewer than were asked for when the system is short of them, and
- * it works after fork. So no result may depend on how many run. */
+/* The one place that starts threads to compute. It gives fewer than were asked for when the system is short
+ * of them, and it works after fork. So no result may depend on how many run. */
 #ifndef BASE_SYSTEM_THREADS_H
 #define BASE_SYSTEM_THREADS_H
 

@@ -81,7 +81,13 @@ static CommandFunction *command_for(const Options *options) {
     return options->sensitivity ? sensitivity_command : commands[options->command];
 }
 
-static upk_status run_command(const Options *options, Failure *failure) {
+typedef struct {
+    size_t count;
+    char *const *arguments;
+    Ranks *ranks; /* or NULL */
+} Invocation;
+
+static upk_status run_command(const Options *options, Invocation invocation, Failure *failure) {
     Source source;
     Study study = {0};
     upk_status status =
@@ -90,6 +96,8 @@ static upk_status run_command(const Options *options, Failure *failure) {
         status = study_open(&source, &options->request, &study, failure);
     if (status == UPK_OK)
         status = spare_named_files(options, study.model, failure);
+    if (status == UPK_OK && invocation.ranks)
+        ranks_lead(invocation.ranks, invocation.count, invocation.arguments, &study);
     if (status == UPK_OK)
         status = command_for(options)(options, &study, failure);
     study_close(&study);
@@ -97,7 +105,7 @@ static upk_status run_command(const Options *options, Failure *failure) {
     return status;
 }
 
-static upk_status run_options(const Options *options, Failure *failure) {
+static upk_status run_options(const Options *options, Invocation invocation, Failure *failure) {
     if (options->help || options->version) {
         if (options->help)
             options_write_help(stdout, options->command);
@@ -108,10 +116,10 @@ static upk_status run_options(const Options *options, Failure *failure) {
     for (size_t i = 0; i < options->model_count; i++)
         if (would_replace(options, options->model_paths[i]))
             return FAIL(failure, UPK_INVALID, "-o %s would overwrite the model", options->output);
-    return run_command(options, failure);
+    return run_command(options, invocation, failure);
 }
 
-upk_status commands_run(size_t count, char *const *arguments, Failure *failure) {
+upk_status commands_lead(Ranks *ranks, size_t count, char *const *arguments, Failure *failure) {
     if (count == 0) {
         options_write_help(stderr, COMMAND_NONE);
         return FAIL(failure, UPK_INVALID, "%s", "");
@@ -119,8 +127,44 @@ upk_status commands_run(size_t count, char *const *arguments, Failure *failure) 
     Options options;
     upk_status status = options_parse(count, arguments, &options, failure);
     if (status == UPK_OK)
-        status = run_options(&options, failure);
+        status = run_options(&options, (Invocation){count, arguments, ranks}, failure);
     request_free(&options.request);
     console_clear();
     return output_finish(&(Output){.stream = stdout}, status, failure);
+}
+
+upk_status commands_run(size_t count, char *const *arguments, Failure *failure) {
+    return commands_lead(NULL, count, arguments, failure);
+}
+
+void commands_follow(Ranks *ranks) {
+    size_t count;
+    char *const *arguments;
+    if (!ranks_await(ranks, &count, &arguments))
+        return;
+    Options options;
+    Source source = {0};
+    Study study = {0};
+    Failure ignored;
+    upk_status status = options_parse(count, arguments, &options, &ignored);
+    options.output = NULL;
+    if (status == UPK_OK && ranks_follow(ranks, &options.request, &source, &study, &ignored) == UPK_OK)
+        command_for (&options)(&options, &study, &ignored);
+    study_close(&study);
+    source_free(&source);
+    request_free(&options.request);
+}
+
+int commands_exit_status(upk_status status) {
+    switch (status) {
+    case UPK_OK: return 0;
+    case UPK_MODEL_ERROR:
+    case UPK_FILE_ERROR: return 1;
+    case UPK_INVALID: return 2;
+    case UPK_NO_MEMORY:
+    case UPK_NOT_APPLICABLE:
+    case UPK_LIMIT:
+    case UPK_CANCELLED: break;
+    }
+    return 3;
 }

@@ -14,6 +14,7 @@
 static const char erase_line[] = "\r\033[K";
 
 static Unfinished unfinished;
+static bool is_mute;
 static struct {
     double start, last_drawn;
     size_t jobs, jobs_done; /* as last reported */
@@ -26,8 +27,14 @@ void console_clear(void) {
         return; /* there is nowhere left to say so */
 }
 
+void console_mute(void) {
+    is_mute = true;
+}
+
 static void tell(void *data, const Message *message) {
     (void)data;
+    if (is_mute)
+        return;
     console_clear();
     if (message->is_diagnostic)
         fprintf(stderr, "%s\n", message->text);

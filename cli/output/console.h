@@ -9,6 +9,8 @@
 /* `*method` is the forced method, or NULL: if that will run for long, a warning says so once. */
 Listener console_listener(const char *const *method);
 void console_tell_failure(const Failure *failure);
+/* Drops all later messages. */
+void console_mute(void);
 
 /* Erases the progress line. Call it before printing. */
 void console_clear(void);

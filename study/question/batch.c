@@ -1,24 +1,9 @@
 #include "study/question/batch.h"
 
 #include "base/system/threads.h"
+#include "study/question/ranks/protocol.h"
 
-#include <locale.h>
-#include <stdatomic.h>
 #include <stdlib.h>
-
-/* With fewer jobs for each thread than this, each job uses the threads itself. */
-#define LEAST_JOBS_A_THREAD 0.25
-
-typedef struct {
-    const Batch *batch;
-    const Listener *caller;
-    locale_t locale; /* the caller's, for the numbers that jobs read and write */
-    Settings share;
-    bool *is_done; /* [count] */
-    atomic_size_t done_count;
-    atomic_flag is_reporting;
-    atomic_bool is_doomed, is_cancelled;
-} Runner;
 
 /* Passes on a job's progress as the batch's. While one thread does so, the others' is dropped. */
 static bool report(void *data, const Progress *of_job) {
@@ -34,22 +19,22 @@ static bool report(void *data, const Progress *of_job) {
     return !runner->is_cancelled;
 }
 
-static void mark_done(Runner *runner, size_t index) {
+void runner_mark_done(Runner *runner, size_t index) {
     runner->is_done[index] = true;
     runner->done_count++;
     report(runner, &(Progress){.seconds_left = -1});
 }
 
-static void try_job(void *data, size_t index) {
+void runner_try(void *data, size_t index) {
     Runner *runner = data;
-    if (runner->is_doomed || runner->is_cancelled || budget_is_out(runner->caller->budget))
+    if (runner_has_stopped(runner))
         return;
     locale_t own = uselocale(runner->locale);
     bool wants_more = false;
     Failure ignored;
     upk_status status = runner->batch->job(runner->batch->data, index, &runner->share, &wants_more, &ignored);
     if (status == UPK_OK && !wants_more)
-        mark_done(runner, index);
+        runner_mark_done(runner, index);
     else if (status != UPK_OK && status != UPK_NO_MEMORY && !status_is_refusal(status))
         runner->is_doomed = true;
     uselocale(own);
@@ -63,7 +48,7 @@ static void run_side_by_side(Runner *runner, const Settings *settings) {
     runner->share = *settings;
     runner->share.threads = 1;
     runner->share.max_memory = settings->max_memory / workers + 1;
-    threads_for((int)workers, count, try_job, runner);
+    threads_for((int)workers, count, runner_try, runner);
 }
 
 static upk_status run_the_rest(Runner *runner, const Settings *settings, Failure *failure) {
@@ -74,9 +59,32 @@ static upk_status run_the_rest(Runner *runner, const Settings *settings, Failure
         upk_status status = batch->job(batch->data, index, settings, &(bool){false}, failure);
         if (status)
             return status;
-        mark_done(runner, index);
+        runner_mark_done(runner, index);
     }
     return runner->is_cancelled ? FAIL(failure, UPK_CANCELLED, "cancelled") : UPK_OK;
+}
+
+static upk_status finish(Runner *runner, const Settings *settings, Failure *failure) {
+    const Budget *budget = runner->caller->budget;
+    upk_status status = budget_is_out(budget) ? UPK_OK : run_the_rest(runner, settings, failure);
+    /* Which jobs were cut short depends on the threads, so none counts. */
+    return status == UPK_OK && budget_is_out(budget) ? FAIL(failure, UPK_LIMIT, "%s", budget->reason)
+                                                     : status;
+}
+
+static upk_status run_here(Runner *runner, const Settings *settings, Failure *failure) {
+    run_side_by_side(runner, settings);
+    return finish(runner, settings, failure);
+}
+
+static upk_status run_on_ranks(Ranks *ranks, Runner *runner, const Settings *settings, Failure *failure) {
+    if (ranks->link.rank != 0)
+        return ranks_take_jobs(ranks, runner, settings, failure);
+    upk_status status = ranks_hand_out(ranks, runner, settings, failure);
+    if (status == UPK_OK)
+        status = finish(runner, settings, failure);
+    ranks_keep_ending(ranks, runner, status, failure);
+    return status;
 }
 
 upk_status batch_run(const Batch *batch, const Settings *settings, Failure *failure) {
@@ -90,13 +98,13 @@ upk_status batch_run(const Batch *batch, const Settings *settings, Failure *fail
     if (!runner.is_done)
         return FAIL_NO_MEMORY(failure);
     Settings for_jobs = *settings;
-    Budget *budget = settings->listener.budget;
-    for_jobs.listener = (Listener){.progress = report, .data = &runner, .budget = budget};
-    run_side_by_side(&runner, &for_jobs);
-    upk_status status = budget_is_out(budget) ? UPK_OK : run_the_rest(&runner, &for_jobs, failure);
+    for_jobs.listener = (Listener){.progress = report, .data = &runner, .budget = settings->listener.budget};
+    Ranks *ranks =
+        settings->ranks && !atomic_exchange(&settings->ranks->is_in_batch, true) ? settings->ranks : NULL;
+    upk_status status = ranks && batch->pack ? run_on_ranks(ranks, &runner, &for_jobs, failure)
+                                             : run_here(&runner, &for_jobs, failure);
+    if (ranks)
+        ranks->is_in_batch = false;
     free(runner.is_done);
-    /* Which jobs were cut short depends on the threads, so none counts. */
-    if (status == UPK_OK && budget_is_out(budget))
-        return FAIL(failure, UPK_LIMIT, "%s", budget->reason);
     return status;
 }

@@ -57,6 +57,8 @@ static upk_status parse_files(const char *path, const TreeFile *files, size_t co
                               Source *source, Failure *failure) {
     const Listener *listener = &reader.request->settings.listener;
     upk_status status = take_name(path, source, failure);
+    for (size_t i = 0; i < count && status == UPK_OK; i++)
+        status = files_add(&source->own, files[i].name, files[i].bytes, files[i].size, failure);
     if (status || (status = exchange_translate_tree(files, count, listener, &source->translation, failure)))
         return status;
     TreeFile model = files[0];
@@ -117,9 +119,54 @@ upk_status source_load(const char *path, const Request *request, Source *source,
     return read_files(&path, 1, request, source, failure);
 }
 
+static void pack_files(const Files *files, Bytes *bytes) {
+    BYTES_PUT(bytes, files->count);
+    for (const File *file = files->items; file && file < files->items + files->count; file++) {
+        bytes_put_text(bytes, file->name);
+        BYTES_PUT(bytes, file->size);
+        bytes_put(bytes, file->bytes, file->size);
+    }
+}
+
+void source_pack(const Source *source, Bytes *bytes) {
+    bytes_put_text(bytes, source->name ? source->name : "-");
+    pack_files(&source->files, bytes);
+    pack_files(&source->own, bytes);
+}
+
+static TreeFile unpack_file(Bytes *bytes) {
+    TreeFile file = {.name = bytes_take_text(bytes)};
+    BYTES_TAKE(bytes, file.size);
+    file.bytes = bytes_take_in_place(bytes, file.size);
+    return file;
+}
+
+upk_status source_unpack(Bytes *bytes, Request *request, Source *source, Failure *failure) {
+    *source = (Source){0};
+    const char *name = bytes_take_text(bytes);
+    size_t count;
+    for (BYTES_TAKE(bytes, count); count > 0; count--) {
+        TreeFile file = unpack_file(bytes);
+        if (bytes->has_failed || files_add(&request->files, file.name, file.bytes, file.size, failure))
+            return FAIL_NO_MEMORY(failure);
+    }
+    request->file_reading = READS_NEVER;
+    BYTES_TAKE(bytes, count);
+    TreeFile *own = calloc(count + 1, sizeof *own);
+    for (size_t i = 0; own && i < count; i++)
+        own[i] = unpack_file(bytes);
+    upk_status status =
+        own && count && !bytes->has_failed
+            ? parse_files(name, own, count, (Reader){request, false, &source->files}, source, failure)
+            : FAIL_NO_MEMORY(failure);
+    free(own);
+    return status;
+}
+
 void source_free(Source *source) {
     free(source->name);
     free(source->translation);
+    files_free(&source->own);
     files_free(&source->files);
     lang_syntax_free(source->syntax);
     imported_chain_free(&source->imported);

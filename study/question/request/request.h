@@ -11,6 +11,8 @@
 #define METHOD_SIMULATE "simulate"
 #define NO_SWEEP_POINT SIZE_MAX /* the parameters as the file and the request's `sets` give them */
 
+typedef struct Ranks Ranks;
+
 /* How to solve. */
 typedef struct {
     double relative, absolute; /* 0 is off */
@@ -29,6 +31,7 @@ typedef struct {
     double deadline;     /* when `max_time` ends, by budget_clock; or 0 */
     bool is_budgeted;    /* no tolerance or limit was given, so counted work ends it, and that is no fault */
     bool reduces_always; /* even where the model is too small for that to pay; for tests */
+    Ranks *ranks;        /* the processes that share batches, or NULL */
     Listener listener;
 } Settings;
 
