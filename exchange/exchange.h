@@ -30,8 +30,9 @@ typedef struct {
 } TreeFile;
 
 /* Translates the files of one fault tree to the text of a model, which the caller frees. That is NULL, with
- * no failure, if the one file is no fault tree. Diagnostics go to the listener. */
+ * no failure, if the one file is no fault tree. Diagnostics go to the listener. The last `*shortcut_length`
+ * bytes are no part of the model proper: they save states, and keep the meaning of the top event alone. */
 upk_status exchange_translate_tree(const TreeFile *files, size_t count, const Listener *listener,
-                                   char **model, Failure *failure);
+                                   char **model, size_t *shortcut_length, Failure *failure);
 
 #endif

@@ -65,7 +65,7 @@ static upk_status translate(const TreeFormat *format, Translation *translation, 
 }
 
 upk_status exchange_translate_tree(const TreeFile *files, size_t count, const Listener *listener,
-                                   char **model, Failure *failure) {
+                                   char **model, size_t *shortcut_length, Failure *failure) {
     *model = NULL;
     LangSource *sources = calloc(count, sizeof *sources);
     upk_status status = sources ? UPK_OK : UPK_NO_MEMORY;
@@ -73,10 +73,10 @@ upk_status exchange_translate_tree(const TreeFile *files, size_t count, const Li
         status = decode(&files[i], &sources[i]);
     const TreeFormat *format = status ? NULL : format_of(&sources[0]);
     status = status ? FAIL_NO_MEMORY(failure) : check_files(files, sources, count, format, failure);
+    Translation translation = {.files = sources, .file_count = count, .listener = listener};
     if (status == UPK_OK && format)
-        status =
-            translate(format, &(Translation){.files = sources, .file_count = count, .listener = listener},
-                      model, failure);
+        status = translate(format, &translation, model, failure);
+    *shortcut_length = translation.shortcut_length;
     for (size_t i = 0; sources && i < count; i++)
         free((void *)sources[i].text);
     free(sources);

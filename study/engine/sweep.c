@@ -31,8 +31,10 @@ static upk_status solve_point(void *data, size_t point, const Settings *settings
         return UPK_OK;
     if (!has_deadline || !answers_cut_short(answers))
         answers_free(answers);
+    Study study = *sweep->study;
+    study.asks_only_measures = true;
     Analysis analysis;
-    upk_status status = analysis_open(sweep->study, point, &analysis, failure);
+    upk_status status = analysis_open(&study, point, &analysis, failure);
     analysis_use(&analysis, settings);
     if (status == UPK_OK)
         status = analysis_narrow(&analysis, sweep->question, try->seconds, answers, failure);

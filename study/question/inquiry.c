@@ -6,6 +6,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const LangSyntax *syntax_for(const Study *study) {
+    const Request *request = study->request;
+    bool reads_states = request->regenerative_state || request->subset;
+    bool is_lean =
+        study->source->lean && study->asks_only_measures && study->settings.reduce && !reads_states;
+    return is_lean ? study->source->lean : study->source->syntax;
+}
+
 static upk_status check_at(const Study *study, size_t point, const LangOverride *extra, LangModel **model,
                            LangDiagnostics *diagnostics) {
     const Request *request = study->request;
@@ -28,7 +36,7 @@ static upk_status check_at(const Study *study, size_t point, const LangOverride 
     if (request->subset)
         conditions[changes.condition_count++] =
             (LangCondition){request->names[OPTION_SUBSET], request->subset};
-    upk_status status = lang_check(study->source->syntax, &changes, model, diagnostics);
+    upk_status status = lang_check(syntax_for(study), &changes, model, diagnostics);
     free(overrides);
     if (status == UPK_OK && study->derive && (status = study->derive(model))) {
         lang_model_free(*model);

@@ -59,7 +59,9 @@ static upk_status parse_files(const char *path, const TreeFile *files, size_t co
     upk_status status = take_name(path, source, failure);
     for (size_t i = 0; i < count && status == UPK_OK; i++)
         status = files_add(&source->own, files[i].name, files[i].bytes, files[i].size, failure);
-    if (status || (status = exchange_translate_tree(files, count, listener, &source->translation, failure)))
+    size_t shortcuts = 0;
+    if (status ||
+        (status = exchange_translate_tree(files, count, listener, &source->translation, &shortcuts, failure)))
         return status;
     TreeFile model = files[0];
     Phrase name = {0};
@@ -68,8 +70,13 @@ static upk_status parse_files(const char *path, const TreeFile *files, size_t co
         model = (TreeFile){name.text, source->translation, strlen(source->translation)};
     }
     LangDiagnostics diagnostics = {0};
-    status = lang_parse_files(model.name, model.bytes, model.size, &(LangReader){read_named, &reader},
-                              &source->syntax, &diagnostics);
+    if (source->translation && shortcuts > 0) {
+        status = lang_parse(model.name, model.bytes, model.size, &source->lean, &diagnostics);
+        source->translation[model.size -= shortcuts] = '\0';
+    }
+    if (status == UPK_OK)
+        status = lang_parse_files(model.name, model.bytes, model.size, &(LangReader){read_named, &reader},
+                                  &source->syntax, &diagnostics);
     return diagnostics_tell(status, &diagnostics, listener, failure);
 }
 
@@ -169,6 +176,7 @@ void source_free(Source *source) {
     files_free(&source->own);
     files_free(&source->files);
     lang_syntax_free(source->syntax);
+    lang_syntax_free(source->lean);
     imported_chain_free(&source->imported);
     *source = (Source){0};
 }

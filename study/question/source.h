@@ -11,6 +11,7 @@
 typedef struct {
     char *name;             /* of its file, without the folder; NULL for standard input */
     LangSyntax *syntax;     /* NULL for an imported chain */
+    LangSyntax *lean;       /* of a fault tree, with shortcuts that serve only its top event; or NULL */
     char *translation;      /* the text of a fault tree's model; otherwise NULL */
     Files own;              /* those of the model or the tree itself, by their names in messages */
     Files files;            /* its tables and includes as they were read, by their paths from its folder */

@@ -36,3 +36,20 @@ void dft_collect(Dft *dft, DftElement *element, size_t mark, DftList *found) {
     DFT_EACH (input, element->inputs)
         dft_collect(dft, input->element, mark, found);
 }
+
+bool dft_is_closed(Dft *dft, DftElement *element, DftList *below) {
+    size_t mark = dft_new_mark(dft);
+    dft_collect(dft, element, mark, below);
+    DFT_EACH (link, *below) {
+        const DftElement *member = link->element;
+        if (member == element)
+            continue;
+        if (dft_acts_sideways(member) || member == dft->top ||
+            !dft_spend(dft, element, member->parents.count))
+            return false;
+        DFT_EACH (parent, member->parents)
+            if (parent->element->mark != mark)
+                return false;
+    }
+    return true;
+}

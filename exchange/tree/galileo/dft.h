@@ -84,6 +84,9 @@ struct DftElement {
     /* guards.c */
     const char *guard; /* the condition on which the restrictions let this event fail, or NULL */
 
+    /* forget.c */
+    bool is_tied; /* a clause or a reaction reads all the events under it */
+
     /* For any pass. */
     size_t mark; /* from dft_new_mark */
     size_t scratch;
@@ -111,6 +114,7 @@ void dft_plan_spares(Dft *dft);
 void dft_plan_dependents(Dft *dft);
 void dft_plan_guards(Dft *dft);
 void dft_write(Dft *dft);
+void dft_forget(Dft *dft);
 
 /* ---- dft.c ---- */
 
@@ -121,6 +125,9 @@ const char *dft_helper_name(Dft *dft, const DftElement *element, const char *suf
 bool dft_spend(Dft *dft, const DftElement *element, size_t steps);
 /* Appends the element and all that is under it, but for what has this mark already, and marks them. */
 void dft_collect(Dft *dft, DftElement *element, size_t mark, DftList *found);
+/* Whether what is under the element acts on the rest only through it. `below` gets all that, and the element.
+ */
+bool dft_is_closed(Dft *dft, DftElement *element, DftList *below);
 
 static inline size_t dft_new_mark(Dft *dft) {
     return ++dft->marks;
@@ -132,6 +139,10 @@ static inline bool dft_may_warn(Dft *dft) {
 
 static inline bool dft_has_output(const DftElement *element) {
     return element->kind < DFT_SEQ;
+}
+
+static inline bool dft_acts_sideways(const DftElement *element) {
+    return element->is_trigger || element->restrictions.count > 0;
 }
 
 static inline bool dft_has_memory(const DftElement *gate) {

@@ -40,8 +40,8 @@ bool galileo_recognises(const LangSource *file) {
 }
 
 void galileo_translate(Translation *translation) {
-    static void (*const passes[])(Dft *) = {dft_parse,           dft_link,        dft_plan_spares,
-                                            dft_plan_dependents, dft_plan_guards, dft_write};
+    static void (*const passes[])(Dft *) = {dft_parse,       dft_link,  dft_plan_spares, dft_plan_dependents,
+                                            dft_plan_guards, dft_write, dft_forget};
     Dft dft = {.translation = translation};
     for (size_t i = 0; i < sizeof passes / sizeof *passes && !translation->status; i++)
         passes[i](&dft);

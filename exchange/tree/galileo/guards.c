@@ -34,6 +34,13 @@ static const char *would_fail(Dft *dft, const DftElement *element, void *data) {
     return formula_of_gate(dft, element, would_fail, data);
 }
 
+/* An event that is itself an input waits for what has failed already, not for what would fail with it. */
+static const char *read_other(Dft *dft, const DftElement *other, const DftElement *input,
+                              Supposition *supposed) {
+    bool reads_present = input == supposed->event && supposed->restriction->kind == DFT_SEQ;
+    return reads_present ? other->failed : would_fail(dft, other, supposed);
+}
+
 /* The condition that the restriction lets this input be as it would be. */
 static const char *allows(Dft *dft, const DftElement *input, Supposition *supposed) {
     const DftElement *restriction = supposed->restriction, *before = NULL;
@@ -47,7 +54,7 @@ static const char *allows(Dft *dft, const DftElement *input, Supposition *suppos
     if (!dft_spend(dft, restriction, restriction->inputs.count) || (restriction->kind == DFT_SEQ && !before))
         return "true";
     const char *may_fail =
-        before ? would_fail(dft, before, supposed) : formula_not(dft, formula_text(&others));
+        before ? read_other(dft, before, input, supposed) : formula_not(dft, formula_text(&others));
     return formula_or(dft, formula_not(dft, would_fail(dft, input, supposed)), may_fail);
 }
 

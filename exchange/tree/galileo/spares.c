@@ -59,25 +59,12 @@ static const char *gate_activity(Dft *dft, DftElement *gate) {
     return any.count ? formula_text(&any) : "true";
 }
 
-static bool acts_sideways(const DftElement *element) {
-    return element->is_trigger || element->restrictions.count > 0;
-}
-
-/* Whether the module acts on the rest only by its root's failure, so that nothing in it matters afterwards.
- */
+/* Whether the module acts on the rest only by its root's failure, so nothing in it matters afterwards. */
 static bool is_sealed(Dft *dft, DftElement *root) {
-    DftList below = {0};
-    size_t mark = dft_new_mark(dft);
-    dft_collect(dft, root, mark, &below);
-    DFT_EACH (link, below) {
-        const DftElement *member = link->element;
-        if ((member != root && acts_sideways(member)) || !dft_spend(dft, root, member->parents.count))
+    DFT_EACH (parent, root->parents)
+        if (!is_spare_gate(parent->element))
             return false;
-        DFT_EACH (parent, member->parents)
-            if (member == root ? !is_spare_gate(parent->element) : parent->element->mark != mark)
-                return false;
-    }
-    return true;
+    return dft_is_closed(dft, root, &(DftList){0});
 }
 
 static bool is_shared(const DftElement *input) {
@@ -109,12 +96,11 @@ static void plan_gate(Dft *dft, DftElement *gate) {
             continue;
         if (!module_of(link->element)->is_always_active)
             warn_of_type(dft, gate, link);
-        else if (input->kind != DFT_EVENT || input->dorm.value < 1)
-            if (dft_may_warn(dft))
-                tree_warn(dft->translation, link->where, NULL,
-                          "the spare '%s' is never dormant, since the tree also reads it, or an event of it, "
-                          "outside the spare gates",
-                          input->original);
+        else if ((input->kind != DFT_EVENT || input->dorm.value < 1) && dft_may_warn(dft))
+            tree_warn(dft->translation, link->where, NULL,
+                      "the spare '%s' is never dormant, since the tree also reads it, or an event of it, "
+                      "outside the spare gates",
+                      input->original);
     }
     if (needs_variable)
         gate->uses = dft_helper_name(dft, gate, "uses");

@@ -74,6 +74,8 @@ static void write_component(Dft *dft, DftElement *event) {
     tree_write(dft->translation, "component %s {", event->name);
     if (event->lambda.value > 0)
         write_failure(dft, event);
+    else if (event->prob.value == 0)
+        tree_write_word(dft->translation, "fail rate 0/h;");
     if (event->prob.value > 0)
         tree_write_word(dft->translation, "initially failed %s;", event->prob.text);
     if (event->repair.value > 0)

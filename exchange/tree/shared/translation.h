@@ -20,7 +20,8 @@ typedef struct {
     upk_status status;
 
     Text model;
-    size_t line_start; /* in `model` */
+    size_t line_start;      /* in `model` */
+    size_t shortcut_length; /* see exchange_translate_tree */
 
     Interner originals; /* (space, the tree's name), by the index into `names` */
     Interner taken;     /* the model's names, each with the last suffix that was tried on it */
