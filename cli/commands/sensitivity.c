@@ -32,8 +32,9 @@ static size_t rows_of(const Elasticity *item, Entry *rows) {
                                         [INPUT_PARAMETER_COMPLEMENT] = "1 - param"};
     const Input *input = &item->input;
     const char *note = item->note.length > 0 ? item->note.text : NULL;
-    rows[0] =
-        (Entry){input->name->text, names[input->kind], item->value, item->error, item->sides_differ, note};
+    rows[0] = (Entry){input->name->text,  input->is_restore ? "restore time" : names[input->kind],
+                      item->value,        item->error,
+                      item->sides_differ, note};
     if (input->near_one == 0)
         return 1;
     double odds = input->near_one / (1 - input->near_one);

@@ -29,9 +29,10 @@ static void list_failures(Listing *list, size_t index, size_t mode) {
         text_add(list->text, "%s", pool->name.text);
         if (pool->modes[mode].name)
             text_add(list->text, ".%s", pool->modes[mode].name);
-        text_add(list->text, " failed");
+        text_add(list->text, pool->is_crash ? " crashed" : " failed");
         if (stage > 0)
-            text_add(list->text, " (repair stage %u of %u)", stage + 1, layout->stages);
+            text_add(list->text, " (%s stage %u of %u)", pool->is_crash ? "restore" : "repair", stage + 1,
+                     layout->stages);
     }
 }
 
@@ -82,6 +83,11 @@ static void add_crews(const LangModel *model, size_t policy, const char *otherwi
         text_add(text, "%s%s ", i > 0 ? "and " : "", model->crews[crews.items[i]].name.text);
 }
 
+static void add_copy(const LangPolicy *policy, Text *text) {
+    if (policy->copy)
+        text_add(text, " in %s", policy->copy);
+}
+
 static void list_policy(Listing *list, size_t index) {
     const LangModel *model = list->compiled->model;
     const PolicyLayout *policy = &list->compiled->policies[index];
@@ -97,6 +103,7 @@ static void list_policy(Listing *list, size_t index) {
     text_add(list->text, "%s", next_item(list));
     add_crews(model, index, phase == policy->repairing ? "" : is_idle ? "repair " : "crew ", list->text);
     text_add(list->text, "%s", phase == policy->repairing ? "repairing" : is_idle ? "deferred" : "called");
+    add_copy(&model->policies[index], list->text);
     if (is_idle && phase > 0)
         text_add(list->text, " (timer stage %u of %u)", phase + 1, policy->called);
     if (phase > policy->called && phase < policy->repairing)
@@ -136,13 +143,20 @@ void describe_rule(const Program *compiled, size_t index, Text *text) {
     switch (step->kind) {
     case RULE_FAIL: text_add(text, "%s fails", model->pools[step->index].name.text); break;
     case RULE_AGE: text_add(text, "%s ages", model->pools[step->index].name.text); break;
-    case RULE_STAGE: text_add(text, "the repair of %s advances", model->pools[step->index].name.text); break;
-    case RULE_REPAIR: text_add(text, "%s is repaired", model->pools[step->index].name.text); break;
+    case RULE_STAGE:
+        text_add(text, "the %s of %s advances", model->pools[step->index].is_crash ? "restoration" : "repair",
+                 model->pools[step->index].name.text);
+        break;
+    case RULE_REPAIR:
+        text_add(text, "%s is %s", model->pools[step->index].name.text,
+                 model->pools[step->index].is_crash ? "restored" : "repaired");
+        break;
     case RULE_TIMER:
     case RULE_DELAY:
         text_add(text, "the ");
         add_crews(model, step->index, "repair ", text);
         text_add(text, "%s advances", step->kind == RULE_TIMER ? "timer" : "delay");
+        add_copy(&model->policies[step->index], text);
         break;
     case RULE_EVENT: text_add(text, "%s", model->events[step->index].name.text); break;
     case RULE_EVENT_STAGE: text_add(text, "%s advances", model->events[step->index].name.text); break;

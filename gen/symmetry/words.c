@@ -23,36 +23,52 @@ static const LangName *name_of(const Symmetry *symmetry, const LangModel *model,
     }
 }
 
-/* From one "[" or "," of a name to the next, or to its end. */
-static const char *next_index(const char *text) {
-    return text + 1 + strcspn(text + 1, ",]");
+/* An index within a name such as rack[2].disk["a", 1]. */
+typedef struct {
+    const char *start, *end; /* NULL after the last */
+} Index;
+
+static Index index_after(const char *text) {
+    text += strcspn(text, "[,");
+    if (!*text)
+        return (Index){0};
+    text += text[1] == ' ' ? 2 : 1;
+    const char *quote = *text == '"' ? strchr(text + 1, '"') : NULL, *end = quote ? quote : text;
+    return (Index){text, end + strcspn(end, ",]")};
 }
 
-static bool has_index(const char *text) {
-    return *text == '[' || *text == ',';
+/* A component may go by the name of its row in a table, which is then its one index. */
+static bool shows_indices(const LangName *name) {
+    return strchr(name->text, '[') != NULL;
 }
 
 /* A bit for each index in which two names of one base differ. */
 static uint64_t differences(const LangName *one, const LangName *other) {
-    uint64_t bits = 0;
-    const char *a = one->text + strlen(one->base), *b = other->text + strlen(other->base);
-    for (uint64_t bit = 1; has_index(a) && has_index(b); bit *= 2, a = next_index(a), b = next_index(b))
-        if (strncmp(a, b, (size_t)(next_index(a) - a) + 1) != 0)
+    if (!shows_indices(one) || !shows_indices(other))
+        return strcmp(one->text, other->text) != 0;
+    uint64_t bits = 0, bit = 1;
+    for (Index a = index_after(one->text), b = index_after(other->text); a.start && b.start;
+         a = index_after(a.end), b = index_after(b.end), bit *= 2)
+        if (a.end - a.start != b.end - b.start || strncmp(a.start, b.start, (size_t)(a.end - a.start)) != 0)
             bits |= bit;
     return bits;
 }
 
 static void add_pattern(const LangName *name, uint64_t varying, Phrase *words) {
     static const char letters[] = "ijklmn";
-    phrase_add(words, "%s", name->base);
-    const char *index = name->text + strlen(name->base);
-    for (size_t used = 0; has_index(index); index = next_index(index), varying /= 2) {
-        if (varying % 2)
-            phrase_add(words, "%s%c", *index == '[' ? "[" : ", ", letters[used++ % strlen(letters)]);
-        else
-            phrase_add(words, "%.*s", (int)(next_index(index) - index), index);
+    if (varying && !shows_indices(name)) {
+        phrase_add(words, "%s[i]", name->base);
+        return;
     }
-    phrase_add(words, "%s", index);
+    const char *rest = name->text;
+    size_t used = 0;
+    for (Index index = index_after(rest); index.start; index = index_after(index.end), varying /= 2) {
+        if (varying % 2) {
+            phrase_add(words, "%.*s%c", (int)(index.start - rest), rest, letters[used++ % strlen(letters)]);
+            rest = index.end;
+        }
+    }
+    phrase_add(words, "%s", rest);
 }
 
 /* Such as "disk[2, i]" or "main / spare". The names of one base stand together in the model. */

@@ -84,6 +84,7 @@ static void write_input(FILE *out, const LangModel *model, Row row) {
     } else {
         html(out, "%s of %s%s",
              input->kind == INPUT_FAILURE_RATE  ? "failure rate"
+             : input->is_restore                ? "restore time"
              : input->kind == INPUT_REPAIR_TIME ? "repair time"
                                                 : "uncovered share",
              row.is_family ? "every " : "", row.is_family ? input->name->base : name);

@@ -200,7 +200,8 @@ static void write_components(FILE *out, const LangModel *model) {
         const LangPool *first = next;
         while (next < end && strcmp(next->name.base, first->name.base) == 0)
             next++;
-        rows += write_namesakes(out, model, first, next);
+        if (!first->is_crash)
+            rows += write_namesakes(out, model, first, next);
     }
     html(out, "</tbody></table></div>\n");
     if (next < end)
@@ -223,7 +224,7 @@ static void write_pace(FILE *out, const char *before, const LangExpr *rate) {
 }
 
 static void write_policy(FILE *out, const LangModel *model, const LangPolicy *policy, size_t more) {
-    html(out, "<li>Repair");
+    html(out, policy->copy ? "<li>In <code>%s</code>, repair" : "<li>Repair", policy->copy);
     for (size_t i = 0; i < policy->crews.count; i++)
         html(out, "%s%s", i ? phrase_joint(i, policy->crews.count) : " by ",
              model->crews[policy->crews.items[i]].name.text);
@@ -269,6 +270,38 @@ static void write_crews(FILE *out, const LangModel *model) {
     }
 }
 
+static void write_copy(FILE *out, const LangModel *model, const LangCopy *copy, size_t count) {
+    if (count > 1)
+        html(out, "<li><code>%s</code> is %s copies of <code>%s</code>. Each is up ", copy->name.base,
+             number_count(count).text, copy->subsystem);
+    else
+        html(out, "<li><code>%s</code> is a copy of <code>%s</code>. It is up ", copy->name.text,
+             copy->subsystem);
+    if (copy->condition)
+        write_quoted(out, "when ", copy->condition->where);
+    else
+        html(out, "unless it has crashed");
+    const LangExpr *restore = copy->crash != LANG_NONE ? model->pools[copy->crash].modes->repair.rate : NULL;
+    if (restore) {
+        html(out, ". After a crash of its own, restoring <code>%s</code> as new", copy->name.text);
+        write_pace(out, " takes ", restore);
+    } else if (copy->crash != LANG_NONE) {
+        html(out, ". After a crash of its own it stays down");
+    }
+    html(out, ".</li>\n");
+}
+
+static void write_copies(FILE *out, const LangModel *model) {
+    const LangCopy *next = model->copies, *end = next + model->copy_count;
+    for (size_t rows = 0; next != end && rows < MAX_ROWS; rows++) {
+        const LangCopy *first = next;
+        while (next < end && strcmp(next->name.base, first->name.base) == 0 &&
+               strcmp(next->subsystem, first->subsystem) == 0)
+            next++;
+        write_copy(out, model, first, (size_t)(next - first));
+    }
+}
+
 static void write_events(FILE *out, const LangModel *model) {
     const char *names[MAX_QUOTED];
     size_t count = 0;
@@ -297,12 +330,17 @@ static void write_rules(FILE *out, const LangModel *model) {
         write_quoted(out, "Every unit is dormant when ", model->dormant->where);
         html(out, ".</li>\n");
     }
+    write_copies(out, model);
     write_crews(out, model);
     write_policies(out, model);
     for (size_t i = 0; i < model->schedule_count && i < MAX_ROWS; i++) {
         html(out, "<li>At exact intervals of %s", section_input_text(model->schedules[i].period, 1).text);
-        for (size_t k = 0; k < model->schedules[i].body.count && k < MAX_QUOTED; k++)
-            write_quoted(out, k ? ", " : ": ", model->schedules[i].body.actions[k].where);
+        const LangAction *actions = model->schedules[i].body.actions;
+        for (size_t k = 0; k < model->schedules[i].body.count && k < MAX_QUOTED; k++) {
+            if (k > 0 && actions[k].where.offset == actions->where.offset) /* a loop, or the next copy */
+                break;
+            write_quoted(out, k ? ", " : ": ", actions[k].where);
+        }
         html(out, ".</li>\n");
     }
     if (model->restore.rate) {

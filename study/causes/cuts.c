@@ -144,13 +144,18 @@ static const char *name_of(const LangName *name, bool family) {
     return family ? name->base : name->text;
 }
 
-static void describe_failures(const LangModel *model, const Cut *cut, bool family, Phrase *words) {
+/* Of the units that have failed, or else of the copies of subsystems that have crashed. */
+static void describe_failures(const LangModel *model, const Cut *cut, bool family, bool crashes,
+                              Phrase *words) {
     size_t count = 0, written = 0;
     for (size_t i = 0; i < cut->term_count; i++)
-        count += units_named(model, cut, i, family) > 0;
+        count +=
+            units_named(model, cut, i, family) > 0 && model->pools[cut->terms[i].index].is_crash == crashes;
+    if (count > 0)
+        phrase_separate(words, ", ");
     for (size_t i = 0; i < cut->term_count; i++) {
         int64_t units = units_named(model, cut, i, family);
-        if (units == 0)
+        if (units == 0 || model->pools[cut->terms[i].index].is_crash != crashes)
             continue;
         const LangPool *pool = &model->pools[cut->terms[i].index];
         phrase_add(words, "%s", phrase_joint(written++, count));
@@ -161,7 +166,7 @@ static void describe_failures(const LangModel *model, const Cut *cut, bool famil
             phrase_add(words, ".%s", pool->modes[cut->terms[i].mode].name);
     }
     if (count > 0)
-        phrase_add(words, " failed");
+        phrase_add(words, crashes ? " crashed" : " failed");
 }
 
 /* Of a variable's value, or of a repair. */
@@ -181,6 +186,8 @@ static Phrase describe_setting(const LangModel *model, GenFact fact, bool family
     for (size_t i = 0; i < crews.count; i++)
         phrase_add(&words, "%s%s", phrase_joint(i, crews.count),
                    name_of(&model->crews[crews.items[i]].name, family));
+    if (model->policies[fact.index].copy && !family)
+        phrase_add(&words, " in %s", model->policies[fact.index].copy);
     return words;
 }
 
@@ -236,7 +243,8 @@ Phrase cut_describe(const RewardedChain *rewarded, const Cut *cut, bool family) 
         phrase_add(&words, "%s", rewarded_describe(rewarded, cut->state, state, sizeof state));
         return words;
     }
-    describe_failures(rewarded->model, cut, family, &words);
+    describe_failures(rewarded->model, cut, family, false, &words);
+    describe_failures(rewarded->model, cut, family, true, &words);
     describe_settings(rewarded->model, cut, family, &words);
     if (cut->term_count == 0)
         describe_fresh_state(rewarded, &words);

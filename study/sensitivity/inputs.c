@@ -27,11 +27,11 @@ static Input *add_pool(Input *next, const LangPool *pool, size_t index) {
         is_uncovered |= may_be_positive(pool->modes[mode].coverage.complement);
     }
     if (fails)
-        *next++ = (Input){INPUT_FAILURE_RATE, index, &pool->name, 0};
+        *next++ = (Input){INPUT_FAILURE_RATE, index, &pool->name, .near_one = 0};
     if (is_repaired)
-        *next++ = (Input){INPUT_REPAIR_TIME, index, &pool->name, 0};
+        *next++ = (Input){INPUT_REPAIR_TIME, index, &pool->name, .is_restore = pool->is_crash};
     if (fails && is_uncovered)
-        *next++ = (Input){INPUT_UNCOVERED, index, &pool->name, common_coverage(pool)};
+        *next++ = (Input){INPUT_UNCOVERED, index, &pool->name, .near_one = common_coverage(pool)};
     return next;
 }
 
@@ -58,9 +58,9 @@ Input *inputs_list(const LangModel *model, size_t *count) {
         if (!param->is_continuous || !isfinite(param->value) || param->value == 0)
             continue;
         if (param->time_power == 0 && param->value >= NEAR_ONE && param->value < 1)
-            *next++ = (Input){INPUT_PARAMETER_COMPLEMENT, i, &param->name, param->value};
+            *next++ = (Input){INPUT_PARAMETER_COMPLEMENT, i, &param->name, .near_one = param->value};
         else
-            *next++ = (Input){INPUT_PARAMETER, i, &param->name, 0};
+            *next++ = (Input){INPUT_PARAMETER, i, &param->name, .near_one = 0};
     }
     *count = (size_t)(next - inputs);
     return inputs;

@@ -17,6 +17,7 @@ typedef struct {
     size_t index; /* of the pool or parameter */
     const LangName *name;
     double near_one; /* the coverage or parameter that it is the complement of; 0 if that is no one number */
+    bool is_restore; /* it is the repair time of the crash state of a copy of a subsystem */
 } Input;
 
 static inline bool input_is_parameter(const Input *input) {

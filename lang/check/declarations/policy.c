@@ -223,10 +223,51 @@ static void cover(Checker *checker, LangParts *covered, LangPart part) {
     *covered = (LangParts){items, covered->count + 1};
 }
 
+/* The repairs that call on a crew. */
+typedef struct {
+    uint64_t units;
+    size_t policy; /* of the last so far */
+    bool has_several_policies;
+} Workload;
+
+static void wait_for_policy(Checker *checker, LangMode *mode) {
+    LangMembers policy = {0};
+    symbols_add_member(checker, &policy, mode->policy);
+    LangLocation where = mode->repair_when ? mode->repair_when->where : checker->policies[mode->policy].where;
+    Operand both[] = {
+        {state_of_members(checker, LANG_REPAIRING, policy, where), where},
+        {mode->repair_when ? value_of_node(node_of(mode->repair_when)) : value_truth(true), where}};
+    mode->repair_when =
+        value_expr(checker, (Operand){operator_apply(checker, LANG_AND, where, both, 2), where});
+}
+
+/* Copies that share a crew may each defer their own repairs. What one defers must not hold a repairer. */
+static void release_shared_crews(Checker *checker) {
+    const LangModel *model = checker->model;
+    Workload *loads = job_alloc(&checker->job, model->crew_count, sizeof *loads);
+    for (int pass = 0; pass < 2; pass++) {
+        for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count; pool++) {
+            for (LangMode *mode = (LangMode *)pool->modes; mode < pool->modes + pool->mode_count; mode++) {
+                if (mode->crew == LANG_NONE)
+                    continue;
+                Workload *load = &loads[mode->crew];
+                if (pass == 0)
+                    *load = (Workload){load->units + pool->count, mode->policy,
+                                       load->has_several_policies ||
+                                           (load->units && load->policy != mode->policy)};
+                else if (load->has_several_policies && load->units > model->crews[mode->crew].size &&
+                         mode->policy != LANG_NONE)
+                    wait_for_policy(checker, mode);
+            }
+        }
+    }
+}
+
 void policy_finish(Checker *checker) {
     const LangModel *model = checker->model;
     for (size_t i = 0; i < model->policy_count; i++)
         check_clauses(checker, i);
+    release_shared_crews(checker);
     for (size_t pool = 0; pool < model->pool_count; pool++) {
         for (size_t mode = 0; mode < model->pools[pool].mode_count; mode++) {
             size_t policy = model->pools[pool].modes[mode].policy;

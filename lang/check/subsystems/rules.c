@@ -39,7 +39,10 @@ LangBlock rules_while_alive(Checker *checker, const Copy *copy, LangBlock block)
     if (!alive || block.count == 0)
         return block;
     LangBlock guarded = {0};
-    append(checker, &guarded, (LangAction){LANG_BRANCH, block.actions->where, .value = alive, .then = block});
+    LangLocation where = block.actions->where, last = block.actions[block.count - 1].where;
+    if (last.source == where.source && last.offset > where.offset)
+        where.length = last.offset + last.length - where.offset;
+    append(checker, &guarded, (LangAction){LANG_BRANCH, where, .value = alive, .then = block});
     return guarded;
 }
 
