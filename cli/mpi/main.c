@@ -6,8 +6,10 @@
 #include <limits.h>
 #include <mpi.h>
 #include <stdlib.h>
+#include <time.h>
 
 #define DEFAULT_PATIENCE 120.0
+#define LAST_WORDS_NANOSECONDS 200000000
 
 static bool send_message(void *data, int to, const Bytes *message) {
     const Link *link = data;
@@ -43,6 +45,8 @@ static bool receive_message(void *data, int *from, Bytes *message) {
 
 static _Noreturn void abort_all(upk_status status) {
     fflush(NULL);
+    /* The launcher drops any message that it has not yet passed on. */
+    nanosleep(&(struct timespec){.tv_nsec = LAST_WORDS_NANOSECONDS}, NULL);
     MPI_Abort(MPI_COMM_WORLD, commands_exit_status(status));
     exit(commands_exit_status(status));
 }

@@ -55,6 +55,17 @@ static void unpack_point(void *data, size_t point, Bytes *bytes) {
     answers_unpack(bytes, &((const Try *)data)->sweep->points[point]);
 }
 
+/* Under a deadline, the points that an optimiser comes to try depend on the clock. */
+static uint64_t key_of(const Study *study) {
+    uint64_t key = study->settings.seed;
+    for (size_t axis = 0; axis < study->request->axis_count; axis++) {
+        const ValueList *list = &study->request->axes[axis].list;
+        for (size_t i = 0; i < list->count; i++)
+            key = batch_key(key, list->items[i].quantity.value);
+    }
+    return key;
+}
+
 upk_status sweep_solve(const Study *study, const Question *question, Sweep *sweep, Failure *failure) {
     size_t points = study->request->point_count;
     *sweep = (Sweep){.study = study, .question = question};
@@ -73,11 +84,13 @@ upk_status sweep_solve(const Study *study, const Question *question, Sweep *swee
                    .job = solve_point,
                    .data = &try,
                    .pack = pack_point,
-                   .unpack = unpack_point};
+                   .unpack = unpack_point,
+                   .key = key_of(study)};
     upk_status status = batch_run(&batch, &study->settings, failure);
     if (status || isinf(try.seconds))
         return status;
     try.seconds = INFINITY;
+    batch.key = batch_key(batch.key, try.seconds);
     return batch_run(&batch, &study->settings, failure);
 }
 

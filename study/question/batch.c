@@ -4,6 +4,15 @@
 #include "study/question/ranks/protocol.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+uint64_t batch_key(uint64_t key, double number) {
+    const uint64_t golden_ratio = 0x9E3779B97F4A7C15;
+    uint64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    key = (key ^ bits ^ bits >> 32) * golden_ratio + 1;
+    return key ^ key >> 29;
+}
 
 /* Passes on a job's progress as the batch's. While one thread does so, the others' is dropped. */
 static bool report(void *data, const Progress *of_job) {

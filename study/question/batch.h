@@ -26,6 +26,9 @@ typedef struct {
     uint64_t key;
 } Batch;
 
+/* Takes one more number into a key. */
+uint64_t batch_key(uint64_t key, double number);
+
 /* The failure is that of the first job in order that fails, or UPK_LIMIT if the listener's budget runs out.
  */
 upk_status batch_run(const Batch *batch, const Settings *settings, Failure *failure);

@@ -7,7 +7,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     const Trial *trial;
@@ -124,15 +123,13 @@ static upk_status find_each(Trial *trial, Elasticities *found, bool *is_found, F
     found->states = gen_states(trial->base->space);
     found->is_truncated = trial->gap > 0;
     Slopes slopes = {trial, found->items, is_found};
-    uint64_t key;
-    memcpy(&key, &trial->value.value, sizeof key);
     Batch batch = {.task = "sensitivities",
                    .count = found->count,
                    .job = differentiate,
                    .data = &slopes,
                    .pack = pack_slope,
                    .unpack = unpack_slope,
-                   .key = key + found->states};
+                   .key = batch_key(batch_key(found->states, trial->value.value), trial->scale)};
     return batch_run(&batch, &trial->settings, failure);
 }
 

@@ -48,10 +48,9 @@ Bytes ranks_message(Saying kind) {
 }
 
 uint64_t ranks_digest(const Batch *batch) {
-    const uint64_t fnv_prime = 0x100000001B3;
-    uint64_t digest = batch->key * fnv_prime ^ batch->count;
+    uint64_t digest = batch_key(batch->key, (double)batch->count);
     for (const char *c = batch->task; *c; c++)
-        digest = digest * fnv_prime ^ (unsigned char)*c;
+        digest = batch_key(digest, *c);
     return digest;
 }
 
