@@ -23,10 +23,11 @@ static Phrase share_text(Estimate share) {
     return text;
 }
 
-static void write_share(FILE *out, Estimate share, double largest, const char *style) {
+static void write_share(FILE *out, const Causes *causes, Estimate share, double largest, const char *style) {
     html(out, "</td><td>");
     chart_write_bar(out, 0, share.value / largest, style);
-    html(out, "</td><td class=\"number\">%s</td></tr>\n", share_text(share).text);
+    html(out, "</td><td class=\"number\">%s%s</td></tr>\n", causes->confidence > 0 ? "~" : "",
+         share_text(share).text);
 }
 
 static void write_causes(const Report *report, const Causes *causes) {
@@ -38,7 +39,9 @@ static void write_causes(const Report *report, const Causes *causes) {
          "<p>Where the downtime of %s a year comes from.</p>\n<table "
          "class=\"ranked\">\n<thead><tr><th>Cause</th>"
          "<th></th><th class=\"number\">Share</th></tr></thead>\n<tbody>\n",
-         number_duration(report->summary.downtime, REPORT_DIGITS).text);
+         answer_marked(report->summary.mean_availability,
+                       number_duration(report->summary.downtime, REPORT_DIGITS))
+             .text);
     for (const Cause *cause = causes->items; cause < causes->items + causes->count; cause++) {
         if (cause->share.value < LEAST_SHOWN) {
             /* All shares have the same room above their lower bounds, and only once between them. */
@@ -52,14 +55,18 @@ static void write_causes(const Report *report, const Causes *causes) {
             html(out, "<small>%zu of this kind, such as %s</small>", cause->members, cause->example.text);
         else if (cause->members == 0 && cause->example.length > 0)
             html(out, "<small>many of this kind, such as %s</small>", cause->example.text);
-        write_share(out, cause->share, largest, cause->is_crash ? "other" : "main");
+        write_share(out, causes, cause->share, largest, cause->is_crash ? "other" : "main");
     }
-    if (rest.value >= LEAST_SHOWN || causes->remainder.lower < rest.lower) {
+    if (!causes->overlap && (rest.value >= LEAST_SHOWN || causes->remainder.lower < rest.lower)) {
         html(out, "<tr><td>everything else");
-        write_share(out, rest, largest, "rest");
+        write_share(out, causes, rest, largest, "rest");
     }
     html(out, "</tbody></table>\n<p class=\"note\">");
-    if (shows_combinations && report->study->model)
+    if (causes->overlap)
+        html(out,
+             "A share is of the downtime during which such a component is failed, whether or not that is the "
+             "cause. Several may be failed at once, so the shares need not add up to 100%%. ");
+    else if (shows_combinations && report->study->model)
         html(
             out,
             "A combination counts all the time for which the system is down with at least those faults; time "
@@ -77,6 +84,8 @@ upk_status section_causes(Report *report, Failure *failure) {
         return section_leave_out(report, "the bounds allow that there is no downtime at all");
     Causes causes = {0};
     upk_status status = causes_find(&report->analysis, report->summary.time, down, &causes, failure);
+    if (status == UPK_OK && causes.overlap && causes.count == 0)
+        return section_leave_out(report, "no component is seen to be failed while the system is down");
     if (status == UPK_OK)
         write_causes(report, &causes);
     return status;

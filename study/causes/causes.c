@@ -8,8 +8,10 @@
 #include "study/causes/causes.h"
 
 #include "study/causes/apart/apart.h"
+#include "study/causes/involved.h"
 #include "study/chain/engine.h"
 #include "study/chain/solver_call.h"
+#include "study/engine/variant.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -178,6 +180,8 @@ static upk_status find_groups(Analysis *analysis, const Answer *unavailability, 
 
 upk_status causes_find(Analysis *analysis, double horizon, const Answer *unavailability, Causes *causes,
                        Failure *failure) {
+    if (variant_is_needed(analysis, unavailability))
+        return involved_find(analysis, horizon, unavailability, causes, failure);
     Estimate downtime = estimate_scale(unavailability->estimate, horizon);
     Tally tally = {.settings = &analysis->settings, .horizon = horizon, .downtime = downtime.lower};
     upk_status status = find_groups(analysis, unavailability, &tally, failure);

@@ -10,13 +10,15 @@ typedef struct {
     Phrase example; /* the likeliest of several members */
     size_t members;
     bool is_crash;
-    Estimate share; /* its bounds hold */
+    Estimate share; /* its bounds hold, unless the causes have a confidence */
 } Cause;
 
 typedef struct {
     Cause items[MAX_GROUPS + 1]; /* [count], the largest first */
     size_t count;
     Estimate remainder;
+    bool overlap;      /* so there is no remainder */
+    double confidence; /* as in an Answer */
 } Causes;
 
 /* Over [0, horizon], where the analysis has given the mean `unavailability` a positive lower bound. */

@@ -1,8 +1,10 @@
 #include "study/sensitivity/elasticity.h"
 
+#include "study/engine/variant.h"
 #include "study/question/batch.h"
 #include "study/sensitivity/adjoint.h"
 #include "study/sensitivity/module_trial.h"
+#include "study/sensitivity/rerun.h"
 #include "study/sensitivity/slope.h"
 
 #include <math.h>
@@ -196,12 +198,15 @@ upk_status elasticities_find(Analysis *analysis, size_t point, Measure measure, 
     double asked = analysis->settings.relative > 0 ? analysis->settings.relative : 1e-6;
     trial.settings.relative = fmin(fmax(asked / 1000, TRIAL_TIGHTEST), 1e-6);
     upk_status status =
-        (answer->module_count > 0 ? find_on_modules : find_on_chain)(analysis, trial, found, failure);
+        variant_is_needed(analysis, answer)
+            ? rerun_find(analysis, &trial, answer->confidence > 0, found, failure)
+            : (answer->module_count > 0 ? find_on_modules : find_on_chain)(analysis, trial, found, failure);
     qsort(found->items, found->count, sizeof *found->items, largest_first);
     return status;
 }
 
 void elasticities_free(Elasticities *found) {
     free(found->items);
+    free(found->family_names);
     *found = (Elasticities){0};
 }

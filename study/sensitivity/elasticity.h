@@ -17,9 +17,10 @@ typedef struct {
 typedef struct {
     Elasticity *items; /* [count], the largest first */
     size_t count;
-    const char *why_none; /* a constant text, if `count` is 0 */
-    size_t states;        /* that they were computed on */
-    bool is_truncated;    /* those are not all the model's states */
+    const char *why_none;   /* a constant text, if `count` is 0 */
+    size_t states;          /* that they were computed on */
+    bool is_truncated;      /* those are not all the model's states */
+    LangName *family_names; /* of inputs that stand for all the components of a name; or NULL */
 } Elasticities;
 
 /* Of a measure at one time, whose `answer` the analysis, opened at sweep point `point`, has given. The result
