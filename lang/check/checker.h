@@ -126,6 +126,8 @@ Value state_repairing(Checker *checker, const Term *term, const Scope *scope);
 
 /* expect.c: terms in the places that want a certain kind of value */
 const LangExpr *expect_condition(Checker *checker, const Term *term, const Scope *scope);
+/* The same, but its formulas may be shared as heavily as the gates of a fault tree are. */
+const LangExpr *expect_structure(Checker *checker, const Term *term, const Scope *scope);
 /* The statement's `when`, which is true by default. */
 const LangExpr *expect_guard(Checker *checker, const Statement *statement, const Scope *scope);
 /* That the condition of some statement holds. NULL if there are no statements. */

@@ -115,7 +115,7 @@ static void check_up(Checker *checker) {
         model->up = value_expr(checker, (Operand){.value = value_truth(true)});
         return;
     }
-    model->up = expect_condition(checker, up->statement->value, up->scope);
+    model->up = expect_structure(checker, up->statement->value, up->scope);
     if (node_of(model->up)->reads & READS_UP) {
         job_error(&checker->job, up->statement->value->where, "'up when' cannot depend on 'up' or 'down'");
         job_hint(&checker->job, "it is what defines them; the crash state is down in any case");

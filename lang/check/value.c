@@ -19,17 +19,29 @@ static bool is_lazy(LangOp op) {
     return op == LANG_AND || op == LANG_OR || op == LANG_IF || op == LANG_SELECT;
 }
 
+static void refuse_size(Checker *checker, const Node *node) {
+    job_refuse(&checker->job, node->expr.where, "with its formulas written out, the size of this expression",
+               LANG_MAX_EXPR_SIZE);
+}
+
+const LangExpr *node_limit_size(Checker *checker, const LangExpr *expr) {
+    if (node_of(expr)->size > LANG_MAX_EXPR_SIZE)
+        refuse_size(checker, node_of(expr));
+    return expr;
+}
+
 void node_include(Checker *checker, Node *node, const LangExpr *part) {
     const Node *below = node_of(part);
     if (below->depth >= LANG_MAX_DEPTH)
         job_refuse(&checker->job, node->expr.where, "with its formulas written out, the nesting here",
                    LANG_MAX_DEPTH);
-    if (below->size > LANG_MAX_EXPR_SIZE - node->size)
-        job_refuse(&checker->job, node->expr.where,
-                   "with its formulas written out, the size of this expression", LANG_MAX_EXPR_SIZE);
+    node->arithmetic_size += part->is_condition ? 1 : below->arithmetic_size;
+    if (node->arithmetic_size > LANG_MAX_EXPR_SIZE)
+        refuse_size(checker, node);
     if (node->depth <= below->depth)
         node->depth = (uint16_t)(below->depth + 1);
-    node->size += below->size;
+    node->size =
+        node->size + below->size > LANG_MAX_EXPR_SIZE ? LANG_MAX_EXPR_SIZE + 1 : node->size + below->size;
     node->reads |= below->reads;
 }
 
@@ -43,7 +55,7 @@ Node *node_new(Checker *checker, LangOp op, LangLocation where, const Operand *o
                             .operands = exprs,
                             .operand_count = count};
     node->depth = 1;
-    node->size = 1;
+    node->size = node->arithmetic_size = 1;
     node->reads = op == LANG_UP ? READS_UP : op >= LANG_FLOW_EVENT ? READS_FLOW : 0;
     for (size_t i = 0; i < count; i++) {
         exprs[i] = delicate_operand(checker, op, value_expr(checker, operands[i]));
@@ -76,7 +88,7 @@ static size_t flatten_into(const LangExpr *expr, Operand *flat) {
 }
 
 const Node *node_flatten_if_deep(Checker *checker, const Node *node) {
-    if (node->depth < LANG_MAX_DEPTH / 2)
+    if (node->depth < LANG_MAX_DEPTH / 2 || node->size > LANG_MAX_EXPR_SIZE)
         return node;
     size_t count = flatten_into(&node->expr, NULL);
     check_spend(checker, count, node->expr.where);

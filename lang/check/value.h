@@ -33,7 +33,8 @@ struct Node {
     LangExpr expr;
     Quad number; /* of a constant, as is the next */
     const Precise *digits;
-    uint32_t size;
+    uint32_t size;            /* written out; it stops just past the limit */
+    uint32_t arithmetic_size; /* the same, with each condition in it counted as 1 */
     uint16_t depth;
     uint8_t reads, traits;
     bool is_invalid;          /* it stands in for a value that had an error */
@@ -101,6 +102,8 @@ static inline const Node *node_of(const LangExpr *expr) {
 Node *node_new(Checker *checker, LangOp op, LangLocation where, const Operand *operands, size_t count);
 /* Makes `node` stand above `part` in depth, size and what it reads. */
 void node_include(Checker *checker, Node *node, const LangExpr *part);
+/* Refuses it if it is too large to be walked as a tree. Only `up when` is spared this. */
+const LangExpr *node_limit_size(Checker *checker, const LangExpr *expr);
 /* For an associative operator: keeps a long chain such as `let s2 = s1 + x2;` within the limit on depth. */
 const Node *node_flatten_if_deep(Checker *checker, const Node *node);
 const LangExpr *node_complement(Checker *checker, const LangExpr *probability);

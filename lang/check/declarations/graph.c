@@ -91,7 +91,8 @@ Value graph_check(Checker *checker, Symbol *symbol) {
     }
     for (size_t i = 0; i < graph->edge_count; i++)
         node_include(checker, largest, graph->edges[i].present);
-    largest->size = 1; /* a graph is worked out once for a state, however often it is used */
+    largest->size = largest->arithmetic_size =
+        1; /* a graph is worked out once for a state, however often it is used */
     Value value = value_of_node(largest);
     value.origin = origin;
     return value;

@@ -198,6 +198,7 @@ static const LangTape *tape_of(Checker *checker, const LangExpr *expr) {
 }
 
 const LangExpr *delicate_protect(Checker *checker, const LangExpr *expr) {
+    node_limit_size(checker, expr);
     if (!(traits_of(expr) & IS_DELICATE) || expr->tape)
         return expr;
     if (checker->tape_steps < MAX_TAPE_STEPS) {

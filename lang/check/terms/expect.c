@@ -17,9 +17,13 @@ static Operand outside_rewards(Checker *checker, const Term *term, const Scope *
     return operand;
 }
 
-const LangExpr *expect_condition(Checker *checker, const Term *term, const Scope *scope) {
+const LangExpr *expect_structure(Checker *checker, const Term *term, const Scope *scope) {
     Value value = operator_condition(checker, outside_rewards(checker, term, scope));
     return value_expr(checker, (Operand){value, term->where});
+}
+
+const LangExpr *expect_condition(Checker *checker, const Term *term, const Scope *scope) {
+    return node_limit_size(checker, expect_structure(checker, term, scope));
 }
 
 const LangExpr *expect_guard(Checker *checker, const Statement *statement, const Scope *scope) {
