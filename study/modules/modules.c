@@ -1,5 +1,6 @@
 #include "study/modules/modules.h"
 
+#include "study/modules/split/fault_tree.h"
 #include "study/modules/until_outage.h"
 
 #include <math.h>
@@ -139,11 +140,11 @@ static upk_status find(Modules *modules, double horizon, Failure *failure) {
     const Analysis *analysis = modules->analysis;
     if (log_states_at_most(analysis->model) <= log(SMALL_MODEL) && !analysis->settings.reduces_always)
         return UPK_OK;
-    if (!partition_find(analysis->model, &modules->partition))
-        return FAIL_NO_MEMORY(failure);
-    if (modules->partition.obstacle || modules->partition.count < 2)
-        return UPK_OK;
-    upk_status status = sort_into_kinds(modules, failure);
+    upk_status status =
+        fault_tree_partition(analysis->model, &analysis->settings, &modules->partition, failure);
+    if (status || modules->partition.obstacle || modules->partition.count < 2)
+        return status;
+    status = sort_into_kinds(modules, failure);
     return status || modules->kind_count == 0 ? status : weigh(modules, horizon, failure);
 }
 
@@ -158,6 +159,16 @@ upk_status modules_of(Analysis *analysis, double horizon, Modules **modules, Fai
         modules_release(*modules);
     analysis->kept[ENGINE_MODULES] = *modules = status ? NULL : *modules;
     return status;
+}
+
+void modules_forget_if_hurried(Analysis *analysis) {
+    Modules *modules = analysis->kept[ENGINE_MODULES];
+    const FaultTree *tree = modules ? modules->partition.tree : NULL;
+    if (!tree || tree->logic.is_whole || analysis->settings.deadline == 0 ||
+        budget_left(&analysis->budget) <= 2 * tree->seconds)
+        return;
+    modules_release(modules);
+    analysis->kept[ENGINE_MODULES] = NULL;
 }
 
 upk_status modules_until_outage(Modules *own, double horizon, Modules **modules, Failure *failure) {

@@ -31,6 +31,8 @@ upk_status modules_of(Analysis *analysis, double horizon, Modules **modules, Fai
 /* Those that serve reliability and MTTF: the same, unless taking `down` as false unties them further. */
 upk_status modules_until_outage(Modules *own, double horizon, Modules **modules, Failure *failure);
 void modules_release(void *data);
+/* Has them found anew if their fault tree was given up with far less time than there is now. */
+void modules_forget_if_hurried(Analysis *analysis);
 
 /* Grows every truncated kind that can grow, as gen_grow does. */
 upk_status modules_grow(Modules *modules, double horizon, double reduction, bool *has_grown,

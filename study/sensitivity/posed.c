@@ -2,6 +2,7 @@
 
 #include "study/modules/compose/circuit.h"
 #include "study/modules/measure/measures.h"
+#include "study/modules/split/fault_tree.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -132,8 +133,8 @@ upk_status posed_change(const Modules *base, const Interner *signatures, const L
     if (status)
         return status;
     posed->owns_model = true;
-    if (!partition_find(model, &posed->modules.partition))
-        return FAIL_NO_MEMORY(failure);
+    if ((status = fault_tree_partition(model, &base->analysis->settings, &posed->modules.partition, failure)))
+        return status;
     if (!have_same_modules(&base->partition, &posed->modules.partition))
         return UPK_NOT_APPLICABLE;
     Interner changed = {0};

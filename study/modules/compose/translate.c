@@ -3,6 +3,7 @@
 #include "base/array.h"
 #include "study/diagram/automaton.h"
 #include "study/diagram/network.h"
+#include "study/modules/compose/tree_diagram.h"
 
 #include <math.h>
 
@@ -244,10 +245,30 @@ static Diagram choose(Composition *self, const LangExpr *expr) {
                                    : refuse(self, "an index that reads several modules may leave its range");
 }
 
+/* ---- A fault tree ---- */
+
+Diagram translate_atom(Composition *self, Atom atom) {
+    Diagram plain = translate(self, atom.expr);
+    return atom.is_negated ? diagram_apply(&self->diagrams, LANG_NOT, plain, plain) : plain;
+}
+
+static Diagram up_of_tree(Composition *self, const FaultTree *tree) {
+    Terms atoms = {.self = self};
+    for (uint32_t i = 0; i < tree->logic.atom_count; i++)
+        add_term(&atoms, translate_atom(self, tree->atoms[i]));
+    Diagram up = tree_diagram(&self->diagrams, &tree->logic, atoms.items, literal_not(tree->logic.root));
+    free(atoms.items);
+    return up;
+}
+
+/* ---- Any expression ---- */
+
 static Diagram translate_anew(Composition *self, const LangExpr *expr) {
     const Partition *partition = &self->modules->partition;
     if (partition->reads[expr->id] < partition->count)
         return observed_of(self, expr, partition->reads[expr->id]);
+    if (partition->tree && expr == partition->model->up)
+        return up_of_tree(self, partition->tree);
     if (expr->op >= LANG_EQUAL && expr->op <= LANG_GREATER_EQUAL)
         return compare(self, expr);
     switch (expr->op) {

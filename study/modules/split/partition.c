@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "study/diagram/network.h"
+#include "study/modules/split/fault_tree.h"
 #include "study/modules/split/regroup.h"
 #include "study/modules/split/ties.h"
 
@@ -18,6 +19,8 @@ typedef struct {
     size_t *number; /* [items]: the module of each leader, or NO_MODULE */
     bool *is_seen;  /* [expr_count] */
     bool out_of_memory;
+    const LangExpr *const *first; /* [first_count]: their modules are numbered before the rest */
+    size_t first_count;
 } Builder;
 
 bool partition_is_count(const LangExpr *expr) {
@@ -139,6 +142,8 @@ static void number_modules(Builder *builder) {
     Partition *partition = builder->partition;
     const LangModel *model = partition->model;
     Reader reader = {builder, NO_MODULE};
+    for (size_t i = 0; i < builder->first_count; i++)
+        read_expr(&reader, builder->first[i]);
     read_expr(&reader, model->up);
     for (size_t i = 0; i < model->reward_count; i++)
         read_expr(&reader, model->rewards[i].value);
@@ -284,7 +289,8 @@ static bool build(Builder *builder) {
     return !builder->out_of_memory;
 }
 
-static bool find_as_written(const LangModel *model, Partition *partition) {
+bool partition_find_as_written(const LangModel *model, const LangExpr *const *first, size_t first_count,
+                               Partition *partition) {
     *partition = (Partition){.model = model, .written = model};
     if (lang_first_item(model, LANG_CREWS) == 0)
         return true;
@@ -296,8 +302,12 @@ static bool find_as_written(const LangModel *model, Partition *partition) {
     partition->items = calloc(items, sizeof(size_t));
     partition->action_owner = calloc(ties.action_count + 1, sizeof(size_t));
     partition->reads = calloc(model->expr_count, sizeof(size_t));
-    Builder builder = {partition, &ties, calloc(items, sizeof(size_t)),
-                       .is_seen = calloc(model->expr_count, sizeof(bool))};
+    Builder builder = {partition,
+                       &ties,
+                       calloc(items, sizeof(size_t)),
+                       .is_seen = calloc(model->expr_count, sizeof(bool)),
+                       .first = first,
+                       .first_count = first_count};
     has_memory = has_memory && partition->module_of && partition->place && partition->items &&
                  partition->action_owner && partition->reads && builder.number && builder.is_seen &&
                  build(&builder);
@@ -307,22 +317,26 @@ static bool find_as_written(const LangModel *model, Partition *partition) {
     return has_memory;
 }
 
-bool partition_find(const LangModel *model, Partition *partition) {
+bool partition_regroup(Partition *partition) {
+    const LangModel *model = partition->model;
     LangModel *regrouped = NULL;
-    if (!find_as_written(model, partition))
-        return false;
     if (partition->count < 2 || partition->obstacle)
         return true;
     if (regroup(partition, &regrouped) != UPK_OK)
         return false;
     partition_free(partition);
-    bool has_memory = find_as_written(regrouped, partition);
+    bool has_memory = partition_find_as_written(regrouped, NULL, 0, partition);
     partition->written = model;
     partition->regrouped = regrouped;
     return has_memory;
 }
 
+bool partition_find(const LangModel *model, Partition *partition) {
+    return partition_find_as_written(model, NULL, 0, partition) && partition_regroup(partition);
+}
+
 void partition_free(Partition *partition) {
+    fault_tree_free(partition->tree);
     lang_model_free(partition->regrouped);
     for (size_t i = 0; partition->modules && i < partition->count; i++)
         free((void *)partition->modules[i].observed);

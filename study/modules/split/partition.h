@@ -10,6 +10,8 @@
 #define NO_MODULE SIZE_MAX
 #define MANY_MODULES (SIZE_MAX - 1)
 
+typedef struct FaultTree FaultTree;
+
 typedef struct {
     const LangModel *model; /* `written`, or `regrouped` */
     const LangModel *written;
@@ -24,10 +26,15 @@ typedef struct {
     size_t *reads;     /* [expr_count]: for all that `up` and the rewards evaluate, its module */
     Interner observed; /* (expression, module) to its index among that module's `observed` */
     size_t *items;     /* those of all modules */
+    FaultTree *tree;   /* or NULL. If there is one, the modules come in its order */
 } Partition;
 
 /* False without memory. Free the partition even then. */
 bool partition_find(const LangModel *model, Partition *partition);
+/* Its two steps. The first numbers the modules that `first` reads before the rest. */
+bool partition_find_as_written(const LangModel *model, const LangExpr *const *first, size_t first_count,
+                               Partition *partition);
+bool partition_regroup(Partition *partition);
 void partition_free(Partition *partition);
 
 /* Whether it adds up what it counts of each item, or for `repairing`, holds if that does for one. */

@@ -2,10 +2,15 @@
 
 #include <stdlib.h>
 
+/* Opening a formula at each of its uses could otherwise take time that doubles with each level. */
+enum { MOST_REOPENED = 100000 };
+
 typedef struct {
     const Partition *partition;
     LangDraft *draft;
     const LangExpr **done; /* [expr_count] */
+    bool *was_opened;      /* [expr_count] */
+    size_t reopened;       /* the operands that were listed more than once */
 } Regrouper;
 
 typedef struct {
@@ -23,19 +28,34 @@ static bool is_in_any_order(const LangExpr *expr) {
            (expr->op == LANG_SUM && partition_is_whole(expr));
 }
 
-/* Through nested uses of the same operator. With `operands` NULL it only counts. */
-static size_t list_operands(const Regrouper *self, const LangExpr *expr, Operand *operands, size_t count) {
+typedef struct {
+    Operand *items;
+    size_t count, capacity;
+} Operands;
+
+static bool may_open(Regrouper *self, const LangExpr *expr) {
+    self->reopened += self->was_opened[expr->id] ? expr->operand_count : 0;
+    bool may = !self->was_opened[expr->id] || self->reopened <= MOST_REOPENED;
+    self->was_opened[expr->id] = true;
+    return may;
+}
+
+/* Through nested uses of the same operator. */
+static void list_operands(Regrouper *self, const LangExpr *expr, Operands *list) {
     for (size_t i = 0; i < expr->operand_count; i++) {
         const LangExpr *operand = expr->operands[i];
-        if (operand->op == expr->op && reads_many(self, operand) && !operand->tape) {
-            count = list_operands(self, operand, operands, count);
+        if (operand->op == expr->op && reads_many(self, operand) && !operand->tape &&
+            may_open(self, operand)) {
+            list_operands(self, operand, list);
             continue;
         }
-        if (operands)
-            operands[count] = (Operand){operand, self->partition->reads[operand->id], count};
-        count++;
+        if (list->count == list->capacity)
+            list->items =
+                lang_draft_array(self->draft, list->items, list->count,
+                                 list->capacity = 2 * list->count + expr->operand_count, sizeof(Operand));
+        list->items[list->count] = (Operand){operand, self->partition->reads[operand->id], list->count};
+        list->count++;
     }
-    return count;
 }
 
 static int by_module(const void *left, const void *right) {
@@ -55,12 +75,14 @@ static const LangExpr *with_operands(const Regrouper *self, const LangExpr *like
 static const LangExpr *rewrite(Regrouper *self, const LangExpr *expr);
 
 static const LangExpr *group_operands(Regrouper *self, const LangExpr *expr) {
-    size_t count = list_operands(self, expr, NULL, 0), groups = 0;
-    Operand *operands = lang_draft_array(self->draft, NULL, 0, count, sizeof *operands);
+    Operands list = {0};
+    list_operands(self, expr, &list);
+    size_t count = list.count, groups = 0;
+    Operand *operands = list.items;
     const LangExpr **exprs =
         (const LangExpr **)lang_draft_array(self->draft, NULL, 0, count, sizeof(LangExpr *));
-    list_operands(self, expr, operands, 0);
-    qsort(operands, count, sizeof *operands, by_module);
+    if (count > 0)
+        qsort(operands, count, sizeof *operands, by_module);
     for (size_t first = 0, end = 0; first < count; first = end) {
         bool is_one_module = operands[first].module < self->partition->count;
         do
@@ -89,6 +111,7 @@ static void edit(LangDraft *draft, LangModel *model, void *data) {
     Regrouper *self = data;
     self->draft = draft;
     self->done = (const LangExpr **)lang_draft_array(draft, NULL, 0, model->expr_count, sizeof(LangExpr *));
+    self->was_opened = lang_draft_array(draft, NULL, 0, model->expr_count, sizeof(bool));
     LangReward *rewards =
         lang_draft_array(draft, model->rewards, model->reward_count, model->reward_count, sizeof *rewards);
     model->up = rewrite(self, model->up);

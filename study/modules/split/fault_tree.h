@@ -1,0 +1,37 @@
+/* `up` as a fault tree: gates over conditions that each read one module. */
+#ifndef STUDY_MODULES_SPLIT_FAULT_TREE_H
+#define STUDY_MODULES_SPLIT_FAULT_TREE_H
+
+#include "study/logic/logic.h"
+#include "study/modules/split/partition.h"
+#include "study/question/request/request.h"
+
+typedef struct {
+    const LangExpr *expr;
+    bool is_negated; /* the atom holds where the expression does not */
+    size_t pool;     /* if it holds just where this pool's one unit is failed; or LANG_NONE */
+} Atom;
+
+struct FaultTree {
+    Logic logic;            /* its root holds when the system is down, but for a crash */
+    Atom *atoms;            /* [logic.atom_count] */
+    bool is_independent;    /* no two atoms read the same module */
+    double seconds;         /* that were left of the budget when it was built */
+    bool has_static_chance; /* no atom ever changes, and this was found */
+    Chance static_chance;
+};
+
+/* The partition is of the model as written. `*tree` is NULL if `up` has no such form. Unless `is_needed`, it
+ * is NULL too where one diagram over the modules, in the order written, would do as well. */
+upk_status fault_tree_find(const Partition *partition, const Settings *settings, bool is_needed,
+                           FaultTree **tree, Failure *failure);
+void fault_tree_free(FaultTree *tree);
+
+/* As partition_find, but with a tree where that is worthwhile. Free the partition even after a failure. */
+upk_status fault_tree_partition(const LangModel *model, const Settings *settings, Partition *partition,
+                                Failure *failure);
+
+/* What the work on a tree's diagrams may use, with this share of the budget that is left. */
+Allowance fault_tree_allowance(const Settings *settings, double share);
+
+#endif
