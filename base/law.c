@@ -78,6 +78,18 @@ double law_cumulative_hazard(const Law *law, double time) {
     }
 }
 
+double law_hazard(const Law *law, double time) {
+    double x = (time - law->location) / law->scale;
+    if (x < 0 || (x == 0 && law->kind == LAW_LOGNORMAL))
+        return 0;
+    if (law->kind == LAW_UNIFORM)
+        return x < 1 ? 1 / (law->scale * (1 - x)) : INFINITY;
+    if (law->kind == LAW_WEIBULL)
+        return law->shape * pow(x, law->shape - 1) / law->scale;
+    double z = log(x) / law->shape;
+    return exp(normal_hazard(z) - z * z / 2 - LOG_SQRT_2_PI) / (law->shape * x * law->scale);
+}
+
 double law_time_at_hazard(const Law *law, double hazard) {
     switch (law->kind) {
     case LAW_UNIFORM: return law->location - law->scale * expm1(-hazard);

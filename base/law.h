@@ -19,6 +19,8 @@ double law_mean_square(const Law *law);
 
 /* H(t) = -log P(time > t), which keeps the digits of both tails. It may be infinite. */
 double law_cumulative_hazard(const Law *law, double time);
+/* The slope of H, for any law but a fixed time. */
+double law_hazard(const Law *law, double time);
 /* The inverse of H. Of a standard exponential draw plus H(age), it is a draw given that age. */
 double law_time_at_hazard(const Law *law, double hazard);
 double law_quantile(const Law *law, double probability);

@@ -9,6 +9,8 @@
 /* How far rounding may carry a probability, such as the rest of a sum, out of [0, 1]. */
 #define PROBABILITY_SLACK 1e-12
 #define SUM_SLACK 1e-9
+/* Rounding may carry a reward just past its declared range. */
+#define RANGE_SLACK 1e-12
 /* Between two actions a variable may leave its range, while sums on it stay exact. */
 #define MAX_STRAY 1e15
 /* Of reactions and runs of `on fail` and `on repair`, in one transition. */

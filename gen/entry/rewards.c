@@ -6,9 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Rounding may carry a reward just past its declared range. */
-#define RANGE_SLACK 1e-12
-
 typedef struct {
     size_t index; /* of a declared reward or a condition */
     double *values;

@@ -3,6 +3,7 @@
 #include "study/chain/engine.h"
 #include "study/engine/warning.h"
 #include "study/modules/engine.h"
+#include "study/simulate/engine.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,8 +17,9 @@
 #define FIRST_TRY_LEAST 0.1
 #define FIRST_TRY_MOST 1.0
 
-static const Engine *const engines[ENGINE_COUNT] = {
-    [ENGINE_MODULES] = &modules_engine, [ENGINE_CHAIN] = &chain_engine};
+static const Engine *const engines[ENGINE_COUNT] = {[ENGINE_MODULES] = &modules_engine,
+                                                    [ENGINE_CHAIN] = &chain_engine,
+                                                    [ENGINE_SIMULATION] = &simulation_engine};
 
 void analysis_use(Analysis *analysis, const Settings *settings) {
     analysis->settings = *settings;
@@ -26,8 +28,8 @@ void analysis_use(Analysis *analysis, const Settings *settings) {
 
 upk_status analysis_open(const Study *study, size_t point, Analysis *analysis, Failure *failure) {
     const Settings *settings = &study->settings;
-    bool may_warn =
-        settings->reduce && !settings->method && !settings->is_budgeted && settings->deadline == 0;
+    bool may_warn = (settings->simulates || (settings->reduce && !settings->method)) &&
+                    !settings->is_budgeted && settings->deadline == 0;
     *analysis = (Analysis){.study = study,
                            .mission = study->mission,
                            .budget = {settings->deadline, study->ran_out.text,
@@ -73,7 +75,8 @@ static bool lacks_bounds(const Answers *answers, size_t measure) {
     return false;
 }
 
-/* Both hold, so what they have in common does. The account is that of the narrower. */
+/* Where both are proved, so is what they have in common. A confidence interval may be wrong, so it is taken
+ * whole or not at all. The account is that of the narrower. */
 static upk_status merge(Answer *so_far, const Answer *next, Failure *failure) {
     bool is_trivial = so_far->states == 0 && so_far->at_limit;
     if (!so_far->is_open || (next->refused && !so_far->refused && (next->is_open || !is_trivial)))
@@ -85,8 +88,10 @@ static upk_status merge(Answer *so_far, const Answer *next, Failure *failure) {
     upk_status status = is_narrower ? answer_copy(next, so_far, failure) : UPK_OK;
     if (!earlier.refused && !next->refused) {
         const Answer *other = is_narrower ? &earlier : next;
-        so_far->estimate = estimate_intersect(so_far->estimate, other->estimate);
-        so_far->complement = estimate_intersect(so_far->complement, other->complement);
+        if (earlier.confidence == 0 && next->confidence == 0) {
+            so_far->estimate = estimate_intersect(so_far->estimate, other->estimate);
+            so_far->complement = estimate_intersect(so_far->complement, other->complement);
+        }
         so_far->is_cut_short |= other->is_cut_short && (so_far->at_limit || so_far->is_open);
     }
     return status;
@@ -121,6 +126,13 @@ static bool allow_for_chain(Analysis *analysis, bool is_needed) {
     return true;
 }
 
+/* A model that has a chain is simulated only on request, and then no other engine is asked. */
+static bool is_in_play(const Analysis *analysis, size_t engine) {
+    if (engine == ENGINE_CHAIN || engine == ENGINE_SIMULATION)
+        return analysis_must_simulate(analysis) == (engine == ENGINE_SIMULATION);
+    return !analysis->settings.simulates;
+}
+
 /* Puts the open measures to an engine. `measures` and `places` are room for them. */
 static upk_status ask(Analysis *analysis, size_t index, const Question *question, Measure *measures,
                       size_t *places, Answers *answers, Failure *failure) {
@@ -135,7 +147,7 @@ static upk_status ask(Analysis *analysis, size_t index, const Question *question
             places[open.measure_count] = i;
             measures[open.measure_count++] = question->measures[i];
         }
-    bool applies = open.measure_count > 0;
+    bool applies = open.measure_count > 0 && is_in_play(analysis, index);
     upk_status status =
         applies && engine->applies ? engine->applies(analysis, &open, &applies, failure) : UPK_OK;
     if (status || !applies)

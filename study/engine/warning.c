@@ -1,6 +1,7 @@
 #include "study/engine/warning.h"
 
 #include "study/modules/split/ties.h"
+#include "study/simulate/engine.h"
 
 #include <math.h>
 
@@ -53,7 +54,7 @@ void warn_of_long_run(void *data, double seconds) {
     if (analysis->has_modules)
         text_add(&text,
                  "\n  the model splits into modules, but they give this measure only roughly or slowly");
-    if (analysis->model)
+    if (analysis->model && !analysis_must_simulate(analysis))
         describe_ties(analysis->model, &text, &help);
     text_add(&text, "\n  hint: a looser %s is quicker, and %s stops in time with the best interval so far",
              study_option(study, OPTION_RELATIVE), study_option(study, OPTION_MAX_TIME));

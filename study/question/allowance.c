@@ -14,6 +14,19 @@ static void bound_trivially(Measure measure, double time, Answer *answer) {
         answer->estimate = (Estimate){time / 2, 0, time};
 }
 
+static upk_status cut_short(Answer *answer, bool is_missing, const char *reason, Failure *failure) {
+    answer->is_cut_short = answer->at_limit = answer->is_open = true;
+    Phrase note = {0};
+    phrase_add(&note, "%s%s", is_missing ? "nothing was solved before " : "", reason);
+    return answer_set_note(answer, note.text, failure);
+}
+
+upk_status answer_give_up(Answer *answer, Measure measure, double time, const char *reason,
+                          Failure *failure) {
+    bound_trivially(measure, time, answer);
+    return cut_short(answer, true, reason, failure);
+}
+
 upk_status answers_keep_so_far(const Question *question, upk_status status, Answers *answers,
                                Failure *failure) {
     if (!budget_is_out(question->budget) || (status && status != UPK_LIMIT))
@@ -33,10 +46,7 @@ upk_status answers_keep_so_far(const Question *question, upk_status status, Answ
                             question->times[i % answers->time_count], answer);
         else if (!answer->at_limit)
             continue;
-        answer->is_cut_short = answer->at_limit = answer->is_open = true;
-        Phrase note = {0};
-        phrase_add(&note, "%s%s", is_missing ? "nothing was solved before " : "", question->budget->reason);
-        status = answer_set_note(answer, note.text, failure);
+        status = cut_short(answer, is_missing, question->budget->reason, failure);
     }
     return status;
 }

@@ -11,4 +11,7 @@
 upk_status answers_keep_so_far(const Question *question, upk_status status, Answers *answers,
                                Failure *failure);
 
+/* For one answer of which nothing was found before the budget ran out, for that `reason`. */
+upk_status answer_give_up(Answer *answer, Measure measure, double time, const char *reason, Failure *failure);
+
 #endif

@@ -4,7 +4,7 @@
 
 #include "study/question/answer.h"
 
-enum { ENGINE_MODULES, ENGINE_CHAIN, ENGINE_COUNT };
+enum { ENGINE_MODULES, ENGINE_CHAIN, ENGINE_SIMULATION, ENGINE_COUNT };
 
 /* It serves one thread at a time. */
 typedef struct {
@@ -19,13 +19,14 @@ typedef struct {
 } Analysis;
 
 typedef struct {
-    /* Whether it is worth trying. NULL in the last engine, which takes whatever is left. */
+    /* Whether it is worth trying. NULL in one that takes whatever is left: the chain, or in its place the
+     * simulator. */
     upk_status (*applies)(Analysis *analysis, const Question *question, bool *applies, Failure *failure);
     /* The question has its times filled in. A limit that leaves an interval wide is no failure: see
-     * `at_limit`. All engines but the last refuse leniently, and may leave an answer `is_open`. The answers
+     * `at_limit`. The others refuse leniently, and may leave an answer `is_open`. The answers
      * are freed even after a failure. */
     upk_status (*solve)(Analysis *analysis, const Question *question, Answers *answers, Failure *failure);
-    void (*release)(void *kept);
+    void (*release)(void *kept); /* NULL if it keeps nothing */
 } Engine;
 
 #endif

@@ -1,0 +1,71 @@
+/* How often each state is visited, over what chance alone would give. States fall into classes, and pilot
+ * runs find how histories flow among those. */
+#ifndef STUDY_SIMULATE_SPLITTING_GUIDE_H
+#define STUDY_SIMULATE_SPLITTING_GUIDE_H
+
+#include "study/simulate/splitting/trial.h"
+
+#define MOST_CLASSES 3000
+#define MOST_DOUBLINGS 600 /* of a level */
+enum { START_CLASS };      /* stands for the time before the initial state */
+#define NO_CLASS INTERNER_FULL
+
+typedef struct {
+    double level; /* a power of 2: the histories in it stand for 1 / level each. 0 until it is set */
+    uint32_t phase;
+    bool is_down;
+
+    /* What the pilots saw. A stay lasts until the next event or mark. */
+    double stays, trunk_stays;
+    double exits; /* the moves out of it, and the ends, in all */
+
+    /* What follows from that. */
+    bool is_usual;
+    double visits; /* stays for each history */
+    double reward; /* of a stay, as a share of a history's */
+    double worth;  /* the same, of all that follows until a usual class */
+} Class;
+
+/* Of one aim in one class. */
+typedef struct {
+    double sum, squares, largest;
+} Score;
+
+typedef struct {
+    /* A class is then the states at about one distance from an outage, and not a single state. */
+    bool is_coarse;
+    bool is_full, is_short_of_memory;
+    Interner keys;
+    Class *classes; /* [MOST_CLASSES] */
+    Score *scores;  /* [classes x aim_count] */
+    size_t aim_count, score_room;
+    Interner moves; /* from a class to a class */
+    double *flows;  /* [moves] */
+    size_t flow_room;
+} Guide;
+
+/* False without memory. Free it in either case. */
+bool guide_create(const Trial *trial, bool is_coarse, Guide *guide);
+void guide_free(Guide *guide);
+
+uint32_t guide_find(const Guide *guide, uint64_t key); /* or NO_CLASS */
+/* The rest is for the pilots, and passes over NO_CLASS. */
+uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool is_down);
+/* `to` is NO_CLASS for an end. */
+void guide_note_move(Guide *guide, uint32_t from, uint32_t to, double likelihood);
+void guide_note_score(Guide *guide, uint32_t from, size_t aim, double likelihood, double score);
+
+/* For each history. */
+typedef struct {
+    double stays;        /* of the trunk */
+    double path;         /* the stays in unusual classes on the way to a typical score */
+    double plain_spread; /* the relative variance without splitting */
+    double most_worth;   /* of any class or score */
+    bool has_every_aim;  /* each has scored */
+    size_t work;         /* of finding this */
+} Outlook;
+
+/* Fills in what follows from the pilots. False without memory. */
+bool guide_infer(Guide *guide, const Trial *trial, Outlook *outlook);
+
+#endif

@@ -1,0 +1,21 @@
+/* Short runs that set a trial's levels, or find that it needs none. No estimate uses their histories. */
+#ifndef STUDY_SIMULATE_SPLITTING_PILOTS_H
+#define STUDY_SIMULATE_SPLITTING_PILOTS_H
+
+#include "study/simulate/splitting/walker.h"
+
+typedef struct {
+    bool has_wandered; /* the trial cannot regenerate, and nothing else is set */
+    bool splits;
+    Guide guide;
+    double history_cost; /* predicted nanoseconds */
+    double history_stays;
+    uint8_t *seen; /* [gauges], the caller's; the pilots add to it as a walker does */
+} Tactic;
+
+/* They draw from `random`, and take at most about `seconds` of counted work. Free the guide even after a
+ * failure. */
+upk_status pilots_run(const Trial *trial, const Listener *listener, Random random, double seconds,
+                      Tactic *tactic, Failure *failure);
+
+#endif
