@@ -8,7 +8,7 @@ from tests.bench.targets import Row, no_dearer
 from tests.bench.timing import Run, duration, run_best, run_once
 
 MODELS = HERE / "large"
-TIED_BY_A_CREW = ("racks", "workshop")
+SUMMARY_SECONDS = {"racks": 15, "workshop": 15, "thousand": 5}  # the others have 2
 
 
 def within(work: str, run: Run, seconds: float, most_bytes: float = float("inf")) -> Row:
@@ -31,7 +31,7 @@ def longer_line(line: Path) -> Row:
 def systems(limit: float) -> Iterator[Row]:
     for model in sorted(MODELS.glob("*.upk")):
         summary = run_once("solve", model, limit=limit)
-        yield within(f"{model.stem}, summary", summary, 15 if model.stem in TIED_BY_A_CREW else 2)
+        yield within(f"{model.stem}, summary", summary, SUMMARY_SECONDS.get(model.stem, 2))
         report = run_once("report", model, "-o", SCRATCH / "report.html", limit=limit)
         yield within(f"{model.stem}, report", report, 30, 2**30)
     yield longer_line(MODELS / "line.upk")

@@ -277,7 +277,8 @@ class Step:
                         self.state[inner.path, PHASE] = REPAIRING
             else:
                 move = self.fail if verb.startswith("fail") else self.repair
-                for unit in (u for item in found for u in (item.units if isinstance(item, Copy) else [item])):
+                units = [u for item in found for u in (item.units if isinstance(item, Copy) else [item])]
+                for unit in sorted(units, key=lambda unit: len(unit[0].outwards)):  # from the outside in
                     move(*unit, 99 if verb.endswith("all") else 1)
 
     def react(self):

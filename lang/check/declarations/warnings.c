@@ -22,9 +22,11 @@ static void warn_of_crews_and_policies(Checker *checker, const bool *is_crew_use
     const LangModel *model = checker->model;
     for (size_t i = 0; i < model->crew_count; i++) {
         if (!is_crew_used[i]) {
+            const Copy *owner = checker->declared[STATEMENT_CREW].items[i]->family->copy;
             job_warn(&checker->job, model->crews[i].name.where, "no repair uses the crew '%s'",
                      model->crews[i].name.text);
-            job_hint(&checker->job, "add 'by %s' to a 'repair' clause", model->crews[i].name.text);
+            job_hint(&checker->job, "add 'by %s' to a 'repair' clause",
+                     model->crews[i].name.text + (owner->parent ? strlen(owner->symbol->text) + 1 : 0));
         }
     }
     for (size_t i = 0; i < model->policy_count; i++)

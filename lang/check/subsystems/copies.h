@@ -92,6 +92,8 @@ Value readings_any_works(Checker *checker, LangParts parts, LangLocation where);
 
 /* ---- rules.c: a copy's crash, dormancy and initial states ---- */
 
+/* To a block that is empty, or that only this has made. */
+void rules_append(Checker *checker, LangBlock *block, LangBlock more);
 /* What `crash;` does in a copy. */
 LangBlock rules_crash(Checker *checker, Copy *copy);
 /* The same actions, which do nothing while the copy is crashed. */
@@ -101,5 +103,9 @@ void rules_cover_pool(Checker *checker, const Symbol *symbol, LangPool *pool);
 /* After the model's own initial states. Adds those of the copies, works out what nothing has asked for, and
  * lists the copies in the model. */
 void rules_finish(Checker *checker);
+
+/* ---- schedules.c ---- */
+
+void schedules_join_copies(Checker *checker);
 
 #endif

@@ -162,8 +162,9 @@ static Value value_in(Checker *checker, Copy *copy, const Term *reference, const
     if (member == reference && state_of(checker, copy, member, &value))
         return value;
     Family *family = symbols_own_family(copy, SPACE_VALUES, member->text);
-    if (!family)
-        family = symbols_own_family(copy, SPACE_REWARDS, member->text);
+    Family *reward = symbols_own_family(copy, SPACE_REWARDS, member->text);
+    if (reward && (!family || family->is_parameter))
+        family = reward;
     if (family)
         return names_in_family(checker, family, reference, scope);
     report_missing(checker, copy, member, "a value");

@@ -7,7 +7,7 @@ static void append(Checker *checker, LangBlock *block, LangAction action) {
     *block = (LangBlock){actions, block->count + 1};
 }
 
-static void append_all(Checker *checker, LangBlock *block, LangBlock more) {
+void rules_append(Checker *checker, LangBlock *block, LangBlock more) {
     check_spend(checker, more.count, checker->job.focus);
     for (size_t i = 0; i < more.count; i++)
         append(checker, block, more.actions[i]);
@@ -114,7 +114,7 @@ static void add_starts_within(Checker *checker, const Copy *outer, LangBlock *bl
             continue;
         size_t count = 0;
         const LangInitial *initials = behaviour_initials(checker, copy->initial_rules, &count);
-        append_all(checker, block, draw_among(checker, initials, count));
+        rules_append(checker, block, draw_among(checker, initials, count));
     }
 }
 
@@ -124,14 +124,17 @@ static void start_copies(Checker *checker) {
     LangInitial *initials = (LangInitial *)checker->model->initials;
     for (size_t i = 0; starts.count && i < checker->model->initial_count; i++) {
         LangBlock body = {0};
-        append_all(checker, &body, starts);
-        append_all(checker, &body, initials[i].body);
+        rules_append(checker, &body, starts);
+        rules_append(checker, &body, initials[i].body);
         initials[i].body = body;
     }
 }
 
 void rules_finish(Checker *checker) {
+    if (!checker->has_copies)
+        return;
     start_copies(checker);
+    schedules_join_copies(checker);
     Symbols symbols = checker->declared[STATEMENT_COPIES];
     LangCopy *copies = job_alloc(&checker->job, symbols.count, sizeof *copies);
     for (size_t i = 0; i < symbols.count; i++) {

@@ -1,0 +1,59 @@
+/* The copies of one `every` that fall due together run as one step. As separate steps they would have an
+ * order, which would tell like copies apart. */
+#include "lang/check/checker.h"
+
+/* Laid out without padding, since its bytes are hashed. */
+typedef struct {
+    const Statement *statement;
+    double period;
+} Timing;
+
+typedef struct {
+    Timing timing;
+    const Copy *last_copy;
+    size_t turn;       /* how many of these that copy has had, as a loop can repeat the statement */
+    LangMembers steps; /* the schedule for each turn */
+    UT_hash_handle hh;
+} Joint;
+
+/* The schedule that it joins, which is `next` if it is the first of its kind. */
+static size_t step_for(Checker *checker, Joint **joints, const Copy *copy, Timing timing, size_t next) {
+    Joint *joint = NULL;
+    HASH_FIND(hh, *joints, &timing, sizeof timing, joint);
+    if (!joint) {
+        joint = job_alloc(&checker->job, 1, sizeof *joint);
+        joint->timing = timing;
+        HASH_ADD(hh, *joints, timing, sizeof timing, joint);
+    }
+    joint->turn = joint->last_copy == copy ? joint->turn + 1 : 0;
+    joint->last_copy = copy;
+    if (joint->turn == joint->steps.count)
+        symbols_add_member(checker, &joint->steps, next);
+    return joint->steps.items[joint->turn];
+}
+
+void schedules_join_copies(Checker *checker) {
+    LangModel *model = checker->model;
+    Placements placements = checker->rules[STATEMENT_EVERY];
+    for (size_t i = 0; i < placements.count; i++)
+        if (placements.items[i].statement->target || placements.items[i].statement->low)
+            return;
+    LangSchedule *joined = job_alloc(&checker->job, placements.count, sizeof *joined);
+    Joint *joints = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < placements.count; i++) {
+        const LangSchedule *own = &model->schedules[i];
+        const Copy *copy = copies_around(checker, placements.items[i].scope);
+        Timing timing = {placements.items[i].statement, own->period};
+        if (!copy->parent) /* no copy may pass one of the model's own */
+            joints = NULL;
+        size_t step = copy->parent ? step_for(checker, &joints, copy, timing, count) : count;
+        if (step == count) {
+            joined[count] = *own;
+            joined[count++].body = (LangBlock){0};
+        }
+        rules_append(checker, &joined[step].body, own->body);
+    }
+    model->schedules = joined;
+    model->schedule_count = count;
+}
