@@ -110,8 +110,9 @@ uint32_t gen_failed(const GenSpace *space, uint32_t state, size_t pool, size_t m
 /* The initial value, in all but plain states. */
 int32_t gen_variable(const GenSpace *space, uint32_t state, size_t variable);
 
-/* The rate from `state` to the crash state, by cause: an uncovered fault of each pool, or each event. The
- * arrays have an entry for each pool and each event of the model. Like pools or events get equal shares. */
+/* The rate from `state` to the crash state, by cause. `by_pool` is for each pool's uncovered faults and
+ * hooks, and `by_event` has an entry for each event and then for each reaction. Like ones get equal shares.
+ */
 upk_status gen_crash_rates(GenSpace *space, uint32_t state, double *by_pool, double *by_event,
                            Failure *failure);
 

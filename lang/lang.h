@@ -540,6 +540,8 @@ void lang_action_footprint(const LangModel *model, const LangAction *action, con
 /* It evaluates its operands, and the expressions of the `up` or the graph that it names. */
 void lang_expr_footprint(const LangModel *model, const LangExpr *expr, const LangFootprint *footprint);
 
+bool lang_block_may_crash(LangBlock block);
+
 /* Whether nothing but reactions and policies can make the start differ from the fresh state. */
 bool lang_starts_fresh(const LangModel *model);
 

@@ -213,11 +213,12 @@ upk_status gen_crash_rates(GenSpace *space, uint32_t state, double *by_pool, dou
         return error_in_state(space, worker->machine, state);
     for (size_t i = 0; i < space->model->pool_count; i++)
         by_pool[i] = worker->machine->frame[space->program->pool_crash_tally + i];
-    for (size_t i = 0; i < space->model->event_count; i++)
+    for (size_t i = 0; i < space->model->event_count + space->model->reaction_count; i++)
         by_event[i] = worker->machine->frame[space->program->event_crash_tally + i];
     if (gen_has_symmetry(space)) {
         share_equally(space->program->symmetry, LANG_POOLS, by_pool);
         share_equally(space->program->symmetry, LANG_EVENTS, by_event);
+        share_equally(space->program->symmetry, LANG_REACTIONS, by_event + space->model->event_count);
     }
     return UPK_OK;
 }

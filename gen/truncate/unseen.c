@@ -105,32 +105,36 @@ static double most_moves(const LangModel *model, LangBlock block, const LangExpr
     return moves;
 }
 
-/* Whether a hook, or a reaction, may move units as the flow counts them. */
-static bool hooks_move(const LangModel *model, const LangExpr *flow) {
+/* Of one run of any hook, or of any reaction. */
+static double most_hook_moves(const LangModel *model, const LangExpr *flow) {
+    double moves = 0;
     for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count; pool++)
         for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++)
-            if (most_moves(model, mode->on_fail, flow) > 0 || most_moves(model, mode->on_repair, flow) > 0)
-                return true;
-    return false;
+            moves = fmax(moves, fmax(most_moves(model, mode->on_fail, flow),
+                                     most_moves(model, mode->on_repair, flow)));
+    return moves;
 }
 
-static bool reactions_move(const LangModel *model, const LangExpr *flow) {
+static double most_reaction_moves(const LangModel *model, const LangExpr *flow) {
+    double moves = 0;
     for (size_t i = 0; i < model->reaction_count; i++)
-        if (most_moves(model, model->reactions[i].body, flow) > 0)
-            return true;
-    return false;
+        moves = fmax(moves, most_moves(model, model->reactions[i].body, flow));
+    return moves;
 }
 
 /* While hooks and reactions move the `units` one way only, a transition lets them move each once, and once
- * more whenever an event's own actions move it back. A hook that repairs may come between two failures. */
+ * more whenever an event's own actions move it back. Otherwise, and where a hook repairs between two
+ * propagations, there is only the limit on their runs. */
 static double most_cascade_flow(RangeFinder *ranges, const LangExpr *flow, double units) {
     const LangModel *model = ranges->model;
     LangExpr fails = {.op = LANG_FLOW_FAIL, .parts = flow->parts},
              repairs = {.op = LANG_FLOW_REPAIR, .parts = flow->parts};
-    bool may_fail = hooks_move(model, &fails) || reactions_move(model, &fails);
-    bool may_repair = reactions_move(model, &repairs);
-    if (hooks_move(model, &repairs) || (may_fail && may_repair))
-        return INFINITY;
+    bool may_fail = most_hook_moves(model, &fails) > 0 || most_reaction_moves(model, &fails) > 0;
+    bool may_repair = most_reaction_moves(model, &repairs) > 0;
+    if (most_hook_moves(model, &repairs) > 0 || (may_fail && may_repair)) {
+        double each = sum_upward(units, fmax(most_hook_moves(model, flow), most_reaction_moves(model, flow)));
+        return product_upward(product_upward(MAX_CASCADE, each), most_transitions(ranges, LANG_NONE));
+    }
     if (!(flow->op == LANG_FLOW_FAIL ? may_fail : may_repair))
         return 0;
     double rate = product_upward(units, most_transitions(ranges, LANG_NONE));

@@ -206,6 +206,8 @@ LangBlock actions_check(Checker *checker, Statements statements, const Scope *sc
 /* At least one. */
 const LangInitial *behaviour_initials(Checker *checker, Placements placements, size_t *count);
 void behaviour_check(Checker *checker);
+/* After the components and the events are complete. */
+void shocks_check(Checker *checker);
 void warnings_note_failure(Checker *checker, LangParts parts);
 void warnings_give(Checker *checker);
 

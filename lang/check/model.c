@@ -219,6 +219,7 @@ static void check_model(void *data) {
     behaviour_check(checker);
     rules_finish(checker);
     policy_finish(checker);
+    shocks_check(checker);
     mentions_report_unknown(checker);
     if (checker->job.error_count)
         return;

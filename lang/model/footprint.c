@@ -160,3 +160,11 @@ bool lang_starts_fresh(const LangModel *model) {
             return false;
     return model->initial_count == 1 && model->initials[0].body.count == 0;
 }
+
+bool lang_block_may_crash(LangBlock block) {
+    for (size_t i = 0; i < block.count; i++)
+        if (block.actions[i].kind == LANG_CRASH || lang_block_may_crash(block.actions[i].then) ||
+            lang_block_may_crash(block.actions[i].otherwise))
+            return true;
+    return false;
+}

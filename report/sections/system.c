@@ -27,6 +27,12 @@ static void add_mean(Phrase *words, const LangExpr *rate) {
         phrase_add(words, "%s", rate->value > 0 ? section_time_text(1 / rate->value).text : "for ever");
 }
 
+static void add_pace(Phrase *words, LangPace pace) {
+    add_mean(words, pace.rate);
+    if (pace.stages > 1)
+        phrase_add(words, " in %u stages", pace.stages);
+}
+
 /* `complement` may be NULL. */
 static void add_percent(Phrase *words, const LangExpr *probability, const LangExpr *complement) {
     if (!lang_is_constant(probability))
@@ -74,17 +80,35 @@ static void add_modes(Phrase *words, const LangPool *pool) {
 static Phrase describe_failure(const LangPool *pool) {
     Phrase words = {0};
     if (pool->fail.rate && !is_constant(pool->fail.rate, 0))
-        add_mean(&words, pool->fail.rate);
+        add_pace(&words, pool->fail);
     else
         phrase_add(&words, "does not fail by itself");
     if (pool->standby.rate && !is_constant(pool->standby.rate, 0)) {
         phrase_add(&words, "; on standby ");
-        add_mean(&words, pool->standby.rate);
+        add_pace(&words, pool->standby);
     }
     if (pool->dormant)
         phrase_add(&words, "; at times dormant");
+    if (lang_may_start_failed(pool)) {
+        double failed = 0;
+        for (size_t m = 0; m < pool->mode_count; m++)
+            failed += pool->modes[m].initially_failed;
+        phrase_add(&words, "; starts failed with probability %s",
+                   number_given_percent(failed, pool->initially_working).text);
+    }
     add_modes(&words, pool);
     return words;
+}
+
+/* Any of them may repair. */
+static bool has_actions(const LangModel *model) {
+    size_t count = model->reaction_count + model->schedule_count;
+    for (size_t i = 0; i < model->event_count && count == 0; i++)
+        count += !model->events[i].is_shock;
+    for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count && count == 0; pool++)
+        for (size_t m = 0; m < pool->mode_count; m++)
+            count += pool->modes[m].on_fail.count + pool->modes[m].on_repair.count;
+    return count > 0;
 }
 
 static Phrase describe_repair(const LangModel *model, const LangPool *pool) {
@@ -94,18 +118,18 @@ static Phrase describe_repair(const LangModel *model, const LangPool *pool) {
         if (mode->name)
             phrase_add(&words, "%s: ", mode->name);
         if (!mode->repair.rate || is_constant(mode->repair.rate, 0)) {
-            phrase_add(&words, model->event_count + model->schedule_count ? "none of its own" : "never");
+            phrase_add(&words, has_actions(model) ? "none of its own" : "never");
             continue;
         }
-        add_mean(&words, mode->repair.rate);
-        if (mode->repair.stages > 1)
-            phrase_add(&words, " in %u stages", mode->repair.stages);
+        add_pace(&words, mode->repair);
         if (mode->crew != LANG_NONE)
             phrase_add(&words, " by %s", model->crews[mode->crew].name.text);
         if (mode->priority != 0)
             phrase_add(&words, ", priority %d", mode->priority);
         if (mode->policy != LANG_NONE)
             phrase_add(&words, ", deferred");
+        if (mode->repair_when)
+            phrase_add(&words, ", on a condition");
     }
     return words;
 }
@@ -217,10 +241,12 @@ static void write_quoted(FILE *out, const char *before, LangLocation where) {
     free(text);
 }
 
-static void write_pace(FILE *out, const char *before, const LangExpr *rate) {
+static void write_pace(FILE *out, const char *before, LangPace pace) {
     Phrase mean = {0};
-    add_mean(&mean, rate);
-    html(out, "%s%s%s", before, mean.text, lang_is_constant(rate) ? " on average" : "");
+    add_mean(&mean, pace.rate);
+    html(out, "%s%s%s", before, mean.text, lang_is_constant(pace.rate) ? " on average" : "");
+    if (pace.stages > 1)
+        html(out, ", in %zu stages", (size_t)pace.stages);
 }
 
 static void write_policy(FILE *out, const LangModel *model, const LangPolicy *policy, size_t more) {
@@ -232,11 +258,11 @@ static void write_policy(FILE *out, const LangModel *model, const LangPolicy *po
     if (policy->until)
         write_quoted(out, " until ", policy->until->where);
     if (policy->after.rate)
-        write_pace(out, policy->until ? ", or else for " : " for ", policy->after.rate);
+        write_pace(out, policy->until ? ", or else for " : " for ", policy->after);
     if (!policy->until && !policy->after.rate)
         html(out, " until an action starts it");
     if (policy->delay.rate)
-        write_pace(out, ". From the call to the start of work takes ", policy->delay.rate);
+        write_pace(out, ". From the call to the start of work takes ", policy->delay);
     html(out, ". Work goes on until all is mended");
     if (policy->stop)
         write_quoted(out, ", or until ", policy->stop->where);
@@ -281,8 +307,8 @@ static void write_copy(FILE *out, const LangModel *model, const LangCopy *copy, 
         write_quoted(out, "when ", copy->condition->where);
     else
         html(out, "unless it has crashed");
-    const LangExpr *restore = copy->crash != LANG_NONE ? model->pools[copy->crash].modes->repair.rate : NULL;
-    if (restore) {
+    LangPace restore = copy->crash != LANG_NONE ? model->pools[copy->crash].modes->repair : (LangPace){0};
+    if (restore.rate) {
         html(out, ". After a crash of its own, restoring <code>%s</code> as new", copy->name.text);
         write_pace(out, " takes ", restore);
     } else if (copy->crash != LANG_NONE) {
@@ -307,6 +333,8 @@ static void write_events(FILE *out, const LangModel *model) {
     size_t count = 0;
     bool has_more = false;
     for (size_t i = 0; i < model->event_count && !has_more; i++) {
+        if (model->events[i].is_shock)
+            continue;
         size_t known = 0;
         while (known < count && strcmp(names[known], model->events[i].name.base) != 0)
             known++;
@@ -314,10 +342,86 @@ static void write_events(FILE *out, const LangModel *model) {
         if (known == count && !has_more)
             names[count++] = model->events[i].name.base;
     }
-    html(out, "<li>The model's text defines the %s ", model->event_count > 1 ? "events" : "event");
+    if (count == 0)
+        return;
+    html(out, "<li>The model's text defines the %s ",
+         model->event_count > 1 && !model->events[1].is_shock ? "events" : "event");
     for (size_t i = 0; i < count; i++)
         html(out, "%s<code>%s</code>", phrase_joint(i, count + has_more), names[i]);
     html(out, "%s.</li>\n", has_more ? " and more" : "");
+}
+
+static bool is_same_place(LangLocation a, LangLocation b) {
+    return a.source == b.source && a.offset == b.offset;
+}
+
+static void write_actions(FILE *out, LangBlock block) {
+    size_t k = 0;
+    for (; k < block.count && k < MAX_QUOTED; k++) {
+        if (k > 0 &&
+            is_same_place(block.actions[k].where, block.actions->where)) /* a loop, or the next copy */
+            break;
+        write_quoted(out, k ? ", " : ": ", block.actions[k].where);
+    }
+    html(out, "%s.</li>\n", k == MAX_QUOTED && block.count > k ? " and more" : "");
+}
+
+/* Returns how many rules it wrote. */
+static size_t write_clauses_of_mode(FILE *out, const LangPool *pool, const LangMode *mode) {
+    Phrase name = {0};
+    phrase_add(&name, "%s%s%s", pool->name.base, mode->name ? "." : "", mode->name ? mode->name : "");
+    if (mode->repair_when) {
+        html(out, "<li>The repair of <code>%s</code> advances only", name.text);
+        write_quoted(out, " while ", mode->repair_when->where);
+        html(out, ".</li>\n");
+    }
+    for (int is_repair = 0; is_repair < 2; is_repair++) {
+        LangBlock hook = is_repair ? mode->on_repair : mode->on_fail;
+        if (hook.count == 0)
+            continue;
+        html(out, "<li>Each time a unit of <code>%s</code> %s", name.text,
+             is_repair ? "is repaired" : "fails");
+        write_actions(out, hook);
+    }
+    return (size_t)(mode->repair_when != NULL) + (mode->on_fail.count > 0) + (mode->on_repair.count > 0);
+}
+
+/* The first component of each statement speaks for all that a loop makes of it. */
+static void write_clauses(FILE *out, const LangModel *model) {
+    for (size_t i = 0, rows = 0; i < model->pool_count && rows < MAX_ROWS; i++) {
+        const LangPool *pool = &model->pools[i];
+        for (size_t m = 0;
+             m < pool->mode_count && (i == 0 || !is_same_place(pool[-1].name.where, pool->name.where)); m++)
+            rows += write_clauses_of_mode(out, pool, &pool->modes[m]);
+    }
+}
+
+static void write_reactions(FILE *out, const LangModel *model) {
+    const LangReaction *written[MAX_ROWS];
+    size_t rows = 0;
+    for (size_t i = 0; i < model->reaction_count && rows < MAX_ROWS; i++) {
+        const LangReaction *reaction = written[rows] = &model->reactions[i];
+        size_t row = 0;
+        while (!is_same_place(written[row]->where, reaction->where))
+            row++;
+        if (row < rows)
+            continue;
+        rows++;
+        html(out, "<li>");
+        write_quoted(out, "At once, whenever ", reaction->where);
+        write_actions(out, reaction->body);
+    }
+}
+
+static void write_shocks(FILE *out, const LangModel *model) {
+    for (size_t i = 0, rows = 0; i < model->event_count && rows < MAX_ROWS; i++) {
+        if (!model->events[i].is_shock)
+            continue;
+        html(out, "<li>A %s fails them all at once", model->events[i].name.text);
+        write_pace(out, ", after ", model->events[i].pace);
+        html(out, ". Their mean lives above are for their other failures.</li>\n");
+        rows++;
+    }
 }
 
 static void write_rules(FILE *out, const LangModel *model) {
@@ -335,21 +439,17 @@ static void write_rules(FILE *out, const LangModel *model) {
     write_policies(out, model);
     for (size_t i = 0; i < model->schedule_count && i < MAX_ROWS; i++) {
         html(out, "<li>At exact intervals of %s", section_input_text(model->schedules[i].period, 1).text);
-        const LangAction *actions = model->schedules[i].body.actions;
-        for (size_t k = 0; k < model->schedules[i].body.count && k < MAX_QUOTED; k++) {
-            if (k > 0 && actions[k].where.offset == actions->where.offset) /* a loop, or the next copy */
-                break;
-            write_quoted(out, k ? ", " : ": ", actions[k].where);
-        }
-        html(out, ".</li>\n");
+        write_actions(out, model->schedules[i].body);
     }
     if (model->restore.rate) {
         html(out, "<li>");
-        write_pace(out, "After a crash, restoring the whole system as new takes ", model->restore.rate);
+        write_pace(out, "After a crash, restoring the whole system as new takes ", model->restore);
         html(out, ".</li>\n");
     }
-    if (model->event_count > 0)
-        write_events(out, model);
+    write_clauses(out, model);
+    write_reactions(out, model);
+    write_shocks(out, model);
+    write_events(out, model);
     html(out,
          "<li>Lives and other random times are exponential, or Erlang where they have stages.</li>\n</ul>\n");
 }

@@ -108,7 +108,8 @@ static upk_status time_crash_state(const Tally *tally, Estimate *hours, Failure 
     double *is_crash = calloc(gen_states(tally->rewarded->space), sizeof *is_crash);
     if (!is_crash)
         return FAIL_NO_MEMORY(failure);
-    is_crash[groups_find_crash(tally->rewarded->space)] = 1;
+    for (uint32_t state = 0; state < gen_states(tally->rewarded->space); state++)
+        is_crash[state] = groups_is_crash(tally->rewarded->space, state);
     const double *reward = is_crash;
     question.rewards = &reward;
     upk_status status = call_estimate(tally->rewarded, tally->settings, &question, hours, failure);
@@ -163,7 +164,10 @@ static void share_out(const Tally *tally, Estimate downtime, Causes *causes) {
         *cause = (Cause){
             .is_crash = true,
             .share = bounded_share(tally->unprompted.value / downtime.value, unprompted, unexplained)};
-        phrase_add(&cause->name, "crash by schedule, or from the start");
+        phrase_add(&cause->name, "%s",
+                   tally->rewarded && tally->rewarded->model->restore.stages > 1
+                       ? "crash, of any cause"
+                       : "crash by schedule, or from the start");
         rest -= cause->share.value;
     }
     causes->remainder = bounded_share(rest, lower[count] + lower[count + 1], unexplained);

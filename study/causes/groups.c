@@ -32,9 +32,13 @@ double groups_crash_stay(double restore_rate, double hours) {
     return restore_rate > 0 ? -expm1(-restore_rate * hours) / restore_rate : hours;
 }
 
+bool groups_is_crash(const GenSpace *space, uint32_t state) {
+    return space && gen_kind(space, state) == GEN_STATE_CRASH;
+}
+
 uint32_t groups_find_crash(const GenSpace *space) {
     for (uint32_t state = 0; space && state < gen_states(space); state++)
-        if (gen_kind(space, state) == GEN_STATE_CRASH)
+        if (groups_is_crash(space, state))
             return state;
     return UPK_NO_STATE;
 }
@@ -42,7 +46,10 @@ uint32_t groups_find_crash(const GenSpace *space) {
 static double restore_rate(const upk_chain *chain, uint32_t crash) {
     const uint32_t *target;
     const double *rate;
-    return upk_chain_row(chain, crash, &target, &rate) > 0 ? rate[0] : 0;
+    double sum = 0;
+    for (size_t i = upk_chain_row(chain, crash, &target, &rate); i-- > 0;)
+        sum += rate[i];
+    return sum;
 }
 
 static bool may_crash(const Search *search, uint32_t state) {
@@ -74,16 +81,60 @@ static upk_status weigh_sources(Search *search, double stay, Failure *failure) {
     return UPK_OK;
 }
 
-const LangName *groups_source_name(const LangModel *model, size_t source) {
-    return source < model->pool_count ? &model->pools[source].name
-                                      : &model->events[source - model->pool_count].name;
+size_t groups_source_count(const LangModel *model) {
+    return model->pool_count + model->event_count + model->reaction_count;
+}
+
+/* NULL for a reaction. */
+static const LangName *name_of(const LangModel *model, size_t source) {
+    if (source < model->pool_count)
+        return &model->pools[source].name;
+    return source - model->pool_count < model->event_count ? &model->events[source - model->pool_count].name
+                                                           : NULL;
+}
+
+static LangLocation place_of_reaction(const LangModel *model, size_t source) {
+    return model->reactions[source - model->pool_count - model->event_count].where;
+}
+
+Phrase groups_source_name(const LangModel *model, size_t source) {
+    Phrase words = {0};
+    if (name_of(model, source))
+        phrase_add(&words, "%s", name_of(model, source)->text);
+    else
+        phrase_add(&words, "the reaction on line %zu",
+                   lang_position_of(place_of_reaction(model, source)).line);
+    return words;
+}
+
+bool groups_are_one_family(const LangModel *model, size_t source, size_t other) {
+    const LangName *name = name_of(model, source), *other_name = name_of(model, other);
+    if (name && other_name)
+        return (source < model->pool_count) == (other < model->pool_count) &&
+               strcmp(name->base, other_name->base) == 0;
+    if (name || other_name)
+        return false;
+    LangLocation a = place_of_reaction(model, source), b = place_of_reaction(model, other);
+    return a.source == b.source && a.offset == b.offset;
+}
+
+static const char *kind_of_source(const LangModel *model, size_t source) {
+    if (source >= model->pool_count)
+        return model->events[source - model->pool_count].is_shock ? "uncovered" : "crash by event";
+    const LangPool *pool = &model->pools[source];
+    bool hook_crashes = false;
+    for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++)
+        hook_crashes |= lang_block_may_crash(mode->on_fail) || lang_block_may_crash(mode->on_repair);
+    return hook_crashes ? "crash set off by" : "uncovered fault of";
 }
 
 Phrase groups_describe_source(const LangModel *model, size_t source, bool family) {
-    const LangName *name = groups_source_name(model, source);
+    const LangName *name = name_of(model, source);
     Phrase words = {0};
-    phrase_add(&words, "%s %s", source < model->pool_count ? "uncovered fault of" : "crash by event",
-               family ? name->base : name->text);
+    if (name)
+        phrase_add(&words, "%s %s", kind_of_source(model, source), family ? name->base : name->text);
+    else
+        phrase_add(&words, "crash by %s", groups_source_name(model, source).text);
     return words;
 }
 
@@ -146,7 +197,7 @@ static void add_suspect(Search *search, const Member *first, CauseGroups *groups
     if (first->cut)
         group->example = cut_describe(search->rewarded, first->cut, false);
     else
-        phrase_add(&group->example, "%s", groups_source_name(search->rewarded->model, first->source)->text);
+        phrase_add(&group->example, "%s", groups_source_name(search->rewarded->model, first->source).text);
     groups->count++;
 }
 
@@ -189,7 +240,7 @@ static upk_status fill_rewards(Search *search, CauseGroups *groups, Failure *fai
         if (!(groups->items[i].reward = calloc(search->states, sizeof(double))))
             return FAIL_NO_MEMORY(failure);
     for (uint32_t state = 0; state < search->states; state++) {
-        if (search->down[state] != 0 && state != search->crash)
+        if (search->down[state] != 0 && !groups_is_crash(search->rewarded->space, state))
             groups->items[blame(search, state, groups->count)].reward[state] = 1;
         if (!may_crash(search, state))
             continue;
@@ -211,7 +262,7 @@ static bool list_members(Search *search, double horizon) {
     search->occupancy = occupancy_guess(rewarded_chain(search->rewarded), horizon);
     if (!search->occupancy || !cuts_find(search->rewarded, search->down, search->occupancy, &search->cuts))
         return false;
-    search->source_count = search->crash == UPK_NO_STATE ? 0 : model->pool_count + model->event_count;
+    search->source_count = search->crash == UPK_NO_STATE ? 0 : groups_source_count(model);
     search->member_count = search->source_count + search->cuts.count;
     search->crash_rates = calloc(search->source_count + 1, sizeof *search->crash_rates);
     search->members = calloc(search->member_count + 1, sizeof *search->members);
@@ -229,7 +280,10 @@ upk_status groups_find(RewardedChain *rewarded, double horizon, CauseGroups *gro
     uint32_t crash =
         rewarded->model && rewarded->model->is_crash_up ? UPK_NO_STATE : groups_find_crash(rewarded->space);
     *groups = (CauseGroups){.may_crash = crash != UPK_NO_STATE};
-    if (groups->may_crash) {
+    if (groups->may_crash && rewarded->model->restore.stages > 1) {
+        groups->seeks_unprompted = true;
+        crash = UPK_NO_STATE;
+    } else if (groups->may_crash) {
         groups->restore_rate = restore_rate(chain, crash);
         groups->seeks_unprompted =
             upk_chain_sink(chain) == UPK_NO_STATE &&

@@ -25,7 +25,7 @@ typedef struct {
     size_t count;
     bool may_crash;
     /* A schedule or the initial distribution may crash the system too, and no state is left out, so that the
-     * sources' upper bounds hold. */
+     * sources' upper bounds hold. Or `restore` has stages, and no source is told apart. */
     bool seeks_unprompted;
     double restore_rate;
 } CauseGroups;
@@ -36,11 +36,14 @@ void groups_free(CauseGroups *groups);
 
 /* The mean time in the crash state after entering it, with `hours` left to count and at `restore_rate`. */
 double groups_crash_stay(double restore_rate, double hours);
-/* UPK_NO_STATE if there is none, or no space. */
+/* These take a NULL space for one with no crash state. The second then gives UPK_NO_STATE. */
+bool groups_is_crash(const GenSpace *space, uint32_t state);
 uint32_t groups_find_crash(const GenSpace *space);
 
-/* The sources of crashes are numbered as the pools, and then the events. */
-const LangName *groups_source_name(const LangModel *model, size_t source);
+/* The sources of crashes are numbered as the pools, the events and then the reactions. */
+size_t groups_source_count(const LangModel *model);
+Phrase groups_source_name(const LangModel *model, size_t source);
+bool groups_are_one_family(const LangModel *model, size_t source, size_t other);
 Phrase groups_describe_source(const LangModel *model, size_t source, bool family);
 
 #endif

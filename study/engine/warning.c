@@ -14,7 +14,15 @@ static void name_tie(const LangModel *model, TieKind kind, size_t index, Text *t
     case TIE_POLICY:
         text_add(text, "`defer repair` on line %zu", lang_position_of(model->policies[index].where).line);
         break;
-    case TIE_EVENT: text_add(text, "the event `%s`", model->events[index].name.text); break;
+    case TIE_EVENT:
+        text_add(text, model->events[index].is_shock ? "the %s" : "the event `%s`",
+                 model->events[index].name.text);
+        break;
+    case TIE_REACTION:
+        text_add(text, "reactions such as that on line %zu",
+                 lang_position_of(model->reactions[index].where).line);
+        break;
+    case TIE_HOOK: text_add(text, "`on` clauses such as that of `%s`", model->pools[index].name.text); break;
     case TIE_DORMANCY: text_add(text, "`dormant when`"); break;
     case TIE_PROPAGATION:
         text_add(text, "the faults that `%s` propagates", model->pools[index].name.text);

@@ -7,14 +7,16 @@
 
 enum { NAMES_LISTED = 4 };
 
-/* NULL for a policy, which has none. */
+/* NULL for a policy or a reaction, which have none. */
 static const LangName *name_of(const LangModel *model, size_t item) {
     if (item < model->pool_count)
         return &model->pools[item].name;
     if (item < lang_first_item(model, LANG_POLICIES))
         return &model->variables[item - model->pool_count].name;
     size_t first_event = lang_first_item(model, LANG_EVENTS);
-    return item < first_event ? NULL : &model->events[item - first_event].name;
+    return item < first_event || item >= lang_first_item(model, LANG_REACTIONS)
+               ? NULL
+               : &model->events[item - first_event].name;
 }
 
 static bool are_one_family(const LangModel *model, const LangModule *a, const LangModule *b) {

@@ -73,6 +73,12 @@ static void edit(LangDraft *draft, LangModel *model, void *data) {
     for (size_t i = 0; i < model->pool_count; i++)
         pools[i].dormant = dormant_while_up(self, pools[i].dormant);
     model->pools = pools;
+    LangEvent *events =
+        lang_draft_array(draft, model->events, model->event_count, model->event_count, sizeof *events);
+    for (size_t i = 0; i < model->event_count; i++)
+        if (events[i].is_shock)
+            events[i].guard = while_up(self, events[i].guard);
+    model->events = events;
 
     /* A policy that answers an outage at once could otherwise hide it. */
     look_for_policy(self, model->up);

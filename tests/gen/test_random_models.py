@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix, diags
 from scipy.sparse.linalg import expm_multiply
 
 from tests.gen import naive_model as naive
-from tests.support.program import solve
+from tests.support.program import run, solve
 
 TIME = 5
 SEEDS = range(int(os.environ.get("RANDOM_MODELS", "40")))
@@ -64,9 +64,7 @@ def assert_hold(results, values):
         assert result["lower"] - 1e-11 <= values[result["measure"]] <= result["upper"] + 1e-11, result
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_chain_and_measures(seed):
-    model = naive.random_model(seed)
+def check_model(model):
     initial, states = naive.explore(model)
     values = expected(model, initial, states)
     results = solve_for(model, values, "--no-reduce")
@@ -87,3 +85,18 @@ def test_chain_and_measures(seed):
             solve_for(replace(model, truncate=None), values, "--max-states", len(states) // 2, status=None),
             values,
         )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_chain_and_measures(seed):
+    check_model(naive.random_model(seed))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_reactions_hooks_stages_and_shocks(seed):
+    model = naive.random_behaviour(seed)
+    try:
+        check_model(model)
+    except naive.EndlessError:
+        text = naive.model_text(replace(model, truncate=None))
+        assert "without end" in run("solve", "-", "-m", "mix", "--no-reduce", stdin=text, status=1).stderr

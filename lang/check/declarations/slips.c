@@ -37,7 +37,7 @@ static void warn_of_common_cause(Checker *checker, const Symbol *symbol, const L
     job_warn(&checker->job, clause->where, "'common cause' has no effect on a single unit");
     job_hint(&checker->job,
              "it acts within one pool, as in 'component %s * 2'; for a shock to several components, "
-             "use 'propagate' or an event with 'fail all'",
+             "write 'common cause B of X, Y;' outside them",
              pool->name.base);
 }
 

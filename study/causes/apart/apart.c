@@ -72,7 +72,7 @@ static bool add_hazard(Hazards *hazards, const GenSpace *space, size_t source, u
 }
 
 static void find_hazards(Apart *self, const ModuleKind *kind, Hazards *hazards) {
-    size_t count = kind->model->pool_count + kind->model->event_count;
+    size_t count = groups_source_count(kind->model);
     double *rates = calloc(count + 1, sizeof *rates);
     hazards->rates = calloc(count + 1, sizeof *hazards->rates);
     hazards->sources = calloc(count + 1, sizeof *hazards->sources);
@@ -114,10 +114,7 @@ static void weigh_sources(Apart *self, double stay) {
 }
 
 static bool have_one_name(const Apart *self, size_t source, size_t other) {
-    const LangModel *model = model_of(self);
-    return source == other ||
-           (self->blame.family && (source < model->pool_count) == (other < model->pool_count) &&
-            strcmp(groups_source_name(model, source)->base, groups_source_name(model, other)->base) == 0);
+    return source == other || (self->blame.family && groups_are_one_family(model_of(self), source, other));
 }
 
 /* ---- Choosing the groups ---- */
@@ -133,7 +130,7 @@ static int likeliest_first(const void *left, const void *right) {
 static double suspect_sources(Apart *self) {
     double all = 0;
     Suspect *last = NULL;
-    for (size_t source = 0; source < model_of(self)->pool_count + model_of(self)->event_count; source++) {
+    for (size_t source = 0; source < groups_source_count(model_of(self)); source++) {
         if (self->crashing[source] == 0)
             continue;
         if (!last || !have_one_name(self, last->id, source))
@@ -150,8 +147,7 @@ static double suspect_sources(Apart *self) {
 static bool list_suspects(Apart *self) {
     Blame blame = blame_walk(&self->blame);
     free(self->suspects);
-    self->suspects =
-        calloc(blame.count + model_of(self)->pool_count + model_of(self)->event_count + 1, sizeof(Suspect));
+    self->suspects = calloc(blame.count + groups_source_count(model_of(self)) + 1, sizeof(Suspect));
     self->suspect_count = 0;
     double all = blame.chance, listed = 0;
     if (has_room(self, self->suspects)) {
@@ -258,8 +254,7 @@ static void make_sources(Apart *self, CauseGroups *groups) {
         groups->items[i] =
             (CauseGroup){groups_describe_source(model_of(self), suspect.id, suspect.members > 1),
                          .members = (size_t)suspect.members, .is_crash = true};
-        phrase_add(&groups->items[i].example, "%s",
-                   groups_source_name(model_of(self), suspect.example)->text);
+        phrase_add(&groups->items[i].example, "%s", groups_source_name(model_of(self), suspect.example).text);
         self->nodes[i] = sum_hazards(self, i);
     }
     groups->items[groups->count + 1].is_crash = true;
@@ -345,7 +340,7 @@ upk_status apart_open(Analysis *analysis, double horizon, CauseGroups *groups, A
     composition_open(modules, &self->composition, failure);
     self->profiles = calloc(modules->kind_count, sizeof *self->profiles);
     self->hazards = calloc(modules->kind_count, sizeof *self->hazards);
-    self->crashing = calloc(analysis->model->pool_count + analysis->model->event_count + 1, sizeof(double));
+    self->crashing = calloc(groups_source_count(analysis->model) + 1, sizeof(double));
     if (has_room(self,
                  titles_open(modules, &self->titles) && self->profiles && self->hazards && self->crashing))
         make_groups(self, horizon, groups);

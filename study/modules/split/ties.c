@@ -171,6 +171,13 @@ static void tie_mode(Knot *knot, const LangMode *mode, TieKind kind) {
             tie(knot, mode->propagations[i].targets.items[part].pool);
     if (kind == TIE_RATE && mode->repair.rate)
         evaluate(knot, mode->repair.rate);
+    if (kind == TIE_RATE && mode->repair_when)
+        evaluate(knot, mode->repair_when);
+    LangFootprint footprint = footprint_of(knot);
+    for (size_t i = 0; kind == TIE_HOOK && i < mode->on_fail.count; i++)
+        lang_action_footprint(knot->finder->model, &mode->on_fail.actions[i], &footprint);
+    for (size_t i = 0; kind == TIE_HOOK && i < mode->on_repair.count; i++)
+        lang_action_footprint(knot->finder->model, &mode->on_repair.actions[i], &footprint);
 }
 
 /* Returns whether the pool has a clause of that kind that reads or changes anything. */
@@ -191,8 +198,10 @@ static bool tie_pool(Finder *finder, size_t index, TieKind kind) {
 
 /* `pools` is zeroed room for a count at each item, and `is_cause` for a mark. */
 static Tie find_strongest(Finder *finder, TieKind kind, size_t *pools, bool *is_cause) {
-    static const LangItemKind causes[TIE_KINDS] = {
-        [TIE_CREW] = LANG_CREWS, [TIE_POLICY] = LANG_POLICIES, [TIE_EVENT] = LANG_EVENTS};
+    static const LangItemKind causes[TIE_KINDS] = {[TIE_CREW] = LANG_CREWS,
+                                                   [TIE_POLICY] = LANG_POLICIES,
+                                                   [TIE_EVENT] = LANG_EVENTS,
+                                                   [TIE_REACTION] = LANG_REACTIONS};
     const LangModel *model = finder->model;
     size_t *leader = finder->ties->leader;
     size_t first = lang_first_item(model, causes[kind]), end = lang_first_item(model, causes[kind] + 1);

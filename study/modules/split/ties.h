@@ -16,7 +16,17 @@ typedef struct {
 bool ties_find(const LangModel *model, Ties *ties);
 void ties_free(Ties *ties);
 
-typedef enum { TIE_CREW, TIE_POLICY, TIE_DORMANCY, TIE_EVENT, TIE_PROPAGATION, TIE_RATE, TIE_KINDS } TieKind;
+typedef enum {
+    TIE_CREW,
+    TIE_POLICY,
+    TIE_DORMANCY,
+    TIE_EVENT,
+    TIE_REACTION,
+    TIE_HOOK,
+    TIE_PROPAGATION,
+    TIE_RATE,
+    TIE_KINDS
+} TieKind;
 
 typedef struct {
     size_t pools; /* how many it holds together */
