@@ -73,9 +73,26 @@ static void so_may_those_for_transition_rewards_and_names(void **state) {
         assert_int_equal(remove(paths[i]), 0);
 }
 
+static bool import_galileo(void *path) {
+    static Failure failure;
+    Request request = request_make((Listener){0});
+    Source source;
+    upk_status status = source_load(path, &request, &source, &failure);
+    assert_true(status == UPK_NO_MEMORY || (status == UPK_OK && source.lean));
+    source_free(&source);
+    request_free(&request);
+    return status == UPK_OK;
+}
+
+static void so_may_those_for_a_galileo_tree(void **state) {
+    (void)state;
+    failing_alloc_sweep(import_galileo, "tests/fuzz/galileo/dynamic.dft");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_allocation_may_fail),
-                                       cmocka_unit_test(so_may_those_for_transition_rewards_and_names)};
+                                       cmocka_unit_test(so_may_those_for_transition_rewards_and_names),
+                                       cmocka_unit_test(so_may_those_for_a_galileo_tree)};
     if (!mkdtemp(folder))
         return 1;
     int failed = cmocka_run_group_tests(tests, NULL, NULL);

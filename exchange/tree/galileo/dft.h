@@ -8,7 +8,7 @@
 #include "exchange/tree/shared/translation.h"
 
 /* Each level of gates takes up to four of the 2,000 that the language allows a formula. */
-enum { DFT_MAX_ELEMENTS = 100000, DFT_MAX_DEPTH = 400, DFT_MAX_STEPS = 100000000, DFT_MAX_WARNINGS = 25 };
+enum { DFT_MAX_ELEMENTS = 100000, DFT_MAX_DEPTH = 400, DFT_MAX_STEPS = 50000000, DFT_MAX_WARNINGS = 25 };
 
 typedef enum {
     DFT_EVENT,
@@ -60,21 +60,16 @@ struct DftElement {
     DftList parents;      /* gates */
     DftList restrictions; /* SEQ and MUTEX of which it is an input */
     DftList causes;       /* the dependencies that can fail this event */
-    bool is_trigger;
-    size_t height; /* 1 for an event */
-    size_t number; /* in `sorted` */
+    size_t height;        /* 1 for an event */
+    size_t number;        /* in `sorted` */
 
     /* spares.c. A spare module is what gates other than spare gates join to an input of a spare gate. */
-    DftElement *module; /* leads to the one element that stands for it, which has the next two */
+    DftElement *module; /* leads to the one element that stands for it, which has `root` */
     DftElement *root;   /* that input, or NULL if the module is no spare */
-    bool is_always_active;
     const char *active; /* of a root: the name of the condition that its module is in use */
-    bool is_latched;    /* of a root: `active` is a variable, since the module matters after it has failed */
     const char *uses;   /* of a spare gate that competes or latches: its variable */
 
     /* dependents.c */
-    bool is_ordered;     /* it matters whether it fails just before or just after another */
-    bool is_forced;      /* of an event: a reaction fails it, and no formula stands in for that */
     const char *failed;  /* the condition that it has failed */
     const char *state;   /* the variable of a PDEP, or of a forced event in a tree with repair */
     const char *blocked; /* of a priority gate: the variable that says its inputs came out of order */
@@ -84,8 +79,12 @@ struct DftElement {
     /* guards.c */
     const char *guard; /* the condition on which the restrictions let this event fail, or NULL */
 
-    /* forget.c */
-    bool is_tied; /* a clause or a reaction reads all the events under it */
+    bool is_trigger;
+    bool is_always_active; /* of the element that stands for a module */
+    bool is_latched; /* of a root: `active` is a variable, since the module matters after it has failed */
+    bool is_ordered; /* it matters whether it fails just before or just after another */
+    bool is_forced;  /* of an event: a reaction fails it, and no formula stands in for that */
+    bool is_tied;    /* a clause or a reaction reads all the events under it */
 
     /* For any pass. */
     size_t mark; /* from dft_new_mark */
@@ -102,7 +101,7 @@ typedef struct {
     DftElement **sorted; /* [sorted_count]: the events and gates, each after its inputs */
     size_t sorted_count;
     bool has_repair;
-    DftList ties; /* in pairs: events that can fail at one instant, where their order counts */
+    DftList ties; /* in pairs: elements that can fail at one instant, where their order counts */
     size_t marks, steps, warnings;
 } Dft;
 

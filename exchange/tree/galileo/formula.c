@@ -45,7 +45,7 @@ static bool has_outside_brackets(const char *condition, const char *word) {
     for (; *condition; condition++) {
         depth += *condition == '(' || *condition == '[';
         depth -= *condition == ')' || *condition == ']';
-        if (depth == 0 && strncmp(condition, word, length) == 0)
+        if (depth == 0 && *condition == *word && strncmp(condition, word, length) == 0)
             return true;
     }
     return false;

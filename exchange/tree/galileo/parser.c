@@ -9,6 +9,7 @@
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define DIGITS "0123456789"
+#define WIDEST 1e150 /* so that the product of two numbers is still a double */
 
 enum { MAX_PHASES = 100000 };
 
@@ -101,8 +102,9 @@ static bool read_number(Dft *dft, LangLocation where, const char *name, double m
                           "'%s' needs a number that is 0 or more, but this is '%s'", name, text);
     bool is_zero = number->value == 0;
     number->value /= divisor;
-    if (!is_zero && !isnormal(number->value))
-        return tree_error(dft->translation, where, NULL, "%s is too large or too small for a double", text);
+    if (!is_zero && (number->value < 1 / WIDEST || number->value > WIDEST))
+        return tree_error(dft->translation, where, NULL,
+                          "%s is too large or too small: the limits are %g and %g", text, 1 / WIDEST, WIDEST);
     if (number->value > most)
         return tree_error(dft->translation, where, NULL, "'%s' can be %g at most, but this is %s", name, most,
                           text);

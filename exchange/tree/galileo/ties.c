@@ -21,6 +21,11 @@ static size_t *new_sets(Dft *dft) {
     return leader;
 }
 
+static void add_tie(Dft *dft, DftElement *a, DftElement *b) {
+    dft_append(dft, &dft->ties, a, a->where);
+    dft_append(dft, &dft->ties, b, b->where);
+}
+
 /* Joins what can fail at one instant, by way of triggers; and what one gate with a memory compares. */
 static void join_all(Dft *dft, size_t *instant, size_t *compared) {
     size_t feeds_trigger = dft_new_mark(dft);
@@ -44,7 +49,33 @@ static void join_all(Dft *dft, size_t *instant, size_t *compared) {
     }
 }
 
+/* Gives what is under an input of a spare gate the input's number in `scratch`, down to other spare gates.
+ * Returns another input that has some of it, or NULL. */
+static DftElement *take(Dft *dft, DftElement *element, const DftElement *input, size_t mark) {
+    if (element->mark == mark)
+        return element->scratch == input->number ? NULL : dft->sorted[element->scratch];
+    element->mark = mark;
+    element->scratch = input->number;
+    DftElement *other = NULL;
+    for (const DftLink *link = element->inputs.first; link && !other && element->kind != DFT_SPARE;
+         link = link->next)
+        other = take(dft, link->element, input, mark);
+    return other;
+}
+
+/* Inputs with an event in common can send two gates for a spare at once. */
+static void find_rival_claims(Dft *dft) {
+    size_t mark = dft_new_mark(dft);
+    for (const DftElement *gate = dft->first; gate; gate = gate->next)
+        for (const DftLink *link = gate->uses ? gate->inputs.first : NULL; link; link = link->next) {
+            DftElement *other = take(dft, link->element, link->element, mark);
+            if (other)
+                add_tie(dft, other, link->element);
+        }
+}
+
 void dft_find_ties(Dft *dft) {
+    find_rival_claims(dft);
     size_t *instant = new_sets(dft), *compared = new_sets(dft);
     if (!instant || !compared)
         return;
@@ -61,10 +92,8 @@ void dft_find_ties(Dft *dft) {
             break;
         }
         uint32_t *first = &seen.items[pair].value;
-        if (*first > 0 && *first != INTERNER_FULL) {
-            dft_append(dft, &dft->ties, dft->sorted[*first - 1], dft->sorted[*first - 1]->where);
-            dft_append(dft, &dft->ties, event, event->where);
-        }
+        if (*first > 0 && *first != INTERNER_FULL)
+            add_tie(dft, dft->sorted[*first - 1], event);
         *first = *first ? INTERNER_FULL : (uint32_t)event->number + 1;
     }
     interner_free(&seen);

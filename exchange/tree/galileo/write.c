@@ -38,49 +38,56 @@ static void write_reaction(Dft *dft, const char *condition, const char *actions)
     tree_write(dft->translation, "\n");
 }
 
-/* A variable that is set once `sets` holds, and cleared once `clears` does, unless that is NULL. */
+/* A variable that is set once `sets` holds, and cleared once `clears` does. Without repair that never
+ * happens, but an imported model may be given some. */
 static void write_flag(Dft *dft, const char *name, const char *sets, const char *clears) {
     tree_write(dft->translation, "var %s = false;\n", name);
     write_reaction(dft, formula_and(dft, sets, formula_not(dft, name)),
                    tree_format(dft->translation, "%s = true;", name));
-    if (clears)
-        write_reaction(dft, formula_and(dft, name, clears),
-                       tree_format(dft->translation, "%s = false;", name));
+    write_reaction(dft, formula_and(dft, name, clears), tree_format(dft->translation, "%s = false;", name));
 }
 
 /* ---- Events ---- */
 
-static void write_failure(Dft *dft, DftElement *event) {
-    const char *rate = event->lambda.text, *guard = event->guard ? event->guard : "true";
-    const char *active = event->dorm.value < 1 ? dft_activity(dft, event) : "true";
-    if (event->phases.value > 1 && !formula_is_true(active) && event->dorm.value > 0)
-        tree_error(dft->translation, event->where, "make it a cold or a hot spare",
-                   "'%s' has 'phases' and is a warm spare, which is not supported", event->original);
-    if (event->phases.value > 1)
-        WRITE_WORDS(dft, "fail mean (%.0f / %s) h stages %.0f;", event->phases.value, rate,
-                    event->phases.value);
-    else
-        tree_write_word(dft->translation, "fail rate %s/h;", rate);
-    if (!formula_is_true(active) && event->dorm.value > 0 && event->guard)
-        WRITE_WORDS(dft, "standby rate if %s then %s * %s/h else 0;", guard, event->dorm.text, rate);
-    else if (!formula_is_true(active) && event->dorm.value > 0)
-        tree_write_word(dft->translation, "standby rate %s * %s/h;", event->dorm.text, rate);
-    const char *in_service = formula_and(dft, active, guard);
-    if (!formula_is_true(in_service))
-        WRITE_WORDS(dft, "dormant when %s;", formula_not(dft, in_service));
+static const char *failure_clause(Dft *dft, const DftElement *event) {
+    double phases = event->phases.value;
+    if (event->prob.value > 0)
+        return tree_format(dft->translation, "initially failed %s;", event->prob.text);
+    if (phases > 1 && event->lambda.value > 0)
+        return tree_format(dft->translation, "fail mean (%.0f / %s) h stages %.0f;", phases,
+                           event->lambda.text, phases);
+    return tree_format(dft->translation, "fail rate %s/h;", event->lambda.text ? event->lambda.text : "0");
 }
 
+static void write_standby(Dft *dft, const DftElement *event) {
+    if (event->phases.value > 1)
+        tree_error(dft->translation, event->where, "make it a cold or a hot spare",
+                   "'%s' has 'phases' and is a warm spare, which is not supported", event->original);
+    tree_write(dft->translation, "\n  standby");
+    if (event->guard)
+        WRITE_WORDS(dft, "rate if %s then %s * %s/h else 0;", event->guard, event->dorm.text,
+                    event->lambda.text);
+    else
+        WRITE_WORDS(dft, "rate %s * %s/h;", event->dorm.text, event->lambda.text);
+}
+
+/* One that can be dormant gets a line for each clause. */
 static void write_component(Dft *dft, DftElement *event) {
-    tree_write(dft->translation, "component %s {", event->name);
-    if (event->lambda.value > 0)
-        write_failure(dft, event);
-    else if (event->prob.value == 0)
-        tree_write_word(dft->translation, "fail rate 0/h;");
-    if (event->prob.value > 0)
-        tree_write_word(dft->translation, "initially failed %s;", event->prob.text);
+    bool ages = event->lambda.value > 0;
+    const char *active = ages && event->dorm.value < 1 ? dft_activity(dft, event) : "true";
+    const char *in_service = formula_and(dft, active, ages && event->guard ? event->guard : "true");
+    bool can_rest = !formula_is_true(in_service);
+    const char *gap = can_rest ? "\n  " : " ";
+    tree_write(dft->translation, "component %s {%s%s", event->name, gap, failure_clause(dft, event));
+    if (!formula_is_true(active) && event->dorm.value > 0)
+        write_standby(dft, event);
+    if (can_rest) {
+        tree_write(dft->translation, "%sdormant when", gap);
+        WRITE_WORDS(dft, "%s;", formula_not(dft, in_service));
+    }
     if (event->repair.value > 0)
-        tree_write_word(dft->translation, "repair rate %s/h;", event->repair.text);
-    tree_write(dft->translation, " }");
+        tree_write(dft->translation, "%srepair rate %s/h;", gap, event->repair.text);
+    tree_write(dft->translation, can_rest ? "\n}" : " }");
     tree_end_line(dft->translation, event->name, event->original, NULL);
 }
 
@@ -180,7 +187,6 @@ static void write_structure(Dft *dft) {
 
 /* ---- Reactions ---- */
 
-/* The reactions that clear a variable never run without repair. They are there for a model that gets some. */
 static void write_priority(Dft *dft, const DftElement *gate) {
     const DftLink *first = gate->inputs.first;
     Formula others = formula_any(dft);
@@ -235,7 +241,7 @@ static void write_activations(Dft *dft) {
         write_heading(dft, &heading);
         const char *in_use = dft_in_use(dft, root);
         if (root->is_latched) {
-            write_flag(dft, root->active, in_use, dft->has_repair ? formula_not(dft, in_use) : NULL);
+            write_flag(dft, root->active, in_use, formula_not(dft, formula_or(dft, in_use, root->failed)));
         } else {
             write_formula(dft, root->active, in_use);
             tree_write(dft->translation, "\n");
@@ -284,16 +290,21 @@ static void write_dependencies(Dft *dft) {
             }
 }
 
+static const char *describe_order(const DftElement *a, const DftElement *b) {
+    if (a->kind != DFT_EVENT || b->kind != DFT_EVENT)
+        return "spare gates claim from the bottom of the tree up, and from left to right";
+    if (a->prob.value > 0 && b->prob.value > 0)
+        return "at the start they fail together";
+    return "dependent events fail one at a time, in the order in which the dependencies list them";
+}
+
 static void tell_of_ties(Dft *dft) {
     for (const DftLink *link = dft->ties.first; link && link->next; link = link->next->next) {
         const DftElement *a = link->element, *b = link->next->element;
-        const char *note = tree_format(
-            dft->translation,
-            "'%s' and '%s' can fail at one instant, and their order may change the result: %s", a->original,
-            b->original,
-            a->prob.value > 0 && b->prob.value > 0
-                ? "at the start they fail together"
-                : "dependent events fail one at a time, in the order in which the dependencies list them");
+        const char *note =
+            tree_format(dft->translation,
+                        "'%s' and '%s' can fail at one instant, and their order may change the result: %s",
+                        a->original, b->original, describe_order(a, b));
         if (dft_may_warn(dft))
             tree_warn(dft->translation, b->where, NULL, "%s", note);
         tree_write_comment(dft->translation, tree_format(dft->translation, "%s.", note));
