@@ -13,6 +13,12 @@ bool solver_hit_memory_limit(const upk_context *context);
 void solver_set_budget(upk_context *context, Budget *budget);
 const Budget *solver_budget(const upk_context *context);
 
+/* Makes the schedule that was added last run first at `first`, which is finite and not negative. */
+void solver_begin_schedule_at(upk_chain *chain, double first);
+/* Declares that the measure's rewards go on past the last state, with `states` more entries for each
+ * schedule: what each run earns, by the state just before it. Averages, totals and limits count those. */
+void solver_charge_runs(upk_query *query, size_t measure);
+
 size_t solver_schedule_count(const upk_chain *chain);
 /* Points at where a schedule may take `state`, and returns the number of those states; 0 if it stays. */
 size_t solver_jump_targets(const upk_chain *chain, size_t schedule, uint32_t state, const uint32_t **target);

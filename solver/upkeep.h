@@ -71,7 +71,8 @@ upk_status upk_chain_set_return(upk_context *context, upk_chain *chain, uint32_t
 uint32_t upk_chain_return(const upk_chain *chain, double *mean_time); /* the home, or UPK_NO_STATE */
 
 /* At period, 2 x period, ... the chain jumps by the given triples; a state that is no source stays. Jumps due
- * together run in the order added, and a point measure at that instant is the value just before. */
+ * together run in the order added, and a point measure at that instant is the value just before. The
+ * limit is then the mean over a cycle of the schedules. */
 upk_status upk_chain_add_schedule(upk_context *context, upk_chain *chain, double period, size_t jumps,
                                   const uint32_t *source, const uint32_t *target, const double *probability);
 

@@ -43,6 +43,7 @@ static upk_status fill(upk_context *context, const upk_chain *chain, const bool 
         redirect(states, absorbed, jumps->row_start, jumps->target, jumps->probability, triples);
         TRY(upk_chain_add_schedule(context, *copy, jumps->period, triples->count, triples->source,
                                    triples->target, triples->weight));
+        solver_begin_schedule_at(*copy, jumps->first);
     }
     return chain->sink == UPK_NO_STATE || absorbed[chain->sink]
                ? UPK_OK

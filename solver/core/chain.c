@@ -246,7 +246,7 @@ static upk_status append_schedule(upk_context *context, upk_chain *chain, double
     if (!ARRAY_GROW(chain->schedules, chain->schedule_count))
         return context_no_memory(context);
     chain->schedules[chain->schedule_count++] =
-        (ChainSchedule){period, rows.row_start, rows.target, rows.weight};
+        (ChainSchedule){period, period, rows.row_start, rows.target, rows.weight};
     return UPK_OK;
 }
 
@@ -260,4 +260,8 @@ upk_status upk_chain_add_schedule(upk_context *context, upk_chain *chain, double
     if (status != UPK_OK)
         rows_free(&rows);
     return status;
+}
+
+void solver_begin_schedule_at(upk_chain *chain, double first) {
+    chain->schedules[chain->schedule_count - 1].first = first;
 }

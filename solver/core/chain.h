@@ -4,10 +4,10 @@
 
 #include "solver/core/context.h"
 
-/* Jumps at multiples of a period. A state with an empty row stays; any other row sums to 1 within rounding,
- * and may lead back to its own state. */
+/* Jumps at `first`, and then once in each period. A state with an empty row stays; any other row sums to 1
+ * within rounding, and may lead back to its own state. */
 typedef struct {
-    double period;
+    double first, period;
     size_t *row_start; /* states + 1 */
     uint32_t *target;
     double *probability;

@@ -11,6 +11,9 @@ typedef struct {
     double reward_max;    /* above 0 */
     double floor;         /* an absolute error that is always allowed; above 0 */
     bool averaged;
+    /* NULL, or [schedule * states + state]: what each run earns, by the state just before it. Only an
+     * averaged curve has them, and none is above reward_max. */
+    const double *charges;
 } RewardCurve;
 
 typedef struct ChainStructure ChainStructure; /* see solver/structure/structure.h */

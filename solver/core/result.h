@@ -9,6 +9,7 @@ typedef struct {
     upk_kind kind;
     const double *lower_reward; /* states */
     const double *upper_reward; /* states; the same pointer if the reward is known exactly */
+    bool has_charges;           /* see solver_charge_runs */
 } RewardBracket;
 
 struct upk_result {

@@ -84,7 +84,7 @@ bool product_restarts(const Product *product) {
     return false;
 }
 
-static upk_status check_applies(upk_context *context, const Product *product, const ProductQuery *query) {
+static upk_status check_applies(upk_context *context, const Product *product) {
     bool restarts = product_restarts(product);
     bool has_schedule = false;
     for (uint32_t i = 0; i < product->chain_count; i++)
@@ -92,10 +92,6 @@ static upk_status check_applies(upk_context *context, const Product *product, co
     if (has_schedule && restarts)
         return context_fail(context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
                             "a restart does not reset the schedules, so it does not renew the modules");
-    for (size_t i = 0; has_schedule && i < query->time_count; i++)
-        if (isinf(query->times[i]))
-            return context_fail(context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
-                                "a model with scheduled actions has no limit; give a finite time");
     return UPK_OK;
 }
 
@@ -111,5 +107,5 @@ upk_status product_check(upk_context *context, const Product *product, const Pro
         for (size_t i = circuit->term_start[node]; i < circuit->term_start[node + 1]; i++)
             TRY(check_term(context, product, node, &circuit->terms[i]));
     TRY(check_query(context, product, query));
-    return check_applies(context, product, query);
+    return check_applies(context, product);
 }

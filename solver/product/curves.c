@@ -4,6 +4,7 @@
 #include "solver/product/integrate/integrate.h"
 #include "solver/product/restart/restart.h"
 #include "solver/product/sample/times.h"
+#include "solver/product/steady.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -104,6 +105,22 @@ static upk_status solve_finite(const CurveTable *table, Run *run, size_t first, 
                : UPK_OK;
 }
 
+static upk_status solve_periodic(const CurveTable *table, Run *run, Interval *limits, Interval *totals) {
+    run->curves[CURVE_STOPPED].is_wanted = false;
+    TRY(steady_means(run, limits));
+    if (!want(table, run, TOTALS))
+        return UPK_OK;
+    bool has_finite = false;
+    for (size_t i = 0; i < run->curve_count; i++) {
+        if (run->curves[i].is_wanted && limits[i].lower > 0) {
+            totals[i] = (Interval){INFINITY, INFINITY};
+            run->curves[i].is_wanted = false;
+        }
+        has_finite = has_finite || run->curves[i].is_wanted;
+    }
+    return has_finite ? integrate_forever(run, totals) : UPK_OK;
+}
+
 static upk_status solve_infinite(const CurveTable *table, Run *run, size_t time) {
     Interval *limits = table->points + time * run->curve_count;
     Interval *totals = want(table, run, TOTALS) ? table->totals + time * run->curve_count : NULL;
@@ -112,6 +129,9 @@ static upk_status solve_infinite(const CurveTable *table, Run *run, size_t time)
     if (product_restarts(run->goal->product))
         return restart_forever(run, limits, totals);
     TRY(sample_points(table, run, time, time + 1));
+    /* With schedules, those limits hold only for the chance of a stop, and where a stop is certain. */
+    if (run->has_schedule && limits[CURVE_RUNNING].upper > 0)
+        return solve_periodic(table, run, limits, totals);
     return want(table, run, TOTALS) ? integrate_forever(run, totals) : UPK_OK;
 }
 

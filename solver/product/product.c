@@ -4,6 +4,7 @@
 
 #include "solver/product/check.h"
 #include "solver/product/curves.h"
+#include "solver/product/integrate/cycles.h"
 #include "solver/product/sample/times.h"
 #include "solver/solve/results.h"
 
@@ -162,4 +163,18 @@ upk_status product_solve(upk_context *context, const Product *product, const Pro
     else
         upk_results_destroy(made);
     return status;
+}
+
+upk_status product_repeats(upk_context *context, const Product *product, double horizon, double relative,
+                           bool *repeats) {
+    RunGoal goal = {work_start(context, "modules", INFINITY), product, .curve_count = CURVE_NODES,
+                    .relative = relative};
+    Run run;
+    Cycles cycles = {0};
+    upk_status status = run_create(&goal, (FactorView){0}, &run);
+    if (status == UPK_OK)
+        status = cycles_find(&run, horizon, &cycles);
+    run_free(&run);
+    *repeats = cycles.length > 0;
+    return status == UPK_LIMIT ? UPK_OK : status;
 }

@@ -71,6 +71,11 @@ typedef struct {
 upk_status product_solve(upk_context *context, const Product *product, const ProductQuery *query,
                          upk_results **results);
 
+/* Whether chains with schedules are proved to repeat themselves up to `horizon`, so that an integral to that
+ * time costs no more than a few cycles. */
+upk_status product_repeats(upk_context *context, const Product *product, double horizon, double relative,
+                           bool *repeats);
+
 /* One chain in place of another, with the same signals. */
 typedef struct {
     uint32_t factor;

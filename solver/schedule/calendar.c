@@ -6,11 +6,6 @@
 #define COINCIDENCE 0x1p-48
 #define MOST_MULTIPLES 100000
 
-static Instant multiple_of(double period, double count) {
-    Wide product = wide_product(period, count);
-    return isfinite(product.high) ? product : (Wide){product.high, 0};
-}
-
 long double instant_span(Instant from, Instant to) {
     return ((long double)to.high - from.high) + ((long double)to.low - from.low);
 }
@@ -27,8 +22,19 @@ bool time_precedes(double first, double second) {
     return first < second && !times_coincide(first, second);
 }
 
+Instant schedule_instant(const ChainSchedule *schedule, double run) {
+    double rough = schedule->first + run * schedule->period;
+    return isfinite(rough) ? wide_add(wide_product(schedule->period, run), (Wide){schedule->first, 0})
+                           : (Wide){rough, 0};
+}
+
+double schedule_runs_through(const ChainSchedule *schedule, double time) {
+    double nearest = fmax(0, round((time - schedule->first) / schedule->period));
+    return time_precedes(time, schedule_instant(schedule, nearest).high) ? nearest : nearest + 1;
+}
+
 static Instant next_of(const Calendar *calendar, size_t schedule) {
-    return multiple_of(calendar->chain->schedules[schedule].period, calendar->jumps[schedule] + 1);
+    return schedule_instant(&calendar->chain->schedules[schedule], calendar->jumps[schedule]);
 }
 
 /* Of those that coincide, the first schedule's. */
@@ -46,21 +52,40 @@ bool calendar_is_due(const Calendar *calendar, size_t schedule, Instant now) {
     return !time_precedes(now.high, next_of(calendar, schedule).high);
 }
 
-double calendar_count(const upk_chain *chain, double cycle, double time) {
-    double count = 0;
-    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++)
-        if (time_precedes(cycle, chain->schedules[schedule].period))
-            count += floor(time / chain->schedules[schedule].period);
-    return count;
-}
-
-/* Stricter than coincidence, so that any two schedules are sure to coincide at the end of every cycle. */
+/* Stricter than coincidence, so that schedules which coincide in one cycle are sure to in every one. */
 static bool divides(double period, double length) {
     return are_within(period * round(length / period), length, COINCIDENCE / 4);
 }
 
-/* 0 if there is none before the limit. */
-static double common_multiple(double first, double second, double limit) {
+static bool takes_part(const ChainSchedule *schedule, CalendarCycle cycle) {
+    return cycle.length > 0 && divides(schedule->period, cycle.length) &&
+           !time_precedes(cycle.start + schedule->period, schedule->first);
+}
+
+double calendar_count(const upk_chain *chain, CalendarCycle cycle, double time) {
+    double count = 0;
+    for (size_t i = 0; i < chain->schedule_count; i++)
+        if (!takes_part(&chain->schedules[i], cycle))
+            count += schedule_runs_through(&chain->schedules[i], time);
+    return count;
+}
+
+double calendar_count_within(const upk_chain *chain, CalendarCycle cycle) {
+    double count = 0;
+    for (size_t i = 0; i < chain->schedule_count; i++)
+        if (takes_part(&chain->schedules[i], cycle))
+            count += round(cycle.length / chain->schedules[i].period);
+    return count;
+}
+
+double calendar_longest_span(const upk_chain *chain) {
+    double span = INFINITY;
+    for (size_t i = 0; i < chain->schedule_count; i++)
+        span = fmin(span, fmax(chain->schedules[i].first, chain->schedules[i].period));
+    return span;
+}
+
+double calendar_common_multiple(double first, double second, double limit) {
     double longer = fmax(first, second);
     for (int count = 1; count <= MOST_MULTIPLES && count * longer < limit; count++)
         if (divides(fmin(first, second), count * longer))
@@ -68,40 +93,56 @@ static double common_multiple(double first, double second, double limit) {
     return 0;
 }
 
-double calendar_cycle(const upk_chain *chain, double limit) {
-    double cycle = 0;
-    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++) {
-        double period = chain->schedules[schedule].period;
-        if (!time_precedes(period, limit))
+static bool is_below(const ChainSchedule *schedule, double limit) {
+    return time_precedes(fmax(schedule->period, schedule->first), limit);
+}
+
+CalendarCycle calendar_cycle(const upk_chain *chain, double limit) {
+    CalendarCycle cycle = NO_CYCLE;
+    const ChainSchedule *end = chain->schedules + chain->schedule_count;
+    for (const ChainSchedule *schedule = chain->schedules; schedule < end; schedule++) {
+        if (!is_below(schedule, limit))
             continue;
-        cycle = cycle > 0 ? common_multiple(cycle, period, limit) : period;
-        if (cycle == 0)
-            return 0;
+        cycle.start = fmax(cycle.start, schedule->first);
+        cycle.length = cycle.length > 0 ? calendar_common_multiple(cycle.length, schedule->period, limit)
+                                        : schedule->period;
+        if (cycle.length == 0)
+            return NO_CYCLE;
     }
-    for (size_t schedule = 0; schedule < chain->schedule_count; schedule++) {
-        double period = chain->schedules[schedule].period;
-        if (!time_precedes(cycle, period) && !divides(period, cycle))
-            return 0;
-    }
+    for (const ChainSchedule *schedule = chain->schedules; schedule < end; schedule++)
+        if (is_below(schedule, limit) && !takes_part(schedule, cycle))
+            return NO_CYCLE;
     return cycle;
 }
 
-double calendar_skip_cycles(Calendar *calendar, double cycle, double time, Instant *now) {
-    for (size_t schedule = 0; schedule < calendar->chain->schedule_count; schedule++)
-        if (!divides(calendar->chain->schedules[schedule].period, cycle))
-            time = fmin(time, next_of(calendar, schedule).high);
-    double done = round(now->high / cycle);
-    double last = floor(time / cycle);
-    if (!time_precedes(last * cycle, time))
-        last--;
-    if (last <= done || !times_coincide(now->high, done * cycle))
+void calendar_start_cycle(Calendar *calendar, CalendarCycle cycle) {
+    for (size_t i = 0; i < calendar->chain->schedule_count; i++) {
+        const ChainSchedule *schedule = &calendar->chain->schedules[i];
+        calendar->jumps[i] =
+            takes_part(schedule, cycle) ? schedule_runs_through(schedule, cycle.start) : INFINITY;
+    }
+}
+
+double calendar_skip_cycles(Calendar *calendar, CalendarCycle cycle, double time, Instant *now) {
+    const ChainSchedule *schedules = calendar->chain->schedules;
+    double done = round((now->high - cycle.start) / cycle.length);
+    if (done < 0 || !times_coincide(now->high, cycle.start + done * cycle.length))
         return 0;
-    for (size_t schedule = calendar->chain->schedule_count; schedule-- > 0;) {
-        double period = calendar->chain->schedules[schedule].period;
-        if (divides(period, cycle)) {
-            calendar->jumps[schedule] = last * round(cycle / period);
-            *now = multiple_of(period, calendar->jumps[schedule]);
-        }
+    for (size_t i = 0; i < calendar->chain->schedule_count; i++)
+        if (!takes_part(&schedules[i], cycle))
+            time = fmin(time, next_of(calendar, i).high);
+    double last = floor((time - cycle.start) / cycle.length);
+    if (!time_precedes(cycle.start + last * cycle.length, time))
+        last--;
+    if (last <= done)
+        return 0;
+    *now = (Instant){0};
+    for (size_t i = 0; i < calendar->chain->schedule_count; i++) {
+        if (!takes_part(&schedules[i], cycle))
+            continue;
+        calendar->jumps[i] += (last - done) * round(cycle.length / schedules[i].period);
+        Instant latest = schedule_instant(&schedules[i], calendar->jumps[i] - 1);
+        *now = time_precedes(now->high, latest.high) ? latest : *now;
     }
     return last - done;
 }

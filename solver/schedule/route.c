@@ -1,30 +1,27 @@
 #include "solver/schedule/route.h"
 
-#include "solver/schedule/calendar.h"
-
 #define MOST_POWERS_BYTES 1e9
 /* How many times dearer a route may be for keeping its rounding within the tolerance. */
 #define ACCURACY_PREMIUM 30
 
-ScheduleRoute schedule_plan(const TransientProblem *problem, bool is_dense, double cycle) {
+ScheduleRoute schedule_plan(const TransientProblem *problem, bool is_dense, CalendarCycle cycle) {
     const upk_chain *chain = problem->chain;
     double horizon = problem_horizon(problem);
-    double longest_span = horizon;
-    for (size_t i = 0; i < chain->schedule_count; i++)
-        longest_span = fmin(longest_span, chain->schedules[i].period);
+    double longest_span = fmin(horizon, calendar_longest_span(chain));
     double times = (double)problem->time_count;
     ScheduleRoute route = {.flow = flow_plan_make(chain, is_dense, longest_span),
                            .cycle = cycle,
-                           .spans = calendar_count(chain, 0, horizon) + times};
+                           .spans = calendar_count(chain, NO_CYCLE, horizon) + times};
 
     double span = horizon / route.spans;
     double span_cost = flow_cost(chain, route.flow, span) + 15.0 * chain->states;
     double cost = route.spans * span_cost;
-    if (cycle > 0) {
-        double in_cycle = calendar_count(chain, 0, cycle) + 1;
+    if (cycle.length > 0) {
+        double in_cycle = calendar_count_within(chain, cycle) + 1;
+        double lead_in = calendar_count(chain, NO_CYCLE, cycle.start);
         double stops = times + calendar_count(chain, cycle, horizon);
-        double power_count = (double)matrix_powers_needed(horizon / cycle);
-        cost = (chain->states * in_cycle + fmin(route.spans, 2 * stops * in_cycle)) * span_cost +
+        double power_count = (double)matrix_powers_needed(horizon / cycle.length);
+        cost = (chain->states * in_cycle + fmin(route.spans, lead_in + 2 * stops * in_cycle)) * span_cost +
                (chain->states + stops) * power_count * power_cost(chain->states);
     }
     route.forecast =
@@ -37,7 +34,7 @@ static bool fits_in_memory(const TransientProblem *problem, const ScheduleRoute 
     double states = problem->chain->states;
     size_t power_count =
         flow_power_count(route->flow) +
-        (route->cycle > 0 ? matrix_powers_needed(problem_horizon(problem) / route->cycle) : 0);
+        (route->cycle.length > 0 ? matrix_powers_needed(problem_horizon(problem) / route->cycle.length) : 0);
     double bytes =
         (double)power_count * states * (states + (double)problem->curve_count) * sizeof(long double);
     size_t allowed = problem->context->max_memory;
@@ -55,7 +52,7 @@ static double ranking_cost(const TransientProblem *problem, const ScheduleRoute 
     return route->forecast.cost;
 }
 
-static void consider_cycle(const TransientProblem *problem, double cycle, ScheduleRoute *best) {
+static void consider_cycle(const TransientProblem *problem, CalendarCycle cycle, ScheduleRoute *best) {
     for (int is_dense = 0; is_dense < 2; is_dense++) {
         ScheduleRoute route = schedule_plan(problem, is_dense, cycle);
         if (ranking_cost(problem, &route) < ranking_cost(problem, best))
@@ -65,12 +62,12 @@ static void consider_cycle(const TransientProblem *problem, double cycle, Schedu
 
 upk_status schedule_best_route(const TransientProblem *problem, ScheduleRoute *route) {
     double horizon = problem_horizon(problem);
-    if (calendar_count(problem->chain, 0, horizon) > MOST_PERIODS)
+    if (calendar_count(problem->chain, NO_CYCLE, horizon) > MOST_PERIODS)
         return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
                             "over %g scheduled actions fall before the time %g; ask for a shorter time",
                             MOST_PERIODS, horizon);
-    *route = schedule_plan(problem, false, 0);
-    consider_cycle(problem, 0, route);
+    *route = schedule_plan(problem, false, NO_CYCLE);
+    consider_cycle(problem, NO_CYCLE, route);
     /* A cycle of the faster schedules alone may be far shorter than one of them all. */
     for (int halvings = 0; ldexp(horizon, -halvings) > route->flow.longest_span; halvings++)
         consider_cycle(problem, calendar_cycle(problem->chain, ldexp(horizon, -halvings)), route);

@@ -2,12 +2,13 @@
 #ifndef SOLVER_SCHEDULE_ROUTE_H
 #define SOLVER_SCHEDULE_ROUTE_H
 
+#include "solver/schedule/calendar.h"
 #include "solver/schedule/flow.h"
 
 typedef struct {
     FlowPlan flow;
-    double cycle; /* whole cycles of this length are passed by powers of their matrix; 0 if none are */
-    double spans; /* at most how many lie between 0 and the horizon */
+    CalendarCycle cycle; /* whole ones are passed by powers of their matrix */
+    double spans;        /* at most how many lie between 0 and the horizon */
     MethodForecast forecast;
 } ScheduleRoute;
 
@@ -18,7 +19,6 @@ upk_status schedule_best_route(const TransientProblem *problem, ScheduleRoute *r
 upk_status schedule_follow(const TransientProblem *problem, const ScheduleRoute *route, WorkMeter *work,
                            TransientSolution *solution);
 
-/* `cycle` is 0 or the calendar's. */
-ScheduleRoute schedule_plan(const TransientProblem *problem, bool is_dense, double cycle);
+ScheduleRoute schedule_plan(const TransientProblem *problem, bool is_dense, CalendarCycle cycle);
 
 #endif

@@ -5,11 +5,9 @@
  * Every term is non-negative, so what is computed is the share of the paths that were kept, within a relative
  * rounding error. The paths left out add at most r_max times their probability. A first pass leaves out very
  * little; a value so small that even this is too much gets a second. */
+#include "solver/schedule/carrier.h"
 #include "solver/schedule/route.h"
 #include "solver/schedule/support.h"
-#include "solver/schedule/timeline.h"
-
-#include <stdlib.h>
 
 /* The first pass suits values down to this share of the largest reward. */
 #define SMALL_SHARE 1e-12
@@ -17,51 +15,26 @@
 typedef struct {
     const TransientProblem *problem;
     const ScheduleRoute *route;
-    VectorWorkspace space;
-    ChainFlow *flow;
-    MatrixPowers cycles;
-    Timeline timeline;
-    TransientVector vector;
-    TransientVector *moving; /* the vector, or a row of the cycle's matrix */
+    Carrier carrier;
 } ScheduleRun;
-
-static upk_status flow_for(void *data, long double span) {
-    ScheduleRun *run = data;
-    return flow_run(run->flow, span, run->moving);
-}
-
-static void jump_by(void *data, const ChainSchedule *schedule) {
-    ScheduleRun *run = data;
-    vector_jump(&run->space, schedule, run->moving);
-}
-
-static upk_status repeat_cycle(void *data, double count) {
-    ScheduleRun *run = data;
-    return matrix_powers_apply(&run->space, &run->cycles, count, run->moving);
-}
-
-static upk_status run_one_cycle(void *data, TransientVector *vector) {
-    ScheduleRun *run = data;
-    run->moving = vector;
-    return timeline_one_cycle(&run->timeline, run->route->cycle);
-}
 
 static void write_values(const ScheduleRun *run, size_t time, Interval *values) {
     const TransientProblem *problem = run->problem;
-    const TransientVector *vector = &run->vector;
-    size_t states = run->space.states;
+    const TransientVector *vector = &run->carrier.vector;
+    size_t states = problem->chain->states;
     const long double *earned = vector->value + states;
-    /* The weights kept were scaled up to sum to 1, so what was lost counts as a relative error too. */
-    double rounding =
-        vector->error.rounding + vector->error.lost + (double)states * LONG_ROUNDOFF + 8 * UNIT_ROUNDOFF;
+    double now = run->carrier.timeline.now.high;
+    double rounding = vector_rounding(&run->carrier.space, vector);
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         const RewardCurve *asked = &problem->curves[curve];
-        long double value = asked->averaged ? *earned++ / run->timeline.now.high : 0;
+        long double value = asked->averaged ? *earned++ / now : 0;
         for (size_t state = 0; !asked->averaged && state < states; state++)
             value += vector->value[state] * asked->reward[state];
-        Interval bounds = {(double)value, (double)value + vector->error.lost * asked->reward_max};
-        values[curve * problem->time_count + time] = interval_widen(
-            bounds, rounding, fmin(vector->error.lost, UNDERFLOW_SHARE) * asked->reward_max + DBL_TRUE_MIN);
+        double runs = asked->charges ? calendar_count(problem->chain, NO_CYCLE, now) : 0;
+        double most = asked->reward_max * (1 + runs / now);
+        Interval bounds = {(double)value, (double)value + vector->error.lost * most};
+        values[curve * problem->time_count + time] =
+            interval_widen(bounds, rounding, fmin(vector->error.lost, UNDERFLOW_SHARE) * most + DBL_TRUE_MIN);
     }
 }
 
@@ -69,25 +42,19 @@ static void write_values(const ScheduleRun *run, size_t time, Interval *values) 
 static upk_status run_pass(ScheduleRun *run, double loss, Interval *values) {
     const TransientProblem *problem = run->problem;
     const ScheduleRoute *route = run->route;
+    Carrier *carrier = &run->carrier;
     double horizon = problem_horizon(problem);
-    double pieces = route->spans + (route->flow.is_dense ? horizon / route->flow.base_span : 0);
-    run->space.expected = run->space.work->spent + route->forecast.cost;
-    flow_destroy(run->flow);
-    matrix_powers_free(&run->cycles);
-    TRY(flow_create(&run->space, route->flow, loss / (pieces + 1), &run->flow));
-    size_t power_count = route->cycle > 0 ? matrix_powers_needed(horizon / route->cycle) : 0;
-    TRY(matrix_powers_build(&run->space, power_count, run_one_cycle, run, &run->cycles));
-
-    timeline_rewind(&run->timeline);
-    run->moving = &run->vector;
-    run->vector.error = (VectorError){0};
-    for (size_t i = 0; i < run->space.width; i++)
-        run->vector.value[i] = i < run->space.states ? problem->chain->initial[i] : 0;
+    carrier->space.expected = carrier->space.work->spent + route->forecast.cost;
+    TRY(carrier_set_flow(carrier, route->flow, loss, route->spans, horizon));
+    size_t power_count = route->cycle.length > 0 ? matrix_powers_needed(horizon / route->cycle.length) : 0;
+    TRY(carrier_build_cycles(carrier, route->cycle, power_count));
+    carrier_rewind(carrier);
     for (size_t time = 0; time < problem->time_count; time++) {
-        TRY(timeline_advance(&run->timeline, problem->times[time], power_count > 0 ? route->cycle : 0));
+        TRY(timeline_advance(&carrier->timeline, problem->times[time],
+                             power_count > 0 ? route->cycle : NO_CYCLE));
         write_values(run, time, values);
     }
-    return support_settle(problem, route->cycle, run->space.work, values);
+    return support_settle(problem, route->cycle, carrier->space.work, values);
 }
 
 /* The probability that every value can spare: going by `values`, or before there are any, by a guess. */
@@ -107,9 +74,6 @@ static double affordable_loss(const TransientProblem *problem, const Interval *v
 
 static upk_status run_passes(ScheduleRun *run, TransientSolution *solution) {
     const TransientProblem *problem = run->problem;
-    for (size_t curve = 0; curve < problem->curve_count; curve++)
-        if (problem->curves[curve].averaged)
-            run->space.rewards[run->space.width++ - run->space.states] = problem->curves[curve].reward;
     double loss = affordable_loss(problem, NULL) / 4;
     TRY(run_pass(run, loss, solution->values));
     double affordable = affordable_loss(problem, solution->values) / 2;
@@ -117,39 +81,20 @@ static upk_status run_passes(ScheduleRun *run, TransientSolution *solution) {
         TRY(run_pass(run, affordable, solution->values));
     double jumps = 0;
     for (size_t schedule = 0; schedule < problem->chain->schedule_count; schedule++)
-        jumps += run->timeline.calendar.jumps[schedule];
-    solution->effort = (MethodEffort){run->space.steps, {{"scheduled_actions", jumps}}};
+        jumps += run->carrier.timeline.calendar.jumps[schedule];
+    solution->effort = (MethodEffort){run->carrier.space.steps, {{"scheduled_actions", jumps}}};
     return UPK_OK;
 }
 
 upk_status schedule_follow(const TransientProblem *problem, const ScheduleRoute *route, WorkMeter *work,
                            TransientSolution *solution) {
-    const upk_chain *chain = problem->chain;
-    size_t most_width = chain->states + problem->curve_count;
-    TRY(context_check_memory(problem->context, 4.0 * (double)most_width * sizeof(long double)));
     TRY(work_spend(work, 0, route->forecast.cost));
-    ScheduleRun run = {.problem = problem,
-                       .route = route,
-                       .space = {.chain = chain,
-                                 .states = chain->states,
-                                 .width = chain->states,
-                                 .rewards = calloc(problem->curve_count, sizeof *run.space.rewards),
-                                 .scratch = calloc(most_width, sizeof *run.space.scratch),
-                                 .work = work},
-                       .timeline = {.calendar = {chain, calloc(chain->schedule_count, sizeof(double))},
-                                    .handlers = {&run, flow_for, jump_by, repeat_cycle}},
-                       .vector.value = calloc(most_width, sizeof *run.vector.value)};
-    upk_status status = UPK_OK;
-    if (run.space.rewards && run.space.scratch && run.timeline.calendar.jumps && run.vector.value)
+    ScheduleRun run = {.problem = problem, .route = route};
+    upk_status status =
+        carrier_open(problem->chain, problem->curve_count, problem->curves, work, &run.carrier);
+    if (status == UPK_OK)
         status = run_passes(&run, solution);
-    else
-        status = context_no_memory(problem->context);
-    flow_destroy(run.flow);
-    matrix_powers_free(&run.cycles);
-    free((void *)run.space.rewards);
-    free(run.space.scratch);
-    free(run.timeline.calendar.jumps);
-    free(run.vector.value);
+    carrier_close(&run.carrier);
     return status;
 }
 

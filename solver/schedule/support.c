@@ -1,27 +1,15 @@
 #include "solver/schedule/support.h"
 
-#include "solver/schedule/timeline.h"
-
 #include <stdlib.h>
 #include <string.h>
 
 /* A support that has not come round again after so many cycles, and one for each state, is given up. */
 #define MOST_CYCLES 4096
 
-typedef struct {
-    const upk_chain *chain;
-    WorkMeter *work;
-    double cycle;
-    Timeline timeline, one_cycle; /* through the whole time, and through one cycle */
-    /* Each has an entry for every state. */
-    bool *now, *ever, *next, *earlier;
-    uint32_t *stack;
-} SupportRun;
-
 /* In any span, however short, the chain may stay or follow any path. */
 static upk_status spread(void *data, long double span) {
     (void)span;
-    SupportRun *run = data;
+    Support *run = data;
     const upk_chain *chain = run->chain;
     size_t count = 0;
     for (uint32_t state = 0; state < chain->states; state++)
@@ -39,8 +27,21 @@ static upk_status spread(void *data, long double span) {
     return work_spend(run->work, 30 + 3.0 * chain->states + (double)chain_transitions(chain), 0);
 }
 
+static Interval reward_range(const upk_chain *chain, const double *reward, const bool *within) {
+    Interval range = {INFINITY, 0};
+    for (uint32_t state = 0; state < chain->states; state++)
+        if (within[state])
+            range = (Interval){fmin(range.lower, reward[state]), fmax(range.upper, reward[state])};
+    return range;
+}
+
 static void jump(void *data, const ChainSchedule *schedule) {
-    SupportRun *run = data;
+    Support *run = data;
+    size_t offset = (size_t)(schedule - run->chain->schedules) * run->chain->states;
+    for (size_t curve = 0; curve < run->curve_count; curve++)
+        if (run->curves[curve].charges && !run->is_charged[curve])
+            run->is_charged[curve] =
+                reward_range(run->chain, run->curves[curve].charges + offset, run->now).upper > 0;
     for (uint32_t state = 0; state < run->chain->states; state++)
         run->next[state] = run->now[state] && schedule->row_start[state] == schedule->row_start[state + 1];
     for (uint32_t state = 0; state < run->chain->states; state++)
@@ -52,12 +53,13 @@ static void jump(void *data, const ChainSchedule *schedule) {
 
 /* Supports come round again, and the rounds that follow are passed over (Brent's search for a period). */
 static upk_status repeat(void *data, double cycles) {
-    SupportRun *run = data;
+    Support *run = data;
     size_t states = run->chain->states;
     uint64_t left = (uint64_t)cycles;
     for (uint64_t done = 0, saved_at = 0; left > 0;) {
         if (done > MOST_CYCLES + states) {
             memset(run->now, true, states * sizeof *run->now);
+            memset(run->is_charged, true, run->curve_count * sizeof *run->is_charged);
             break;
         }
         if ((done & (done - 1)) == 0) {
@@ -73,24 +75,51 @@ static upk_status repeat(void *data, double cycles) {
     return UPK_OK;
 }
 
-static Interval reward_range(const upk_chain *chain, const double *reward, const bool *within) {
-    Interval range = {INFINITY, 0};
-    for (uint32_t state = 0; state < chain->states; state++)
-        if (within[state])
-            range = (Interval){fmin(range.lower, reward[state]), fmax(range.upper, reward[state])};
-    return range;
+upk_status support_open(const upk_chain *chain, size_t curve_count, const RewardCurve *curves,
+                        CalendarCycle cycle, WorkMeter *work, Support *support) {
+    size_t states = chain->states;
+    *support = (Support){chain, curve_count, curves, work, .cycle = cycle};
+    support->now = calloc(4 * states + curve_count, sizeof *support->now);
+    support->stack = calloc(states, sizeof *support->stack);
+    support->timeline = support->one_cycle =
+        (Timeline){.calendar = {chain, calloc(2 * chain->schedule_count, sizeof(double))},
+                   .handlers = {support, spread, jump, repeat}};
+    if (!support->now || !support->stack || !support->timeline.calendar.jumps)
+        return context_no_memory(work->context);
+    support->ever = support->now + states;
+    support->next = support->now + 2 * states;
+    support->earlier = support->now + 3 * states;
+    support->is_charged = support->now + 4 * states;
+    support->one_cycle.calendar.jumps += chain->schedule_count;
+    for (size_t state = 0; state < states; state++)
+        support->now[state] = chain->initial[state] > 0;
+    return UPK_OK;
 }
 
-static upk_status settle_times(SupportRun *run, const TransientProblem *problem, size_t time_count,
+void support_close(Support *support) {
+    free(support->now);
+    free(support->stack);
+    free(support->timeline.calendar.jumps);
+}
+
+void support_forget(Support *support) {
+    memset(support->ever, false, support->chain->states * sizeof *support->ever);
+    memset(support->is_charged, false, support->curve_count * sizeof *support->is_charged);
+}
+
+bool support_may_have_earned(const Support *support, size_t curve) {
+    return support->is_charged[curve] ||
+           reward_range(support->chain, support->curves[curve].reward, support->ever).upper > 0;
+}
+
+static upk_status settle_times(Support *run, const TransientProblem *problem, size_t time_count,
                                Interval *values) {
-    for (uint32_t state = 0; state < run->chain->states; state++)
-        run->now[state] = run->chain->initial[state] > 0;
     for (size_t time = 0; time < time_count; time++) {
         TRY(timeline_advance(&run->timeline, problem->times[time], run->cycle));
         for (size_t curve = 0; curve < problem->curve_count; curve++) {
             const RewardCurve *asked = &problem->curves[curve];
             Interval range = reward_range(run->chain, asked->reward, asked->averaged ? run->ever : run->now);
-            if (range.lower == range.upper)
+            if (range.lower == range.upper && !(asked->charges && run->is_charged[curve]))
                 values[curve * problem->time_count + time] = range;
         }
     }
@@ -108,34 +137,16 @@ static size_t undecided_times(const TransientProblem *problem, const Interval *v
     return 0;
 }
 
-upk_status support_settle(const TransientProblem *problem, double cycle, WorkMeter *work, Interval *values) {
+upk_status support_settle(const TransientProblem *problem, CalendarCycle cycle, WorkMeter *work,
+                          Interval *values) {
     size_t time_count = undecided_times(problem, values);
     if (time_count == 0)
         return UPK_OK;
-    const upk_chain *chain = problem->chain;
-    size_t states = chain->states;
-    bool *sets = calloc(4 * states, sizeof *sets);
-    double *jumps = calloc(2 * chain->schedule_count, sizeof *jumps);
-    uint32_t *stack = calloc(states, sizeof *stack);
-    upk_status status = UPK_OK;
-    if (sets && jumps && stack) {
-        SupportRun run = {.chain = chain,
-                          .work = work,
-                          .cycle = cycle,
-                          .now = sets,
-                          .ever = sets + states,
-                          .next = sets + 2 * states,
-                          .earlier = sets + 3 * states,
-                          .stack = stack};
-        run.timeline = run.one_cycle =
-            (Timeline){.calendar = {chain, jumps}, .handlers = {&run, spread, jump, repeat}};
-        run.one_cycle.calendar.jumps += chain->schedule_count;
-        status = settle_times(&run, problem, time_count, values);
-    } else {
-        status = context_no_memory(problem->context);
-    }
-    free(sets);
-    free(jumps);
-    free(stack);
+    Support support;
+    upk_status status =
+        support_open(problem->chain, problem->curve_count, problem->curves, cycle, work, &support);
+    if (status == UPK_OK)
+        status = settle_times(&support, problem, time_count, values);
+    support_close(&support);
     return status;
 }

@@ -20,10 +20,12 @@ typedef struct {
 
 void timeline_rewind(Timeline *timeline);
 
-/* Stops just before any jumps that are due at `time`. Whole cycles are repeated, unless `cycle` is 0. */
-upk_status timeline_advance(Timeline *timeline, double time, double cycle);
+/* Stops just before any jumps that are due at `time`. Whole cycles are repeated, if there is a cycle. */
+upk_status timeline_advance(Timeline *timeline, double time, CalendarCycle cycle);
 
-/* From time 0 to just after the jumps that end the first cycle. */
-upk_status timeline_one_cycle(Timeline *timeline, double cycle);
+/* From time 0 to the start of the cycle. */
+upk_status timeline_lead_in(Timeline *timeline, CalendarCycle cycle);
+/* From there to the start of the next, whatever the timeline did before. */
+upk_status timeline_one_cycle(Timeline *timeline, CalendarCycle cycle);
 
 #endif

@@ -6,9 +6,24 @@
 /* Smaller probabilities are dropped before their products can underflow. */
 #define NEGLIGIBLE 1e-300
 
+static void charge(const VectorWorkspace *space, const ChainSchedule *schedule, TransientVector *vector) {
+    size_t offset = (size_t)(schedule - space->chain->schedules) * space->states;
+    bool is_charged = false;
+    for (size_t i = space->states; i < space->width; i++) {
+        const double *charges = space->charges[i - space->states];
+        long double sum = 0;
+        for (size_t state = 0; charges && state < space->states; state++)
+            sum += vector->value[state] * charges[offset + state];
+        vector->value[i] += sum;
+        is_charged = is_charged || charges;
+    }
+    vector->error.rounding += is_charged ? (double)(space->states + 2) * LONG_ROUNDOFF : 0;
+}
+
 /* A row is scaled to sum to 1, or its rounding would grow with the number of periods. */
 void vector_jump(const VectorWorkspace *space, const ChainSchedule *schedule, TransientVector *vector) {
     size_t longest_row = 0;
+    charge(space, schedule, vector);
     memset(space->scratch, 0, space->states * sizeof *space->scratch);
     for (size_t state = 0; state < space->states; state++) {
         size_t begin = schedule->row_start[state];

@@ -11,6 +11,7 @@ typedef struct {
     size_t states;
     size_t width;           /* states + the number of averaged rewards */
     const double **rewards; /* width - states */
+    const double **charges; /* width - states; each as in RewardCurve */
     long double *scratch;   /* width */
     WorkMeter *work;
     double expected; /* what the meter should read at the end */
@@ -29,6 +30,13 @@ typedef struct {
 
 static inline upk_status workspace_spend(const VectorWorkspace *space, double cost) {
     return work_spend(space->work, cost, fmax(0, space->expected - space->work->spent - cost));
+}
+
+/* Of a sum over the vector's entries, as a double. The Poisson weights kept were scaled up to sum to 1, so
+ * what was lost counts as a relative error too. */
+static inline double vector_rounding(const VectorWorkspace *space, const TransientVector *vector) {
+    return vector->error.rounding + vector->error.lost + (double)space->states * LONG_ROUNDOFF +
+           8 * UNIT_ROUNDOFF;
 }
 
 void vector_jump(const VectorWorkspace *space, const ChainSchedule *schedule, TransientVector *vector);

@@ -31,7 +31,7 @@ upk_status upk_query_add_measure(upk_query *query, upk_kind kind, const double *
         return UPK_INVALID;
     if (!ARRAY_GROW(query->measures, query->measure_count))
         return UPK_NO_MEMORY;
-    query->measures[query->measure_count++] = (QueryMeasure){kind, reward, reward};
+    query->measures[query->measure_count++] = (QueryMeasure){kind, reward, reward, false};
     return UPK_OK;
 }
 
@@ -40,6 +40,10 @@ upk_status upk_query_set_upper_reward(upk_query *query, size_t measure, const do
         return UPK_INVALID;
     query->measures[measure].upper_reward = upper_reward;
     return UPK_OK;
+}
+
+void solver_charge_runs(upk_query *query, size_t measure) {
+    query->measures[measure].has_charges = true;
 }
 
 upk_status upk_query_set_times(upk_query *query, size_t count, const double *times) {
@@ -85,9 +89,10 @@ void upk_query_set_lumping(upk_query *query, bool allowed) {
 }
 
 static upk_status check_measure(upk_context *context, const upk_chain *chain, const QueryMeasure *measure) {
-    for (uint32_t state = 0; state < chain->states; state++) {
-        double lower = measure->lower_reward[state];
-        double upper = measure->upper_reward[state];
+    for (size_t i = 0; i < reward_length(chain, measure->has_charges); i++) {
+        uint32_t state = (uint32_t)(i < chain->states ? i : i % chain->states);
+        double lower = measure->lower_reward[i];
+        double upper = measure->upper_reward[i];
         if (!(fabs(lower) <= MAX_REWARD && fabs(upper) <= MAX_REWARD))
             return context_fail(context, UPK_INVALID, state, "a reward is %g; rewards lie within %g of 0",
                                 fabs(lower) <= MAX_REWARD ? upper : lower, MAX_REWARD);

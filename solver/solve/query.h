@@ -7,7 +7,12 @@
 typedef struct {
     upk_kind kind;
     const double *lower_reward, *upper_reward; /* the same pointer if the reward is known exactly */
+    bool has_charges;                          /* see solver_charge_runs */
 } QueryMeasure;
+
+static inline size_t reward_length(const upk_chain *chain, bool has_charges) {
+    return chain->states * (1 + (has_charges ? chain->schedule_count : 0));
+}
 
 typedef enum { LUMPING_WHERE_IT_PAYS, LUMPING_NEVER, LUMPING_ALWAYS } LumpingPolicy;
 

@@ -2,6 +2,7 @@
 
 #include "solver/core/perturbation.h"
 #include "solver/limit/limit.h"
+#include "solver/periodic/periodic.h"
 #include "solver/solve/methods.h"
 
 #include <stdlib.h>
@@ -23,6 +24,11 @@ typedef struct {
 static Interval clamp(Interval bounds, Interval range) {
     return (Interval){fmin(fmax(bounds.lower, range.lower), range.upper),
                       fmax(fmin(bounds.upper, range.upper), range.lower)};
+}
+
+/* Charges come on top of the rates, as often as the calendar has it. */
+static Interval range_of_mean(const RewardPart *part) {
+    return (Interval){part->range.lower, part->has_charges ? INFINITY : part->range.upper};
 }
 
 static Interval initial_value(const upk_chain *chain, const RewardPart *part) {
@@ -54,7 +60,7 @@ static Interval part_value(const SideSolver *solver, const RewardPart *part, upk
     bounds =
         perturbation_widen(bounds, part->range.upper, perturbation_of_rates(solver->rate_error, mean_steps));
     /* A method may scale its allowance for underflow by the reward, which may itself be denormal. */
-    return clamp(interval_widen(bounds, INITIAL_ERROR, DBL_MIN), part->range);
+    return clamp(interval_widen(bounds, INITIAL_ERROR, DBL_MIN), range_of_mean(part));
 }
 
 static upk_result side_value(const SideSolver *solver, const MeasureSide *side,
@@ -76,10 +82,6 @@ static bool is_zero(const MeasureSide *side) {
     return side->upper->range.upper == 0;
 }
 
-static RewardBracket bracket_of(const MeasureSide *side, upk_kind kind) {
-    return (RewardBracket){kind, side->lower->values, side->upper->values};
-}
-
 /* `table` is [side * times + time] over the problem's times; the chosen sides are its first rows. */
 static upk_status fill_finite(SideSolver *solver, TransientSolution *solution, upk_result *table) {
     const QueryWorkload *workload = solver->workload;
@@ -96,7 +98,7 @@ static upk_status fill_finite(SideSolver *solver, TransientSolution *solution, u
         for (size_t time = 0; time < problem->time_count; time++)
             table[count * problem->time_count + time] =
                 side_value(solver, side, solution, time, method ? method->name : NULL);
-        solver->brackets[count] = bracket_of(side, side->kind == UPK_POINT ? UPK_POINT : UPK_AVERAGE);
+        solver->brackets[count] = side_bracket(side, side->kind == UPK_POINT ? UPK_POINT : UPK_AVERAGE);
         solver->chosen[count++] = i;
     }
     if (count > 0 && problem->chain->home != UPK_NO_STATE && problem->chain->schedule_count == 0)
@@ -141,15 +143,15 @@ static upk_status solve_limits(SideSolver *solver) {
         if (wants_limit(solver, side, i % solver->per_side) &&
             (count == 0 || solver->chosen[count - 1] != side)) {
             solver->brackets[count] =
-                bracket_of(&solver->workload->sides[side], solver->workload->sides[side].kind);
+                side_bracket(&solver->workload->sides[side], solver->workload->sides[side].kind);
             solver->chosen[count++] = side;
         }
     }
     if (count == 0)
         return UPK_OK;
     upk_result *limits = calloc(count, sizeof *limits);
-    upk_status status = limits ? limit_solve(problem->context, problem->chain, count, solver->brackets,
-                                             problem->tolerance, limits)
+    upk_status status = limits ? periodic_or_plain_limits(problem->context, problem->chain, count,
+                                                          solver->brackets, problem->tolerance, limits)
                                : context_no_memory(problem->context);
     /* By the Markov chain tree theorem, these are ratios of sums of products of one rate from each state. */
     double error = INITIAL_ERROR + 4.0 * problem->chain->states * solver->rate_error;
@@ -158,8 +160,8 @@ static upk_status solve_limits(SideSolver *solver) {
             limits[row].bounds = interval_widen(limits[row].bounds, error, 0);
         const MeasureSide *side = &solver->workload->sides[solver->chosen[row]];
         if (side->kind == UPK_POINT || side->kind == UPK_AVERAGE)
-            limits[row].bounds =
-                clamp(limits[row].bounds, (Interval){side->lower->range.lower, side->upper->range.upper});
+            limits[row].bounds = clamp(
+                limits[row].bounds, (Interval){side->lower->range.lower, range_of_mean(side->upper).upper});
         for (size_t time = 0; time < solver->per_side; time++)
             if (wants_limit(solver, solver->chosen[row], time))
                 solver->results[solver->chosen[row] * solver->per_side + time] = limits[row];

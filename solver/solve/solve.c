@@ -1,5 +1,5 @@
 /* upk_solve: subtracts each measure's losses from its gains, and tightens the tolerance where they cancel. */
-#include "solver/limit/limit.h"
+#include "solver/periodic/periodic.h"
 #include "solver/solve/reduce/prepare.h"
 #include "solver/solve/results.h"
 #include "solver/solve/sides.h"
@@ -105,10 +105,10 @@ static double combine_sides(const QueryWorkload *workload, const upk_result *sid
 /* Where gains and losses both grow without bound, the sign of the net rate decides the total. */
 static upk_status settle_endless_total(const QueryWorkload *workload, size_t measure, upk_result *total) {
     const MeasureSide *sides = &workload->sides[2 * measure];
-    RewardBracket rates[2] = {{UPK_AVERAGE, sides[0].lower->values, sides[0].upper->values},
-                              {UPK_AVERAGE, sides[1].lower->values, sides[1].upper->values}};
+    RewardBracket rates[2] = {side_bracket(&sides[0], UPK_AVERAGE), side_bracket(&sides[1], UPK_AVERAGE)};
     upk_result limits[2] = {0};
-    TRY(limit_solve(workload->problem.context, workload->chain, 2, rates, (Tolerance){1e-10, 0}, limits));
+    TRY(periodic_or_plain_limits(workload->problem.context, workload->chain, 2, rates, (Tolerance){1e-10, 0},
+                                 limits));
     Interval net_rate = subtract(&limits[0], &limits[1]).bounds;
     if (net_rate.lower > 0)
         total->bounds.lower = INFINITY;

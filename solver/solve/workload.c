@@ -9,32 +9,35 @@ static double part_of(double reward, bool is_loss) {
     return signed_reward > 0 ? signed_reward : 0;
 }
 
-static bool fill_part(RewardPart *part, uint32_t states) {
+static bool fill_part(RewardPart *part, uint32_t states, size_t length) {
     bool same_as_source = true;
     part->range = (Interval){INFINITY, 0};
-    for (uint32_t state = 0; state < states; state++) {
-        double value = part_of(part->source[state], part->is_loss);
-        same_as_source = same_as_source && value == part->source[state];
-        part->range.lower = value < part->range.lower ? value : part->range.lower;
+    for (size_t i = 0; i < length; i++) {
+        double value = part_of(part->source[i], part->is_loss);
+        same_as_source = same_as_source && value == part->source[i];
+        part->has_charges = part->has_charges || (i >= states && value > 0);
+        part->range.lower = i < states && value < part->range.lower ? value : part->range.lower;
         part->range.upper = value > part->range.upper ? value : part->range.upper;
     }
+    if (part->has_charges)
+        part->range.lower = 0;
     part->values = part->source;
     if (same_as_source)
         return true;
-    part->values = part->own_values = calloc(states, sizeof *part->own_values);
-    for (uint32_t state = 0; part->own_values && part->range.upper > 0 && state < states; state++)
-        part->own_values[state] = part_of(part->source[state], part->is_loss);
+    part->values = part->own_values = calloc(length, sizeof *part->own_values);
+    for (size_t i = 0; part->own_values && part->range.upper > 0 && i < length; i++)
+        part->own_values[i] = part_of(part->source[i], part->is_loss);
     return part->own_values;
 }
 
 /* NULL without memory. */
-static RewardPart *find_part(QueryWorkload *workload, const double *source, bool is_loss) {
+static RewardPart *find_part(QueryWorkload *workload, const double *source, size_t length, bool is_loss) {
     for (size_t i = sharing_start(workload->part_count); i < workload->part_count; i++)
         if (workload->parts[i].source == source && workload->parts[i].is_loss == is_loss)
             return &workload->parts[i];
     RewardPart *part = &workload->parts[workload->part_count++];
     *part = (RewardPart){.source = source, .is_loss = is_loss, .curve = {NO_CURVE, NO_CURVE}};
-    return fill_part(part, workload->chain->states) ? part : NULL;
+    return fill_part(part, workload->chain->states, length) ? part : NULL;
 }
 
 /* A constant reward needs no curve, and neither does a chain that never moves. */
@@ -47,7 +50,8 @@ static void require_curve(QueryWorkload *workload, RewardPart *part, upk_kind ki
     double reward_max = part->range.upper;
     part->curve[averaged] = workload->problem.curve_count;
     workload->curves[workload->problem.curve_count++] =
-        (RewardCurve){part->values, reward_max, fmax(SMALLEST_SHARE * reward_max, 1e-300), averaged};
+        (RewardCurve){part->values, reward_max, fmax(SMALLEST_SHARE * reward_max, 1e-300), averaged,
+                      averaged && part->has_charges ? part->values + workload->chain->states : NULL};
 }
 
 static bool add_sides(QueryWorkload *workload) {
@@ -55,9 +59,12 @@ static bool add_sides(QueryWorkload *workload) {
         const QueryMeasure *measure = &workload->query->measures[i / 2];
         bool is_loss = i % 2;
         MeasureSide *side = &workload->sides[i];
+        size_t length = reward_length(workload->chain, measure->has_charges);
         side->kind = measure->kind;
-        side->lower = find_part(workload, is_loss ? measure->upper_reward : measure->lower_reward, is_loss);
-        side->upper = find_part(workload, is_loss ? measure->lower_reward : measure->upper_reward, is_loss);
+        side->lower =
+            find_part(workload, is_loss ? measure->upper_reward : measure->lower_reward, length, is_loss);
+        side->upper =
+            find_part(workload, is_loss ? measure->lower_reward : measure->upper_reward, length, is_loss);
         if (!side->lower || !side->upper)
             return false;
         require_curve(workload, side->lower, side->kind);

@@ -11,10 +11,11 @@
 typedef struct {
     const double *source;
     bool is_loss;
+    bool has_charges;     /* the values go on with them, and some are above 0 */
     const double *values; /* states */
     double *own_values;   /* or NULL where the source serves */
-    Interval range;
-    size_t curve[2]; /* in the problem: [averaged], or NO_CURVE */
+    Interval range;       /* with charges, from 0 to the greatest of all the values */
+    size_t curve[2];      /* in the problem: [averaged], or NO_CURVE */
 } RewardPart;
 
 #define NO_CURVE SIZE_MAX
@@ -43,6 +44,10 @@ void workload_free(QueryWorkload *workload);
 
 static inline bool workload_needs_method(const QueryWorkload *workload) {
     return workload->problem.curve_count > 0 && workload->problem.time_count > 0;
+}
+
+static inline RewardBracket side_bracket(const MeasureSide *side, upk_kind kind) {
+    return (RewardBracket){kind, side->lower->values, side->upper->values, side->upper->has_charges};
 }
 
 /* Of a finite time above 0, in the problem. */

@@ -103,15 +103,14 @@ static upk_status solve_and_grow(Modules *modules, size_t part, const Question *
     return status;
 }
 
-/* Refuses the answers at infinite times, or all of them. */
-static upk_status refuse(const Question *question, bool only_limits, bool is_open, Answers *answers,
-                         Failure *failure) {
+/* Refuses the answers at infinite times, or all of them, and leaves them to the next engine. */
+static upk_status refuse(const Question *question, bool only_limits, Answers *answers, Failure *failure) {
     upk_status status = UPK_OK;
     for (size_t i = 0; i < answers->measure_count * answers->time_count && status == UPK_OK; i++) {
         if (only_limits && isfinite(question->times[i % answers->time_count]))
             continue;
         status = answer_refuse(&answers->items[i], false, failure);
-        answers->items[i].is_open = is_open;
+        answers->items[i].is_open = true;
     }
     return status;
 }
@@ -119,28 +118,30 @@ static upk_status refuse(const Question *question, bool only_limits, bool is_ope
 static upk_status solve_or_pass_on(Modules *modules, size_t part, const Question *question, Answers *answers,
                                    Failure *failure) {
     upk_status status = solve_and_grow(modules, part, question, answers, failure);
-    return status_is_refusal(status) && answers->items ? refuse(question, false, true, answers, failure)
-                                                       : status;
+    return status_is_refusal(status) && answers->items ? refuse(question, false, answers, failure) : status;
 }
 
+/* The long run may be out of reach where the finite times are not. */
 static upk_status solve_with_schedules(Modules *modules, size_t part, const Question *question,
                                        Answers *answers, Failure *failure) {
+    if (part == MEAN_TIME || isfinite(question_horizon(question)))
+        return solve_or_pass_on(modules, part, question, answers, failure);
+    upk_status status = solve_and_grow(modules, part, question, answers, failure);
+    if (!status_is_refusal(status) || !answers->items)
+        return status;
+    Failure reason = *failure;
     Question finite = *question;
     double *times = calloc(question->time_count, sizeof *times);
     if (!(finite.times = times))
         return FAIL_NO_MEMORY(failure);
     for (size_t i = 0; i < question->time_count; i++)
         times[i] = isinf(question->times[i]) ? 0 : question->times[i];
-    upk_status status = part == MEAN_TIME ? answers_create(question, answers, failure)
-                                          : solve_or_pass_on(modules, part, &finite, answers, failure);
+    status = solve_or_pass_on(modules, part, &finite, answers, failure);
     free(times);
     if (status)
         return status;
-    failure_describe(failure, "%s",
-                     part == MEAN_TIME ? "a model with scheduled actions has no mean time to failure; ask "
-                                         "for the reliability at a finite time"
-                                       : "a model with scheduled actions has no limit; give a finite time");
-    return refuse(question, part != MEAN_TIME, false, answers, failure);
+    *failure = reason;
+    return refuse(question, true, answers, failure);
 }
 
 static upk_status solve_part(void *data, size_t part, const Question *question, Answers *answers,
@@ -153,7 +154,7 @@ static upk_status solve_part(void *data, size_t part, const Question *question, 
     if (!modules->are_worthwhile) {
         status = answers_create(question, answers, failure);
         failure_describe(failure, "the modules are independent only up to the first outage");
-        return status ? status : refuse(question, false, true, answers, failure);
+        return status ? status : refuse(question, false, answers, failure);
     }
     return (modules->partition.model->schedule_count ? solve_with_schedules : solve_or_pass_on)(
         modules, part, question, answers, failure);

@@ -27,8 +27,8 @@ static bool try_case(void *data) {
     upk_context context = {0};
     upk_chain *chain;
     upk_status status = make_chain(&context, asked, &chain);
-    RewardCurve curves[] = {{asked->reward, 1, SMALLEST_SHARE, false},
-                            {asked->reward, 1, SMALLEST_SHARE, true}};
+    RewardCurve curves[] = {{asked->reward, 1, SMALLEST_SHARE, false, NULL},
+                            {asked->reward, 1, SMALLEST_SHARE, true, NULL}};
     TransientProblem problem = {&context, chain, 2, curves, 1, &asked->time, {1e-8, 0}, NULL};
     TransientSolution solution = {.values = asked->values};
     WorkMeter work = work_start(&context, "adaptive", INFINITY);

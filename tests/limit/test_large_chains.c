@@ -86,9 +86,9 @@ static void assert_tight(upk_result result, long double truth, double relative) 
 
 static upk_status solve_and_check(upk_context *context, const GridChain *grid, double relative,
                                   const char *method) {
-    RewardBracket measures[] = {{UPK_POINT, grid->corner, grid->corner},
-                                {UPK_AVERAGE, grid->edge, grid->edge},
-                                {UPK_MEAN_TIME, grid->edge, grid->edge}};
+    RewardBracket measures[] = {{UPK_POINT, grid->corner, grid->corner, false},
+                                {UPK_AVERAGE, grid->edge, grid->edge, false},
+                                {UPK_MEAN_TIME, grid->edge, grid->edge, false}};
     upk_result results[3];
     TRY(limit_solve(context, grid->chain, 3, measures, (Tolerance){relative, 0}, results));
     long double corner = 1;
@@ -163,7 +163,7 @@ static void a_mean_time_beyond_doubles_is_bounded_from_below(void **state) {
     GridChain grid = {.axes = 1, .axis = {{10000, 1, 8}}};
     build(&grid);
     upk_context context = {0};
-    RewardBracket measure = {UPK_MEAN_TIME, grid.edge, grid.edge};
+    RewardBracket measure = {UPK_MEAN_TIME, grid.edge, grid.edge, false};
     upk_result result;
     assert_int_equal(limit_solve(&context, grid.chain, 1, &measure, (Tolerance){1e-6, 0}, &result), UPK_OK);
     assert_true(result.bounds.lower > 1e250 && isfinite(result.bounds.lower) && isinf(result.bounds.upper));

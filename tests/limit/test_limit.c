@@ -16,7 +16,7 @@
 static upk_result solve_one(const upk_chain *chain, upk_kind kind, const double *reward) {
     upk_context context = {0};
     upk_result result;
-    RewardBracket measure = {kind, reward, reward};
+    RewardBracket measure = {kind, reward, reward, false};
     assert_int_equal(limit_solve(&context, chain, 1, &measure, (Tolerance){1e-10, 0}, &result), UPK_OK);
     return result;
 }
@@ -139,7 +139,7 @@ static bool solve_every_kind(void *chain) {
     const double late[] = {0, 1, 0, 1};
     const double early[] = {1, 0, 0, 0};
     RewardBracket measures[] = {
-        {UPK_POINT, late, late}, {UPK_TOTAL, early, early}, {UPK_MEAN_TIME, late, late}};
+        {UPK_POINT, late, late, false}, {UPK_TOTAL, early, early, false}, {UPK_MEAN_TIME, late, late, false}};
     upk_result results[3];
     upk_status status = limit_solve(&context, chain, 3, measures, (Tolerance){1e-6, 0}, results);
     if (status == UPK_NO_MEMORY)

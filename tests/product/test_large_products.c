@@ -248,7 +248,6 @@ static void refuses_what_breaks_the_rules(void **state) {
     upk_results *results = NULL;
     assert_int_equal(solve_on(context, built, down, -1, &results), UPK_INVALID);
     assert_int_equal(solve_on(context, built, measure_of(UPK_POINT, 99, 0), 1, &results), UPK_INVALID);
-    assert_int_equal(solve_on(context, built, down, INFINITY, &results), UPK_NOT_APPLICABLE);
     add_unit(built, 1, 0, 1, 1);
     built->product.restart_rate = 1;
     assert_int_equal(solve_on(context, built, down, 1, &results), UPK_NOT_APPLICABLE);

@@ -27,15 +27,15 @@ static upk_status solve(Trial *test) {
     double most = 0;
     for (uint32_t state = 0; state < test->chain->states; state++)
         most = fmax(most, test->reward[state]);
-    RewardCurve curves[] = {{test->reward, most, SMALLEST_SHARE * most, false},
-                            {test->reward, most, SMALLEST_SHARE * most, true}};
+    RewardCurve curves[] = {{test->reward, most, SMALLEST_SHARE * most, false, NULL},
+                            {test->reward, most, SMALLEST_SHARE * most, true, NULL}};
     TransientProblem problem = {&test->context,   test->chain, 2,         curves,
                                 test->time_count, test->times, {1e-8, 0}, NULL};
     TransientSolution solution = {.values = test->values};
     WorkMeter work = work_start(&test->context, "scheduled", INFINITY);
     /* The ordinary route takes the cycle of all the schedules, and the dense one that of the faster few. */
     double limit = test->route & 1 ? 1.5 * test->chain->schedules[0].period : problem_horizon(&problem);
-    double cycle = test->route & 2 ? calendar_cycle(test->chain, limit) : 0;
+    CalendarCycle cycle = test->route & 2 ? calendar_cycle(test->chain, limit) : NO_CYCLE;
     ScheduleRoute route = schedule_plan(&problem, test->route & 1, cycle);
     upk_status status = test->route == CHOSEN ? scheduled_method.run(&problem, &work, &solution)
                                               : schedule_follow(&problem, &route, &work, &solution);
@@ -84,12 +84,19 @@ static void jump_plainly(const ChainSchedule *schedule, uint32_t states, long do
     memcpy(mass, next, sizeof next);
 }
 
+static void run_schedules(const upk_chain *chain, double now, long double *mass) {
+    for (const ChainSchedule *own = chain->schedules; own < chain->schedules + chain->schedule_count; own++)
+        if (now >= own->first && fmod(now - own->first, own->period) == 0)
+            jump_plainly(own, chain->states, mass);
+}
+
 static void check_by_ticks(const Trial *test, double tick, const TickMatrix *matrix) {
     const upk_chain *chain = test->chain;
     long double mass[MOST] = {0};
     long double earned = 0;
     for (uint32_t state = 0; state < chain->states; state++)
         mass[state] = chain->initial[state];
+    run_schedules(chain, 0, mass);
     for (size_t ticks = 1, time = 0; time < test->time_count; ticks++) {
         long double next[MOST] = {0};
         long double point = 0;
@@ -105,9 +112,7 @@ static void check_by_ticks(const Trial *test, double tick, const TickMatrix *mat
             assert_holds(test, time, false, point);
             assert_holds(test, time++, true, earned / ticks);
         }
-        for (size_t i = 0; i < chain->schedule_count; i++)
-            if (fmod((double)ticks * tick, chain->schedules[i].period) == 0)
-                jump_plainly(&chain->schedules[i], chain->states, mass);
+        run_schedules(chain, (double)ticks * tick, mass);
     }
 }
 
@@ -126,6 +131,8 @@ static void add_random_schedule(Trial *test, RandomSource *random, double tick) 
     assert_int_equal(
         upk_chain_add_schedule(&test->context, test->chain, period, count, source, target, probability),
         UPK_OK);
+    if (random_below(random, 3) > 0)
+        solver_begin_schedule_at(test->chain, tick * random_below(random, 14));
 }
 
 static void every_route_holds_on_random_chains(void **unused) {
@@ -294,9 +301,9 @@ static void finds_the_cycle(void **unused) {
     move_every(&test, 0.4, 1, 0);
     move_every(&test, 0.6, 1, 0);
     move_every(&test, sqrt(2e6), 1, 0);
-    assert_true(times_coincide(calendar_cycle(test.chain, 1e3), 1.2));
-    assert_true(calendar_cycle(test.chain, 1e6) == 0);
-    assert_true(calendar_cycle(test.chain, 1) == 0);
+    assert_true(times_coincide(calendar_cycle(test.chain, 1e3).length, 1.2));
+    assert_true(calendar_cycle(test.chain, 1e6).length == 0);
+    assert_true(calendar_cycle(test.chain, 1).length == 0);
     upk_chain_destroy(test.chain);
 }
 

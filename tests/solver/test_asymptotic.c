@@ -164,7 +164,7 @@ static void the_bounds_hold_whatever_is_chosen(void **state) {
         double most = random_reward(&random, chain->states, reward);
         uint32_t home = random_below(&random, 2) * random_below(&random, chain->states);
         double kappa = random_scale(&random, 1e-3, 1);
-        RewardCurve curves[CURVES] = {{reward, most, most, false}, {reward, most, most, true}};
+        RewardCurve curves[CURVES] = {{reward, most, most, false, NULL}, {reward, most, most, true, NULL}};
         double times[TIMES] = {0.01 / kappa, 0.7 / kappa, 3 / kappa, 9 / kappa, 40 / kappa};
         TransientProblem problem = {
             upk_context_create(), chain, CURVES, curves, TIMES, times, {1e-6, 0}, NULL};
@@ -279,7 +279,7 @@ static void a_slowly_mixing_chain_is_refused_soon(void **state) {
 static void a_locked_reward_that_underflows_is_refused(void **state) {
     (void)state;
     upk_chain *chain = SMALL_CHAIN(2, NULL, {0, 1, 1e-200});
-    RewardCurve curve = {(const double[]){1, 1e-200}, 1, 1, false};
+    RewardCurve curve = {(const double[]){1, 1e-200}, 1, 1, false, NULL};
     TransientProblem problem = {upk_context_create(), chain, 1, &curve, 1, &(double){1}, {1e-6, 0}, NULL};
     ColumnSet columns;
     assert_int_equal(columns_create(&problem, 0, true, &columns), UPK_NOT_APPLICABLE);

@@ -52,7 +52,8 @@ static upk_status attempt(Trial *asked) {
     for (uint32_t state = 0; state < model->states; state++)
         largest = fmax(largest, model->reward[state]);
     double floor = fmax(SMALLEST_SHARE * largest, DBL_MIN);
-    RewardCurve curves[] = {{model->reward, largest, floor, false}, {model->reward, largest, floor, true}};
+    RewardCurve curves[] = {{model->reward, largest, floor, false, NULL},
+                            {model->reward, largest, floor, true, NULL}};
     TransientProblem problem = {context,          chain, 2, curves, asked->time_count, asked->times,
                                 asked->tolerance, NULL};
     Interval values[2 * MAX_TIMES];

@@ -25,7 +25,7 @@ static const Measure measures[] = {
     {MEASURE_FAILURES, UPK_TOTAL, NULL, 0},        {MEASURE_RELIABILITY, UPK_POINT, NULL, 0},
     {MEASURE_UNRELIABILITY, UPK_AVERAGE, NULL, 0}, {MEASURE_MTTF, UPK_MEAN_TIME, NULL, 0},
     {MEASURE_REWARD, UPK_POINT, "r", 0},           {MEASURE_REWARD, UPK_AVERAGE, "r", 0}};
-static const double times[] = {0, 3, 400, INFINITY};
+static const double times[] = {0, 3, 400, INFINITY}, finite_times[] = {0, 3, 140, 400};
 static const Question question = {measures, COUNT(measures), times, COUNT(times), .lenient = true};
 
 /* In these, '@' stands for a module's number, '$' for a failure rate and '&' for a repair rate. */
@@ -170,7 +170,14 @@ static void solve(const Study *study, Settings settings, Analysis *analysis, Ans
     Failure failure;
     assert_int_equal(analysis_open(study, NO_SWEEP_POINT, analysis, &failure), UPK_OK);
     analysis->settings = settings;
-    if (analysis_solve(analysis, &question, answers, &failure) != UPK_OK)
+    /* The long run of such a whole chain takes seconds. tests/schedule compares it on smaller ones. */
+    Question asked = question;
+    Measure timed[COUNT(measures)];
+    for (size_t i = 0; i < COUNT(measures); i++)
+        timed[i] = measures[measures[i].quantity == MEASURE_MTTF ? 0 : i];
+    if (study->model->schedule_count > 0)
+        asked = (Question){timed, COUNT(timed), finite_times, COUNT(times), .lenient = true};
+    if (analysis_solve(analysis, &asked, answers, &failure) != UPK_OK)
         fail_msg("%s\n%s", study->model->source->text, failure.message);
 }
 

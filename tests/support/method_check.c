@@ -48,9 +48,9 @@ static bool check_seed(const TransientMethod *method, ChainShape shape, double s
     double first_max = random_reward(&random, chain->states, rewards[0]);
     double second_max = random_reward(&random, chain->states, rewards[1]);
     bool averaged = random_below(&random, 2);
-    RewardCurve curves[CURVES] = {{rewards[0], first_max, SMALLEST_SHARE * first_max, averaged},
-                                  {rewards[0], first_max, SMALLEST_SHARE * first_max, !averaged},
-                                  {rewards[1], second_max, SMALLEST_SHARE * second_max, averaged}};
+    RewardCurve curves[CURVES] = {{rewards[0], first_max, SMALLEST_SHARE * first_max, averaged, NULL},
+                                  {rewards[0], first_max, SMALLEST_SHARE * first_max, !averaged, NULL},
+                                  {rewards[1], second_max, SMALLEST_SHARE * second_max, averaged, NULL}};
     double times[TIMES];
     times[2] = random_scale(&random, horizon / 100, horizon);
     times[1] = times[2] * random_scale(&random, 0.01, 0.99);

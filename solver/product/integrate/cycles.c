@@ -55,18 +55,29 @@ static void judge(const Factor *factor, const Ladder *ladder, Cycles *found) {
     }
 }
 
+/* The whole cycles that pass before every schedule of the factor is within a period of its first run. */
+static double lead_in(const Factor *factor, double length) {
+    double wait = 0;
+    for (size_t i = 0; i < factor->chain.schedule_count; i++)
+        wait = fmax(wait, factor->chain.schedules[i].first - factor->chain.schedules[i].period);
+    return ceil(wait / length) * length;
+}
+
 static upk_status climb(upk_context *context, const Search *search, size_t index, Ladder *early,
                         Ladder *late) {
     const Factor *factor = &search->run->factors[index];
     Cycles *found = &search->found[index];
     double relative = search->allowed_slack / 256;
-    ladder_add_rungs(early, 0, search->length, search->horizon);
+    double start = lead_in(factor, search->length);
+    ladder_add_rungs(early, start, search->length, search->horizon - start);
     TRY(ladder_solve(context, factor, UPK_POINT, relative, early));
     size_t first = ladder_first_steady(early, factor, search->allowed_slack / (double)early->count);
     if (first == early->count)
         return UPK_OK;
     found->from = late->times[late->count++] = early->times[first];
     ladder_add_rungs(late, found->from, search->length, search->horizon - found->from);
+    if (late->count == 1)
+        return UPK_OK;
     TRY(ladder_solve(context, factor, UPK_POINT, relative, late));
     judge(factor, late, found);
     return UPK_OK;

@@ -7,7 +7,7 @@
 /* Writes totals[end * curve_count + curve]. `ends` ascend, and are finite and above 0. */
 upk_status integrate_until(Run *run, size_t end_count, const double *ends, Interval *totals);
 
-/* Writes totals[curve]. The chains have no schedule. */
+/* Writes totals[curve]. */
 upk_status integrate_forever(Run *run, Interval *totals);
 
 #endif

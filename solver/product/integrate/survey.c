@@ -21,10 +21,11 @@ static double jump_doubt(const Run *run, double time) {
     double doubt = -1;
     for (size_t i = 0; i < run->chain_count; i++)
         for (size_t k = 0; k < run->factors[i].chain.schedule_count; k++) {
-            double period = run->factors[i].chain.schedules[k].period;
-            double count = round(time / period);
-            if (times_coincide(count * period, time))
-                doubt = fmax(doubt, fabs(fma(count, period, -time)));
+            const ChainSchedule *schedule = &run->factors[i].chain.schedules[k];
+            double runs = schedule_runs_through(schedule, time);
+            Instant latest = schedule_instant(schedule, runs - 1);
+            if (runs > 0 && times_coincide(latest.high, time))
+                doubt = fmax(doubt, fabs((double)instant_span((Instant){time, 0}, latest)));
         }
     return doubt;
 }

@@ -33,7 +33,8 @@ static Beyond beyond_product(Beyond first, Beyond second) {
 }
 
 /* Signals are taken as shares of the live chance at the horizon, which only falls. A signal falls no faster
- * than the chain's greatest rate, so its area bounds its peak. Returns the bounds of CURVE_RUNNING. */
+ * than the chain's greatest rate, so its area bounds its peak, unless a schedule can cut it off. Returns the
+ * bounds of CURVE_RUNNING. */
 static Beyond bound_columns(const Search *search, const Interval *points, const Interval *totals) {
     const Run *run = search->run;
     Beyond running = {1, INFINITY};
@@ -44,8 +45,9 @@ static Beyond bound_columns(const Search *search, const Interval *points, const 
         for (size_t k = 0; k < factor->column_count; k++) {
             double area = fmax(0, search->forever[first + k].upper - totals[first + k].lower);
             area = times_up(area, (1 + 2 * DBL_EPSILON) / live);
+            bool is_smooth = isfinite(area) && factor->chain.schedule_count == 0;
             double peak =
-                fmin(factor->largest[k], isinf(area) ? area : times_up(area, factor->chain.max_exit_rate));
+                fmin(factor->largest[k], is_smooth ? times_up(area, factor->chain.max_exit_rate) : INFINITY);
             search->columns[first + k] = (Beyond){peak, area};
         }
         Beyond own = {live, times_up(live, search->columns[first + COLUMN_LIVE].area)};
@@ -76,7 +78,8 @@ static void bound_nodes(const Search *search) {
 
 static Interval tail_of(const Search *search, size_t index, Beyond running) {
     const Curve *curve = &search->run->curves[index];
-    if (search->limits[index].lower > 0)
+    /* With schedules, a product of the chains' means is not the mean of their product. */
+    if (search->limits[index].lower > 0 && (index < CURVE_NODES || !search->run->has_schedule))
         return (Interval){INFINITY, INFINITY};
     if (index == CURVE_STOPPED) /* it never falls */
         return (Interval){0, search->limits[index].upper > 0 ? INFINITY : 0};

@@ -1,4 +1,4 @@
-/* Where an integral over all time can stop, and what lies beyond. The chains have no schedule. */
+/* Where an integral over all time can stop, and what lies beyond. */
 #ifndef SOLVER_PRODUCT_INTEGRATE_TAIL_H
 #define SOLVER_PRODUCT_INTEGRATE_TAIL_H
 

@@ -77,16 +77,15 @@ void run_want(Run *run, const bool *is_wanted) {
         run->curves[i].is_wanted = is_wanted[i];
 }
 
-static double next_instant(double period, double now) {
-    double next = (floor(now / period) + 1) * period;
-    return time_precedes(now, next) ? next : (floor(now / period) + 2) * period;
+static double next_instant(const ChainSchedule *schedule, double now) {
+    return schedule_instant(schedule, schedule_runs_through(schedule, now)).high;
 }
 
 double run_next_jump(const Run *run, double now) {
     double next = INFINITY;
     for (size_t i = 0; i < run->chain_count; i++)
         for (size_t k = 0; k < run->factors[i].chain.schedule_count; k++)
-            next = fmin(next, next_instant(run->factors[i].chain.schedules[k].period, now));
+            next = fmin(next, next_instant(&run->factors[i].chain.schedules[k], now));
     return next;
 }
 

@@ -48,7 +48,8 @@ static upk_status check_variant(upk_context *context, const Product *product, co
 
 static bool have_same_periods(const upk_chain *first, const upk_chain *second) {
     for (size_t i = 0; i < first->schedule_count && i < second->schedule_count; i++)
-        if (first->schedules[i].period != second->schedules[i].period)
+        if (first->schedules[i].period != second->schedules[i].period ||
+            first->schedules[i].first != second->schedules[i].first)
             return false;
     return first->schedule_count == second->schedule_count;
 }

@@ -81,7 +81,7 @@ static upk_status inner_create(const CombTransform *combs, TransformedFigures fi
         if (inner->lost_curve[averaged] == 0) {
             inner->lost_curve[averaged] = count;
             inner->curves[count++] =
-                (RewardCurve){inner->lost_reward, *lost_max, goal.lost_floor * *lost_max, averaged};
+                (RewardCurve){inner->lost_reward, *lost_max, goal.lost_floor * *lost_max, averaged, NULL};
         }
     }
     inner->problem.curves = inner->curves;

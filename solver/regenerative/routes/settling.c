@@ -193,7 +193,7 @@ static void pose_early(SettlingRun *run) {
     for (size_t exit = 1; exit < lines->exit_count; exit++) {
         double *reward = run->end_rewards + (exit - 1) * lines->size;
         reward[lines_exit_target(lines, exit)] = 1;
-        run->curves[run->early.curve_count++] = (RewardCurve){reward, 1, SMALLEST_SHARE / 16, false};
+        run->curves[run->early.curve_count++] = (RewardCurve){reward, 1, SMALLEST_SHARE / 16, false, NULL};
     }
     /* The late times inherit these errors. */
     run->early.tolerance = (Tolerance){1e-13, 0};

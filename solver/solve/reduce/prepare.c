@@ -60,10 +60,6 @@ upk_status prepare_query(upk_context *context, const upk_chain *chain, const upk
                          PreparedQuery *prepared) {
     *prepared = (PreparedQuery){0};
     TRY(query_check(context, chain, query));
-    if (chain->schedule_count > 0 && asks_for_limit(query))
-        return context_fail(context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
-                            "limits and mean times are not computed for a chain with scheduled actions; ask "
-                            "for an average over whole periods, or for the unreliability");
     TRY(reduction_prune(context, chain, query, &prepared->pruned));
     TRY(workload_create(context, prepared->pruned.chain, prepared->pruned.query, &prepared->workload));
 

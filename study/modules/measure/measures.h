@@ -1,5 +1,5 @@
-/* Each kind of measure over the modules as they stand. The question is timed, its answers are made, and with
- * schedules no time is infinite. UPK_NOT_APPLICABLE and UPK_LIMIT leave the question to the next engine. */
+/* Each kind of measure over the modules as they stand. The question is timed, and its answers are made.
+ * UPK_NOT_APPLICABLE and UPK_LIMIT leave the question to the next engine. */
 #ifndef STUDY_MODULES_MEASURE_MEASURES_H
 #define STUDY_MODULES_MEASURE_MEASURES_H
 

@@ -1,5 +1,6 @@
 /* Bounds on reliability and MTTF for repaired modules that are not in series. docs/modules.md has the
  * arguments. */
+#include "study/chain/solver_call.h"
 #include "study/modules/compose/circuit.h"
 #include "study/modules/measure/measures.h"
 #include "study/modules/outage/pairs.h"
@@ -71,7 +72,15 @@ static upk_status find_scale(const Bounding *self, double *scale) {
     upk_status status = product_call_solve(&self->call, &self->outages, 1, &mission, 1, &outages);
     free(outages.note);
     *scale = mission * fmin(4 / outages.estimate.upper, MOST_MISSIONS);
-    return status;
+    if (status || self->composition->modules->partition.model->schedule_count == 0)
+        return status;
+    /* Each run of a schedule costs a panel of the integral, unless the cycles repeat. */
+    double far = fmin(2 * mission / outages.estimate.upper, LONGEST_SCALE);
+    bool repeats = false;
+    status = product_repeats(self->call.context, &self->call.product, far, FINE_COUNT, &repeats);
+    *scale = repeats ? far : fmin(far, mission);
+    return call_status(self->call.context, self->composition->modules->analysis->study, status,
+                       self->composition->failure);
 }
 
 /* Whether its bounds will be close enough to give MTTF without a grid that reaches so far. */

@@ -1,0 +1,165 @@
+/* Each chain starts anew from the limit of its distribution at the multiples of the common cycle, and the
+ * product is integrated over one cycle. The limit is known only within intervals. A curve is a sum of
+ * products with one factor from each chain, so their relative errors add up, and so do the probabilities of
+ * the states that are too rare to have one. */
+#include "solver/product/steady.h"
+
+#include "solver/periodic/periodic.h"
+#include "solver/product/integrate/integrate.h"
+#include "solver/product/sample/ladder.h"
+#include "solver/schedule/calendar.h"
+
+#include <stdlib.h>
+
+#define RARE 1e-150
+#define MOST_INSTANTS 1e5
+
+typedef struct {
+    upk_chain chain; /* shares the rows of the given one */
+    double cycle;    /* its own; 0 if it has no schedule */
+    double relative, absolute;
+} Steady;
+
+typedef struct {
+    const Run *run;
+    Steady *chains; /* [chain] */
+} Settling;
+
+/* Of its first run after a multiple of its period. */
+static double phase_of(const ChainSchedule *schedule) {
+    double phase = fmod(schedule->first, schedule->period);
+    bool is_whole =
+        times_coincide(round(schedule->first / schedule->period) * schedule->period, schedule->first);
+    return is_whole ? schedule->period : phase;
+}
+
+/* A late first run leaves its rounding in the phase, which must not part runs that fall due together. */
+static void shift_schedules(const upk_chain *given, ChainSchedule *shifted) {
+    for (size_t i = 0; i < given->schedule_count; i++) {
+        shifted[i] = given->schedules[i];
+        double phase = shifted[i].first = phase_of(&given->schedules[i]);
+        for (size_t k = 0; k < i; k++) {
+            double runs = fmax(0, round((phase - shifted[k].first) / shifted[k].period));
+            double near = schedule_instant(&shifted[k], runs).high;
+            double late = fmax(given->schedules[i].first, given->schedules[k].first);
+            if (times_coincide(late + near, late + phase))
+                shifted[i].first = near;
+        }
+    }
+}
+
+static void start_within(const Interval *limit, Steady *steady) {
+    upk_chain *chain = &steady->chain;
+    long double sum = 0;
+    for (uint32_t state = 0; state < chain->states; state++)
+        sum += limit[state].lower > RARE ? limit[state].lower + limit[state].upper : 0;
+    steady->absolute = sum > 0 ? 0 : 1;
+    chain->initial[0] = 1;
+    for (uint32_t state = 0; sum > 0 && state < chain->states; state++) {
+        Interval own = limit[state];
+        double taken = chain->initial[state] = own.lower > RARE ? (double)((own.lower + own.upper) / sum) : 0;
+        if (taken > 0)
+            steady->relative = fmax(steady->relative, fmax(own.upper / taken, taken / own.lower) - 1);
+        else
+            steady->absolute += own.upper;
+    }
+    steady->relative += 8 * DBL_EPSILON;
+}
+
+static upk_status settle_chain(void *data, size_t index, upk_context *context) {
+    const Settling *settling = data;
+    const Factor *factor = &settling->run->factors[index];
+    const upk_chain *given = &factor->chain;
+    Steady *steady = &settling->chains[index];
+    steady->chain = *given;
+    steady->chain.initial = calloc(given->states, sizeof *given->initial);
+    steady->chain.schedules = calloc(given->schedule_count + 1, sizeof *given->schedules);
+    if (!steady->chain.initial || !steady->chain.schedules)
+        return context_no_memory(context);
+    shift_schedules(given, steady->chain.schedules);
+    double relative =
+        fmax(settling->run->goal->relative / (16.0 * settling->run->wiring.product->factor_count), 1e-15);
+    Ladder limit = {.count = 1, .times = {INFINITY}};
+    upk_status status;
+    if (given->schedule_count == 0)
+        status = ladder_solve(context, factor, UPK_POINT, relative, &limit);
+    else if ((limit.rows = calloc(given->states, sizeof *limit.rows)))
+        status = periodic_distribution(context, given, relative, &steady->cycle, limit.rows);
+    else
+        status = context_no_memory(context);
+    if (status == UPK_OK)
+        start_within(limit.rows, steady);
+    free(limit.rows);
+    return status;
+}
+
+static upk_status find_common_cycle(const Run *run, const Steady *chains, double *cycle) {
+    double shortest = INFINITY;
+    *cycle = 0;
+    for (size_t i = 0; i < run->chain_count; i++) {
+        if (chains[i].cycle == 0)
+            continue;
+        shortest = fmin(shortest, chains[i].cycle);
+        *cycle = *cycle > 0 ? calendar_common_multiple(*cycle, chains[i].cycle, MOST_INSTANTS * shortest)
+                            : chains[i].cycle;
+        if (*cycle == 0)
+            return context_fail(
+                run->work->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                "the modules' schedules have no common cycle within reach, which the long run "
+                "needs; round their periods, or ask for a finite time");
+    }
+    return UPK_OK;
+}
+
+static upk_status integrate_cycle(const Run *run, const Product *product, double cycle, Interval *totals) {
+    RunGoal goal = *run->goal;
+    goal.product = product;
+    Run steady;
+    upk_status status = run_create(&goal, (FactorView){0}, &steady);
+    for (size_t i = 0; status == UPK_OK && i < run->curve_count; i++)
+        steady.curves[i].is_wanted = run->curves[i].is_wanted;
+    if (status == UPK_OK)
+        status = integrate_until(&steady, 1, &cycle, totals);
+    run_free(&steady);
+    goal.product = run->goal->product;
+    *run->goal = goal;
+    return status;
+}
+
+static upk_status average(Run *run, Steady *steady, ProductChain *chains, Interval *means) {
+    TRY(jobs_run(run->work, run->chain_count, LADDER_COST, false, settle_chain, &(Settling){run, steady}));
+    double cycle, relative = 0, absolute = 0;
+    TRY(find_common_cycle(run, steady, &cycle));
+    Product product = *run->wiring.product;
+    for (size_t i = 0; i < run->chain_count; i++) {
+        chains[i] = product.chains[i];
+        chains[i].chain = &steady[i].chain;
+        relative += run->factors[i].copies * steady[i].relative;
+        absolute += run->factors[i].copies * steady[i].absolute;
+    }
+    product.chains = chains;
+    TRY(integrate_cycle(run, &product, cycle, means));
+    for (size_t i = 0; i < run->curve_count; i++)
+        if (run->curves[i].is_wanted)
+            means[i] = interval_widen(bounds_over(means[i], (Interval){cycle, cycle}), relative,
+                                      2 * absolute * run->curves[i].reach.largest);
+    return UPK_OK;
+}
+
+upk_status steady_means(Run *run, Interval *means) {
+    for (size_t i = 0; i < run->chain_count; i++)
+        if (!ladder_suits(&run->factors[i]))
+            return context_fail(run->work->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                                "a module is too large for the long run of a model with schedules");
+    Steady *steady = calloc(run->chain_count, sizeof *steady);
+    ProductChain *chains = calloc(run->chain_count, sizeof *chains);
+    upk_status status =
+        steady && chains ? average(run, steady, chains, means) : context_no_memory(run->work->context);
+    for (size_t i = 0; steady && i < run->chain_count; i++) {
+        free(steady[i].chain.initial);
+        free(steady[i].chain.schedules);
+    }
+    free(steady);
+    free(chains);
+    return status;
+}
