@@ -10,17 +10,28 @@ static const struct {
     const char *id, *title;
     Section *write;
 } SECTIONS[] = {
-    {"answer", "The answer", section_answer},          {"curves", "Over time", section_curves},
-    {"causes", "Why it goes down", section_causes},    {"improve", "What to improve", section_improvements},
-    {"trade-off", "The trade-off", section_trade_off}, {"assumed", "What was assumed", section_assumptions},
+    {"answer", "The answer", section_answer},
+    {"curves", "Over time", section_curves},
+    {"causes", "Why it goes down", section_causes},
+    {"improve", "What to improve", section_improvements},
+    {"trade-off", "The trade-off", section_trade_off},
+    {"importance", "Importance", section_importance},
+    {"assumed", "What was assumed", section_assumptions},
 };
 
 #define LEFT_OUT "the report's section \"%s\" is left out: %.8000s"
+
+/* Those who bring a fault tree expect it. */
+static bool wants_importance(const Study *study) {
+    return study->request->wants_importance || study->source->translation;
+}
 
 /* A section that fails is left out with the reason, and the others are still written. */
 static upk_status write_sections(Report *report, Failure *failure) {
     upk_status outcome = UPK_OK;
     for (size_t i = 0; i < sizeof SECTIONS / sizeof *SECTIONS && outcome != UPK_CANCELLED; i++) {
+        if (SECTIONS[i].write == section_importance && !wants_importance(report->study))
+            continue;
         Failure own;
         html(report->out, "<section id=\"%s\">\n<h2>%s</h2>\n", SECTIONS[i].id, SECTIONS[i].title);
         analysis_begin_section(&report->analysis);

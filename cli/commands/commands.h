@@ -13,6 +13,7 @@ int commands_exit_status(upk_status status);
 
 typedef upk_status CommandFunction(const Options *options, const Study *study, Failure *failure);
 
-CommandFunction solve_command, optimum_command, sensitivity_command, report_command, explain_command;
+CommandFunction solve_command, optimum_command, sensitivity_command, importance_command, report_command,
+    explain_command;
 
 #endif

@@ -78,6 +78,8 @@ static CommandFunction *command_for(const Options *options) {
         [COMMAND_EXPORT] = export_command, [COMMAND_IMPORT] = import_command};
     if (options->request.objective)
         return optimum_command;
+    if (options->command == COMMAND_SOLVE && options->request.wants_importance)
+        return importance_command;
     return options->sensitivity ? sensitivity_command : commands[options->command];
 }
 

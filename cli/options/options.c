@@ -160,6 +160,10 @@ static upk_status check_whole(const Parser *parser) {
                     command->arguments);
     if (options->command == COMMAND_EXPORT && !was_given(parser, "--to"))
         return FAIL(failure, UPK_INVALID, "export needs a format: --to prism, mtx, dot or drn");
+    if (options->command == COMMAND_SOLVE && options->request.wants_importance &&
+        (options->sensitivity || options->request.objective || options->request.has_target))
+        return FAIL(failure, UPK_INVALID,
+                    "--importance cannot go with --sensitivity, --target, --minimize or --maximize");
     if (options->request.objective && options->sensitivity)
         return FAIL(failure, UPK_INVALID,
                     "--sensitivity cannot go with --minimize or --maximize; find the best setting first");
@@ -211,5 +215,6 @@ upk_status options_parse(size_t count, char *const *arguments, Options *options,
 
 bool options_want_summary(const Options *options) {
     return options->command == COMMAND_SOLVE && options->format == FORMAT_TABLE &&
-           options->request.measure_count == 0 && !options->sensitivity && !options->request.objective;
+           options->request.measure_count == 0 && !options->request.wants_importance &&
+           !options->sensitivity && !options->request.objective;
 }

@@ -55,6 +55,11 @@ SETTER(set_sensitivity) {
     return UPK_OK;
 }
 
+SETTER(set_importance) {
+    options->request.wants_importance = true;
+    return UPK_OK;
+}
+
 SETTER(set_help) {
     options->help = true;
     return UPK_OK;
@@ -117,6 +122,9 @@ const OptionEntry option_table[] = {
      "a param for them to vary, such as threshold=1..6 or interval=30d..2y. Repeatable", OPTION_VARY},
     {"--sensitivity", NULL, NULL, SOLVE, set_sensitivity,
      "how much the result moves with each failure rate, repair time, coverage and param", OPTION_COUNT},
+    {"--importance", NULL, NULL, SOLVE | REPORT, set_importance,
+     "Birnbaum, criticality, Fussell-Vesely, risk achievement and reduction worth, and minimal cut sets",
+     OPTION_COUNT},
     {"--format", NULL, "FORMAT", SOLVE, set_format,
      "table, csv or json. Default: by the ending of -o, else table", OPTION_COUNT},
     {"--to", NULL, "FORMAT", EXPORT, set_export_format, "what to export: prism, mtx, dot or drn",

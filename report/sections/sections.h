@@ -22,7 +22,7 @@ typedef struct {
 typedef upk_status Section(Report *report, Failure *failure);
 
 Section section_answer, section_curves, section_causes, section_improvements, section_trade_off,
-    section_assumptions;
+    section_importance, section_assumptions;
 
 /* The first part of section_assumptions. */
 void section_write_texts(FILE *out, const LangModel *model);

@@ -148,6 +148,11 @@ static upk_status find(Modules *modules, double horizon, Failure *failure) {
     return status || modules->kind_count == 0 ? status : weigh(modules, horizon, failure);
 }
 
+upk_status modules_explore(Modules *modules, double horizon, Failure *failure) {
+    upk_status status = sort_into_kinds(modules, failure);
+    return status ? status : explore_all(modules, NULL, horizon, failure);
+}
+
 upk_status modules_of(Analysis *analysis, double horizon, Modules **modules, Failure *failure) {
     if ((*modules = analysis->kept[ENGINE_MODULES]))
         return (*modules)->are_worthwhile ? explore_all(*modules, NULL, horizon, failure) : UPK_OK;
@@ -201,8 +206,7 @@ static void release_until_outage(Analysis *analysis) {
     free(analysis);
 }
 
-void modules_release(void *data) {
-    Modules *modules = data;
+void modules_clear(Modules *modules) {
     if (modules->until_outage)
         release_until_outage(modules->until_outage);
     for (size_t i = 0; i < modules->kind_count; i++) {
@@ -212,7 +216,11 @@ void modules_release(void *data) {
     free(modules->kinds);
     free(modules->kind_of);
     partition_free(&modules->partition);
-    free(modules);
+}
+
+void modules_release(void *data) {
+    modules_clear(data);
+    free(data);
 }
 
 upk_status modules_grow(Modules *modules, double horizon, double reduction, bool *has_grown,

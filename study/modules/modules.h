@@ -34,6 +34,10 @@ void modules_release(void *data);
 /* Has them found anew if their fault tree was given up with far less time than there is now. */
 void modules_forget_if_hurried(Analysis *analysis);
 
+/* For modules of the caller's own, whose partition is found: explores every kind, worthwhile or not. */
+upk_status modules_explore(Modules *modules, double horizon, Failure *failure);
+void modules_clear(Modules *modules); /* frees all that they hold */
+
 /* Grows every truncated kind that can grow, as gen_grow does. */
 upk_status modules_grow(Modules *modules, double horizon, double reduction, bool *has_grown,
                         Failure *failure);

@@ -22,6 +22,7 @@ typedef struct {
     uint32_t atom_count, module_count; /* that the atoms read */
     bool *is_read;                     /* [modules] */
     bool has_failed;                   /* to read something as gates */
+    bool needs_units, has_opened_module;
 } Reader;
 
 /* ---- Small expressions ---- */
@@ -29,14 +30,14 @@ typedef struct {
 /* An expression of one number: either a given sum, or the units failed in a pool of one. */
 typedef struct {
     const LangExpr *sum;
-    size_t pool;
+    LangPart unit;
     double number;
     int visits;
 } Trial;
 
 static double units_of(const Trial *trial, const LangExpr *count) {
-    bool is_the_pool = count->parts.count == 1 && count->parts.items->pool == trial->pool &&
-                       count->parts.items->mode == LANG_ALL_MODES;
+    bool is_the_pool = count->parts.count == 1 && count->parts.items->pool == trial->unit.pool &&
+                       count->parts.items->mode == trial->unit.mode;
     return !is_the_pool ? NAN : count->op == LANG_FAILED ? trial->number : 1 - trial->number;
 }
 
@@ -56,12 +57,20 @@ static double try_out(Trial *trial, const LangExpr *expr) {
     return value;
 }
 
+/* That is not constant. */
+static const LangExpr *first_operand(const LangExpr *expr) {
+    return expr->operands[expr->operand_count > 1 && lang_is_constant(expr->operands[0])];
+}
+
 static double value_at(Trial trial, const LangExpr *expr, double number) {
     trial.number = number;
     return try_out(&trial, expr);
 }
 
 /* ---- Atoms ---- */
+
+/* The last word of a form. */
+enum { A_COUNT = 1, A_UNIT, A_POOL };
 
 static uint32_t add_form(Reader *self, uint32_t op, uint64_t content, uint32_t first, uint32_t second) {
     uint32_t key[] = {op, (uint32_t)content, (uint32_t)(content >> 32), first, second};
@@ -78,7 +87,7 @@ static uint32_t form_of(Reader *self, const LangExpr *expr) {
     else if (expr->op == LANG_VARIABLE)
         bits = expr->index;
     else if ((expr->op == LANG_WORKING || expr->op == LANG_FAILED) && expr->parts.count == 1)
-        return add_form(self, expr->op, expr->parts.items->mode, (uint32_t)expr->parts.items->pool, 1);
+        return add_form(self, expr->op, expr->parts.items->mode, (uint32_t)expr->parts.items->pool, A_COUNT);
     else if (expr->op >= LANG_EQUAL && expr->op <= LANG_GREATER_EQUAL && !expr->tape &&
              expr->operands[0]->operand_count + expr->operands[1]->operand_count == 0)
         return add_form(self, expr->op, UINT64_MAX, form_of(self, expr->operands[0]),
@@ -86,34 +95,45 @@ static uint32_t form_of(Reader *self, const LangExpr *expr) {
     return add_form(self, expr->op, bits, 0, 0);
 }
 
-/* The pool of one unit that it counts first, or LANG_NONE. */
-static size_t first_unit(const LangModel *model, const LangExpr *expr) {
-    while (expr->operand_count > 0)
-        expr = expr->operands[expr->operand_count > 1 && lang_is_constant(expr->operands[0])];
-    bool is_count = (expr->op == LANG_WORKING || expr->op == LANG_FAILED) && expr->parts.count == 1;
-    return is_count && model->pools[expr->parts.items->pool].count == 1 ? expr->parts.items->pool : LANG_NONE;
+/* As an atom, which is of a unit if the expression reads only whether one is failed. */
+static Atom atom_of(const LangModel *model, const LangExpr *expr) {
+    const LangExpr *first = expr;
+    while (first->operand_count > 0)
+        first = first_operand(first);
+    Atom atom = {expr, false, {LANG_NONE, 0}};
+    if ((first->op != LANG_WORKING && first->op != LANG_FAILED) || first->parts.count != 1 ||
+        model->pools[first->parts.items->pool].count != 1)
+        return atom;
+    Trial trial = {.unit = *first->parts.items};
+    double working = value_at(trial, expr, 0), failed = value_at(trial, expr, 1);
+    return working + failed == 1 ? (Atom){expr, working == 1, trial.unit} : atom;
 }
 
-static Literal read_atom(Reader *self, const LangExpr *expr, size_t module) {
-    Trial trial = {.pool = first_unit(self->partition->model, expr)};
-    double working = value_at(trial, expr, 0), failed = value_at(trial, expr, 1);
-    bool is_of_unit = working + failed == 1;
-    Atom atom = {expr, is_of_unit && working == 1, is_of_unit ? trial.pool : LANG_NONE};
-    uint32_t form = is_of_unit ? add_form(self, LANG_FAILED, atom.pool, 0, 2) : form_of(self, expr);
+/* Each unit's atom must be its only one. */
+static void claim_pool(Reader *self, size_t pool) {
+    uint32_t before = self->forms.count;
+    self->has_failed |= add_form(self, LANG_FAILED, pool, 0, A_POOL) < before;
+}
+
+static Literal read_atom(Reader *self, Atom atom, size_t module) {
+    uint32_t form = atom.unit.pool == LANG_NONE
+                        ? form_of(self, atom.expr)
+                        : add_form(self, LANG_FAILED, atom.unit.mode, (uint32_t)atom.unit.pool, A_UNIT);
     Atom *atoms =
         array_reserve(self->atoms, &self->atom_capacity, (size_t)self->atom_count + 1, sizeof *atoms);
     self->atoms = atoms ? atoms : self->atoms;
     self->gates.out_of_memory |= !atoms;
     if (!atoms || self->gates.out_of_memory)
         return LITERAL_FALSE;
-    uint32_t *number = &self->forms.items[form].value;
-    if (*number == 0) {
+    if (self->forms.items[form].value == 0) {
         atoms[self->atom_count++] = atom;
-        *number = self->atom_count;
+        self->forms.items[form].value = self->atom_count;
         self->module_count += !self->is_read[module];
         self->is_read[module] = true;
+        if (self->needs_units)
+            claim_pool(self, atom.unit.pool);
     }
-    return gates_atom(&self->gates, *number - 1) ^ atom.is_negated;
+    return gates_atom(&self->gates, self->forms.items[form].value - 1) ^ atom.is_negated;
 }
 
 /* ---- Gates ---- */
@@ -142,8 +162,7 @@ static Literal read_junction(Reader *self, const LangExpr *expr) {
 /* The sum of conditions and whole numbers that a comparison reads first, or NULL. `*offset` adds the numbers.
  */
 static const LangExpr *find_vote(const LangExpr *expr, double *offset) {
-    for (; expr->operand_count > 0;
-         expr = expr->operands[expr->operand_count > 1 && lang_is_constant(expr->operands[0])]) {
+    for (; expr->operand_count > 0; expr = first_operand(expr)) {
         bool is_vote = expr->op == LANG_SUM && !expr->tape;
         *offset = 0;
         for (size_t i = 0; is_vote && i < expr->operand_count; i++) {
@@ -160,7 +179,7 @@ static const LangExpr *find_vote(const LangExpr *expr, double *offset) {
 /* A condition on how many conditions hold, such as a vote or an exclusive or. */
 static Literal read_vote(Reader *self, const LangExpr *expr) {
     double offset = 0;
-    Trial trial = {find_vote(expr, &offset), .pool = LANG_NONE};
+    Trial trial = {find_vote(expr, &offset), .unit.pool = LANG_NONE};
     self->has_failed |= !trial.sum || isnan(value_at(trial, expr, offset));
     if (!trial.sum || self->has_failed)
         return LITERAL_FALSE;
@@ -194,8 +213,12 @@ static Literal read_anew(Reader *self, const LangExpr *expr) {
     self->has_failed |= !expr->is_condition && !lang_is_constant(expr);
     if (self->has_failed || lang_is_constant(expr))
         return !self->has_failed && expr->value != 0;
-    if (module < self->partition->count)
-        return read_atom(self, expr, module);
+    if (module < self->partition->count) {
+        Atom atom = atom_of(self->partition->model, expr);
+        if (atom.unit.pool != LANG_NONE || !self->needs_units)
+            return read_atom(self, atom, module);
+        self->has_opened_module = true;
+    }
     switch (expr->op) {
     case LANG_NOT: return literal_not(read_condition(self, expr->operands[0]));
     case LANG_AND:
@@ -240,22 +263,22 @@ static upk_status build(Reader *self, Literal root, const Settings *settings, Fa
     if (!(*tree = calloc(1, sizeof **tree)))
         return UPK_NO_MEMORY;
     **tree = (FaultTree){.atoms = self->atoms,
-                         .is_independent = self->module_count == self->atom_count,
+                         .is_independent = self->module_count == self->atom_count && !self->has_opened_module,
                          .seconds = budget_share_left(settings->listener.budget)};
     self->atoms = NULL;
     Allowance allowance = fault_tree_allowance(settings, EXACT_SHARE);
     return logic_build(&self->gates, root, self->atom_count, &allowance, &(*tree)->logic);
 }
 
-upk_status fault_tree_find(const Partition *partition, const Settings *settings, bool is_needed,
-                           FaultTree **tree, Failure *failure) {
+static upk_status find(const Partition *partition, const Settings *settings, bool needs_units,
+                       FaultTree **tree, Failure *failure) {
     *tree = NULL;
     Reader self = {partition, .literals = calloc(partition->model->expr_count, sizeof(Literal)),
-                   .is_read = calloc(partition->count + 1, sizeof(bool))};
+                   .is_read = calloc(partition->count + 1, sizeof(bool)), .needs_units = needs_units};
     gates_open(&self.gates);
     upk_status status = self.literals && self.is_read ? UPK_OK : UPK_NO_MEMORY;
     Literal root = status ? LITERAL_FALSE : literal_not(read_condition(&self, partition->model->up));
-    if (!status && !self.has_failed && (is_needed || is_worthwhile(&self, root)))
+    if (!status && !self.has_failed && (needs_units || is_worthwhile(&self, root)))
         status = build(&self, root, settings, tree);
     status = self.gates.out_of_memory ? UPK_NO_MEMORY : status;
     gates_close(&self.gates);
@@ -268,6 +291,11 @@ upk_status fault_tree_find(const Partition *partition, const Settings *settings,
     fault_tree_free(*tree);
     *tree = NULL;
     return status == UPK_NO_MEMORY ? FAIL_NO_MEMORY(failure) : FAIL(failure, status, "cancelled");
+}
+
+upk_status fault_tree_of_units(const Partition *partition, const Settings *settings, FaultTree **tree,
+                               Failure *failure) {
+    return find(partition, settings, true, tree, failure);
 }
 
 void fault_tree_free(FaultTree *tree) {
@@ -310,7 +338,7 @@ upk_status fault_tree_partition(const LangModel *model, const Settings *settings
     if (partition->count < 2 || partition->obstacle)
         return UPK_OK;
     FaultTree *tree;
-    upk_status status = fault_tree_find(partition, settings, false, &tree, failure);
+    upk_status status = find(partition, settings, false, &tree, failure);
     if (status)
         return status;
     bool has_memory = tree ? put_in_order(tree, partition) : partition_regroup(partition);

@@ -9,7 +9,8 @@
 typedef struct {
     const LangExpr *expr;
     bool is_negated; /* the atom holds where the expression does not */
-    size_t pool;     /* if it holds just where this pool's one unit is failed; or LANG_NONE */
+    LangPart
+        unit; /* it holds just where this pool's one unit is failed, in this mode; or the pool is LANG_NONE */
 } Atom;
 
 struct FaultTree {
@@ -21,10 +22,10 @@ struct FaultTree {
     Chance static_chance;
 };
 
-/* The partition is of the model as written. `*tree` is NULL if `up` has no such form. Unless `is_needed`, it
- * is NULL too where one diagram over the modules, in the order written, would do as well. */
-upk_status fault_tree_find(const Partition *partition, const Settings *settings, bool is_needed,
-                           FaultTree **tree, Failure *failure);
+/* A tree whose every atom is the failure of another unit, even where the units share a module; or NULL if
+ * `up` has no such form. The partition is of the model as written, and keeps its order. */
+upk_status fault_tree_of_units(const Partition *partition, const Settings *settings, FaultTree **tree,
+                               Failure *failure);
 void fault_tree_free(FaultTree *tree);
 
 /* As partition_find, but with a tree where that is worthwhile. Free the partition even after a failure. */

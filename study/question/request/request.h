@@ -91,6 +91,7 @@ typedef struct {
     Files files; /* that take the place of those on the disk, by their tidy paths from the model's folder */
 
     char *regenerative_state, *subset; /* conditions, or NULL */
+    bool wants_importance;             /* of the command line, or in a report */
     bool has_target;
     LangQuantity target; /* an availability in (0, 1), with its complement */
 } Request;

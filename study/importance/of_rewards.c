@@ -1,0 +1,165 @@
+/* Importance of any model, from the chances that a unit is failed, that it is failed and the system down, and
+ * that it works and the system is down. Each is a reward of a derived model, so any engine may solve for it.
+ */
+#include "study/engine/engines.h"
+#include "study/importance/ways.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { FAILED, DOWN_AND_FAILED, DOWN_AND_WORKING, REWARDS_A_POOL, NAME_BYTES = 24 };
+
+static const LangExpr *node(LangDraft *draft, const LangModel *model, LangOp op, const LangExpr *first,
+                            const LangExpr *second) {
+    LangExpr *made = lang_draft_node(draft, op, model->up->where, (const LangExpr *[]){first, second},
+                                     (size_t)(first != NULL) + (second != NULL));
+    made->is_condition = op != LANG_PRODUCT && op != LANG_SUM;
+    return made;
+}
+
+static const LangExpr *units(LangDraft *draft, const LangModel *model, LangOp op, LangPart part) {
+    LangExpr *made = lang_draft_node(draft, op, model->up->where, NULL, 0);
+    made->parts = (LangParts){lang_draft_array(draft, &part, 1, 1, sizeof part), 1};
+    return made;
+}
+
+static void set_rewards(LangDraft *draft, LangModel *model, const LangExpr **values, size_t count) {
+    LangReward *rewards = lang_draft_array(draft, NULL, 0, count, sizeof *rewards);
+    for (size_t i = 0; i < count; i++) {
+        char *name = lang_draft_array(draft, NULL, 0, NAME_BYTES, 1);
+        snprintf(name, NAME_BYTES, "%zu", i);
+        rewards[i] = (LangReward){.name = {name, name, model->up->where}, .value = values[i]};
+    }
+    model->rewards = rewards;
+    model->reward_count = count;
+}
+
+static const LangExpr **room_for(LangDraft *draft, size_t count) {
+    return (const LangExpr **)lang_draft_array(draft, NULL, 0, count, sizeof(LangExpr *));
+}
+
+static void reward_pools(LangDraft *draft, LangModel *model, void *data) {
+    (void)data;
+    const LangExpr **values = room_for(draft, REWARDS_A_POOL * model->pool_count);
+    const LangExpr *down = node(draft, model, LANG_NOT, node(draft, model, LANG_UP, NULL, NULL), NULL);
+    for (size_t pool = 0; pool < model->pool_count; pool++) {
+        const LangExpr **own = values + REWARDS_A_POOL * pool;
+        LangPart part = {pool, LANG_ALL_MODES};
+        own[FAILED] = units(draft, model, LANG_FAILED, part);
+        own[DOWN_AND_FAILED] = node(draft, model, LANG_PRODUCT, down, own[FAILED]);
+        own[DOWN_AND_WORKING] =
+            node(draft, model, LANG_PRODUCT, down, units(draft, model, LANG_WORKING, part));
+    }
+    set_rewards(draft, model, values, REWARDS_A_POOL * model->pool_count);
+}
+
+/* The crash state, in which every unit counts as failed, is no cut set's doing. */
+static void reward_cut_sets(LangDraft *draft, LangModel *model, void *data) {
+    const CutSets *sets = data;
+    const LangExpr **values = room_for(draft, sets->count);
+    for (size_t i = 0; i < sets->count; i++) {
+        values[i] = node(draft, model, LANG_NOT, node(draft, model, LANG_CRASHED, NULL, NULL), NULL);
+        for (size_t k = 0; k < sets->items[i].count; k++) {
+            CutMember member = sets->members[sets->items[i].first + k];
+            LangExpr *least = lang_draft_node(draft, LANG_CONSTANT, model->up->where, NULL, 0);
+            least->value = member.units;
+            const LangExpr *holds =
+                node(draft, model, LANG_GREATER_EQUAL, units(draft, model, LANG_FAILED, member.part), least);
+            values[i] = node(draft, model, LANG_AND, values[i], holds);
+        }
+    }
+    set_rewards(draft, model, values, sets->count);
+}
+
+static upk_status ask(Analysis *own, const Importance *found, Answers *answers, Failure *failure) {
+    size_t count = own->model->reward_count;
+    Measure *measures = calloc(count + 1, sizeof *measures);
+    if (!measures)
+        return FAIL_NO_MEMORY(failure);
+    measures[0] = found->measure;
+    for (size_t i = 0; i < count; i++)
+        measures[1 + i] = (Measure){.quantity = MEASURE_REWARD,
+                                    .kind = found->measure.kind,
+                                    .reward = own->model->rewards[i].name.text,
+                                    .index = i};
+    upk_status status = analysis_solve(own, &(Question){measures, count + 1, &found->time, .time_count = 1},
+                                       answers, failure);
+    free(measures);
+    return status;
+}
+
+/* The answers are the top, and then each reward. Free them even after a failure. */
+static upk_status solve_rewards(Analysis *analysis, LangEdit *edit, Importance *found, Answers *answers,
+                                Failure *failure) {
+    Analysis own;
+    LangModel *derived = NULL;
+    *answers = (Answers){0};
+    upk_status status = analysis_open(analysis->study, found->point, &own, failure);
+    if (status == UPK_OK && lang_derive(own.model, edit, &found->cut_sets, &derived) != UPK_OK)
+        status = FAIL_NO_MEMORY(failure);
+    if (status == UPK_OK) {
+        lang_model_adopt(derived, own.model);
+        own.model = derived;
+        budget_allow(&own.budget, budget_left(&analysis->budget));
+        status = ask(&own, found, answers, failure);
+    }
+    if (status == UPK_OK && answers->items->confidence > 0)
+        status = FAIL(failure, UPK_NOT_APPLICABLE, "importance measures are not found by simulation");
+    found->at_limit |= status == UPK_OK && answers_at_limit(answers);
+    analysis_close(&own);
+    return status;
+}
+
+/* For one unit of so many. */
+static Interval share_of(const Answer *answer, double count) {
+    Interval all = {fmax(answer->estimate.lower, 0), fmin(answer->estimate.upper, count)};
+    return interval_quotient(all, (Interval){count, count});
+}
+
+static BasicEvent event_of(const Importance *found, size_t pool, const Answer *answers) {
+    const Interval any = {0, 1};
+    double count = found->model->pools[pool].count;
+    Interval failed = share_of(&answers[FAILED], count),
+             working = interval_difference((Interval){1, 1}, failed);
+    Interval given[2] = {interval_quotient(share_of(&answers[DOWN_AND_FAILED], count), failed),
+                         interval_quotient(share_of(&answers[DOWN_AND_WORKING], count), working)};
+    given[0] = failed.upper > 0 ? interval_intersection(given[0], any) : any;
+    given[1] = working.upper > 0 ? interval_intersection(given[1], any) : any;
+    BasicEvent event = importance_of(found, (LangPart){pool, LANG_ALL_MODES}, failed, given,
+                                     interval_difference(given[0], given[1]));
+    /* Nothing can be said of the system given what never happens. */
+    const Estimate none = {NAN, NAN, NAN};
+    if (failed.upper == 0 || working.upper == 0)
+        event.factors[BIRNBAUM] = event.factors[failed.upper == 0 ? ACHIEVEMENT_WORTH : REDUCTION_WORTH] =
+            none;
+    if (working.upper == 0)
+        event.factors[CRITICALITY] = none;
+    return event;
+}
+
+upk_status importance_of_rewards(Analysis *analysis, Importance *found, Failure *failure) {
+    const LangModel *model = found->model;
+    Answers answers;
+    upk_status status = solve_rewards(analysis, reward_pools, found, &answers, failure);
+    if (status == UPK_OK && !(found->events = calloc(model->pool_count + 1, sizeof *found->events)))
+        status = FAIL_NO_MEMORY(failure);
+    if (status == UPK_OK)
+        found->top = answers.items->estimate;
+    for (size_t pool = 0; pool < model->pool_count && status == UPK_OK; pool++)
+        if (model->pools[pool].count > 0)
+            found->events[found->event_count++] =
+                event_of(found, pool, answers.items + 1 + REWARDS_A_POOL * pool);
+    answers_free(&answers);
+    return status;
+}
+
+upk_status cut_sets_weigh(Analysis *analysis, Importance *found, Failure *failure) {
+    Answers answers;
+    upk_status status = solve_rewards(analysis, reward_cut_sets, found, &answers, failure);
+    for (size_t i = 0; i < found->cut_sets.count && status == UPK_OK; i++) {
+        Interval chance = share_of(&answers.items[1 + i], 1);
+        found->cut_sets.items[i].probability = estimate_within(chance);
+    }
+    answers_free(&answers);
+    return status;
+}
