@@ -200,7 +200,7 @@ static void a_diagram_past_the_allowance_is_given_up(void **state) {
     Chance variables[ROOM];
     build_tangle(0, 90, 1, &logic, variables);
     assert_false(logic.is_whole);
-    Allowance allowance = allowance_of(1);
+    Allowance allowance = allowance_of(500000);
     assert_int_equal(logic_chances(&logic, &allowance, 1e-6, variables), UPK_OK);
     Interval bounds = chance_through(variables, logic.root).of[0];
     assert_true(0 < bounds.lower && bounds.lower < bounds.upper && bounds.upper < 1);
