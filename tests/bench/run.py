@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from tests.bench import choice, systems, tables, targets
+from tests.bench import choice, ranks, systems, tables, targets
 from tests.bench.peers import SCRATCH
 
 GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
@@ -21,6 +21,7 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "large": targets.large,
     "systems": systems.systems,
     "tables": tables.tables,
+    "ranks": ranks.ranks,
     "auto": choice.auto,
     "huge": targets.huge,
 }

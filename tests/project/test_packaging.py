@@ -63,8 +63,17 @@ def test_installed_program_solves(prefix, tmp_path):
     assert files_under(prefix) >= {
         "share/man/man1/upkeep.1",
         "share/bash-completion/completions/upkeep",
+        "share/vim/vimfiles/syntax/upkeep.vim",
+        "share/vim/vimfiles/ftdetect/upkeep.vim",
+        "share/upkeep/textmate/upkeep.tmLanguage.json",
         *(f"share/upkeep/examples/{model.name}" for model in EXAMPLES.glob("*.upk")),
     }
+
+
+def test_installed_example_finds_its_table(prefix, tmp_path):
+    run(
+        "check", prefix / "share/upkeep/examples/water-works.upk", program=prefix / "bin/upkeep", cwd=tmp_path
+    )
 
 
 def test_links_in_the_installed_manual_lead_somewhere(prefix):
