@@ -2,6 +2,7 @@
 
 #include "study/chain/growth.h"
 #include "study/modules/measure/measures.h"
+#include "study/modules/measure/top_event.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -32,6 +33,7 @@ static upk_status applies(Analysis *analysis, const Question *question, bool *do
         request->regenerative_state || request->subset)
         return UPK_OK;
     Modules *modules;
+    modules_forget_if_hurried(analysis);
     upk_status status = modules_for(
         analysis, question, analysis->model->schedule_count ? analysis->mission : question_horizon(question),
         &modules, failure);
@@ -66,7 +68,9 @@ static upk_status solve_as_they_stand(Modules *modules, size_t part, const Quest
     Composition composition;
     composition_open(modules, &composition, failure);
     upk_status status = answers_create(question, answers, failure);
-    if (status == UPK_OK)
+    if (status == UPK_OK && top_event_suits(modules, question))
+        status = solve_top_event(&composition, question, answers);
+    else if (status == UPK_OK)
         status = solvers[part < FIRST_REWARD ? part : FIRST_REWARD](&composition, question, answers);
     composition_close(&composition);
     return status;
