@@ -80,10 +80,10 @@ typedef enum {
 typedef struct {
     const double *lower;
     const double *upper;
+    bool has_charges; /* both go on with what the schedules' runs earn: see solver_charge_runs */
 } GenReward;
 
-/* UPK_NOT_APPLICABLE is for GEN_FAILURES: an `every` takes the system down, which no rate counts,
- * or the rate has no bound in the truncated states. */
+/* UPK_NOT_APPLICABLE is for GEN_FAILURES, if the rate has no bound in the truncated states. */
 upk_status gen_get_reward(GenSpace *space, GenRewardKind kind, size_t index, GenReward *reward,
                           Failure *failure);
 

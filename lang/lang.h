@@ -391,6 +391,7 @@ typedef struct {
 typedef struct {
     LangLocation where;
     double period; /* positive */
+    double first;  /* the time of the first run; not negative */
     LangBlock body;
 } LangSchedule;
 
@@ -400,9 +401,17 @@ typedef struct {
     LangBlock body;
 } LangInitial;
 
+/* What each run of a schedule adds to a reward's total. */
+typedef struct {
+    size_t schedule;
+    const LangExpr *amount; /* in the state just before the run; it reads no flow */
+} LangCharge;
+
 typedef struct {
     LangName name;
-    const LangExpr *value;
+    const LangExpr *value;     /* between the runs of the schedules */
+    const LangCharge *charges; /* [charge_count]; several may be for one schedule */
+    size_t charge_count;
     bool has_range;
     double low, high;
     int time_power; /* -1 for a cost per hour or a flow */

@@ -23,6 +23,11 @@ size_t solver_schedule_count(const upk_chain *chain);
 /* Points at where a schedule may take `state`, and returns the number of those states; 0 if it stays. */
 size_t solver_jump_targets(const upk_chain *chain, size_t schedule, uint32_t state, const uint32_t **target);
 
+/* The probabilities that go with those. */
+const double *solver_jump_chances(const upk_chain *chain, size_t schedule, uint32_t state);
+/* How many of the times first, first + period, ... come before `time`, by more than rounding. */
+double solver_runs_before(double first, double period, double time);
+
 /* A copy with one more state, its last, which absorbs in place of those that are `absorbed`. It keeps the
  * schedules, and the sink unless that is absorbed too, but no promise of return. */
 upk_status solver_absorb(upk_context *context, const upk_chain *chain, const bool *absorbed,

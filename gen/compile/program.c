@@ -200,8 +200,11 @@ static void compile_model(Compiler *c) {
     out->avoid = formula_of_test(c, model->avoid);
     compile_graphs(c);
     lower_rules(c);
-    for (size_t i = 0; i < model->reward_count; i++)
+    for (size_t i = 0, charges = 0; i < model->reward_count; i++) {
         out->rewards[i] = formula_of(c, model->rewards[i].value);
+        for (size_t k = 0; k < model->rewards[i].charge_count; k++)
+            out->charges[charges++] = formula_of(c, model->rewards[i].charges[k].amount);
+    }
     for (size_t i = 0; i < model->condition_count; i++)
         out->conditions[i] = formula_of_test(c, model->conditions[i]);
     if (c->status == UPK_OK)
@@ -220,6 +223,8 @@ upk_status program_compile(const LangModel *model, Program **compiled) {
     out->reactions = compiler_calloc(&c, model->reaction_count, sizeof *out->reactions);
     out->graphs = compiler_calloc(&c, model->graph_count, sizeof *out->graphs);
     out->rewards = compiler_calloc(&c, model->reward_count, sizeof *out->rewards);
+    out->charges =
+        compiler_calloc(&c, program_first_charge(model, model->reward_count), sizeof *out->charges);
     out->conditions = compiler_calloc(&c, model->condition_count, sizeof *out->conditions);
     c.notes = compiler_calloc(&c, model->expr_count, sizeof *c.notes);
     c.largest_notes = compiler_calloc(&c, model->graph_count, sizeof *c.largest_notes);
@@ -262,6 +267,7 @@ void program_destroy(Program *compiled) {
     free(compiled->graphs);
     free(compiled->graph_formulas);
     free(compiled->rewards);
+    free(compiled->charges);
     free(compiled->conditions);
     free(compiled->classes);
     free(compiled->group_slots);

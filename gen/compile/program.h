@@ -225,6 +225,7 @@ typedef struct {
     const void *proof;
     double proof_cost;   /* of one use, for each pair of failed units */
     Formula *rewards;    /* [reward_count] */
+    Formula *charges;    /* the amounts of each reward in turn; see program_first_charge */
     Formula *conditions; /* [condition_count] */
     bool reads_flows;
 
@@ -266,6 +267,13 @@ static inline uint32_t program_failed(const Program *compiled, const uint64_t *k
 
 static inline GenStateKind key_kind(const uint64_t *key) {
     return (GenStateKind)(key[0] & KIND_MASK);
+}
+
+static inline size_t program_first_charge(const LangModel *model, size_t reward) {
+    size_t first = 0;
+    for (size_t i = 0; i < reward; i++)
+        first += model->rewards[i].charge_count;
+    return first;
 }
 
 #endif

@@ -1,5 +1,5 @@
 /* Values on every state: rewards with their bounds in the sink, conditions, and the causes of a crash. */
-#include "gen/space/space.h"
+#include "gen/entry/charges.h"
 #include "gen/truncate/unseen.h"
 
 #include <math.h>
@@ -102,40 +102,17 @@ static upk_status fill_declared(GenSpace *space, size_t index, RewardVectors mad
     return UPK_OK;
 }
 
-/* A jump that takes the system down is an outage at an instant, which a rate cannot express. */
-static upk_status check_schedules(GenSpace *space, const double *is_down) {
-    Worker *worker = space->workers;
-    SuccessorList *jumps = &worker->successors;
-    size_t schedules = space->model->schedule_count;
-    for (size_t state = 0; schedules > 0 && state < space->table->count; state++) {
-        jumps->count = 0;
-        if (is_down[state] == 0 && !machine_jump_all(worker->machine, table_key(space->table, state), jumps))
-            return error_in_state(space, worker->machine, state);
-        table_find_all(space->table, jumps);
-        for (size_t i = 0; i < jumps->count; i++) {
-            uint32_t target = successor_at(jumps, i)->state;
-            if (target != UPK_NO_STATE && is_down[target] != 0)
-                return FAIL(space->failure, UPK_NOT_APPLICABLE,
-                            "an `every` takes the system down, which no rate can count");
-        }
-    }
-    return UPK_OK;
-}
-
 static upk_status fill_failures(GenSpace *space, RewardVectors made) {
     GenReward down;
     GEN_TRY(gen_get_reward(space, GEN_DOWN, 0, &down, space->failure));
-    GEN_TRY(check_schedules(space, down.lower));
     Interval range = {0, 0};
     bool sink_may_be_down = down.upper && down.upper[space->sink] != 0;
-    if (sink_may_be_down && !unseen_failures(space->model, &range))
+    bool by_schedule;
+    if (sink_may_be_down && !unseen_failures(space->model, &range, &by_schedule))
         return FAIL_NO_MEMORY(space->failure);
     if (isinf(range.upper))
         return FAIL(space->failure, UPK_NOT_APPLICABLE,
-                    space->model->schedule_count > 0
-                        ? "in the truncated states an `every` may take the system down, or a rate has "
-                          "no bound; try --no-reduce, or cap the rate with min()"
-                        : "a rate has no bound in the truncated states; cap it with min()");
+                    "a rate has no bound in the truncated states; cap it with min()");
     for (uint32_t state = 0; state < space->table->count; state++) {
         const uint32_t *target = NULL;
         const double *rate = NULL;
@@ -168,10 +145,14 @@ upk_status gen_get_reward(GenSpace *space, GenRewardKind kind, size_t index, Gen
     RewardVectors *kept = &space->rewards[kind + (kind == GEN_DECLARED ? index : 0)];
     space->failure = failure;
     if (!kept->lower) {
-        RewardVectors made = {calloc(space->table->count, sizeof *made.lower), NULL};
+        RewardVectors made = {calloc(space->table->count, sizeof *made.lower), NULL, false};
         if (space->sink != UPK_NO_STATE)
             made.upper = calloc(space->table->count, sizeof *made.upper);
         upk_status status = fill(space, kind, index, made);
+        if (status == UPK_OK && kind == GEN_FAILURES)
+            status = charge_outages(space, &made);
+        if (status == UPK_OK && kind == GEN_DECLARED)
+            status = charge_declared(space, index, &made);
         if (status != UPK_OK) {
             free(made.lower);
             free(made.upper);
@@ -179,7 +160,7 @@ upk_status gen_get_reward(GenSpace *space, GenRewardKind kind, size_t index, Gen
         }
         *kept = made;
     }
-    *reward = (GenReward){kept->lower, kept->upper};
+    *reward = (GenReward){kept->lower, kept->upper, kept->has_charges};
     return UPK_OK;
 }
 

@@ -100,15 +100,18 @@ static upk_status list_jumps(GenSpace *space, size_t schedule, bool *is_timing_c
     return UPK_OK;
 }
 
-static upk_status add_jumps(GenSpace *space, upk_context *context, double period, const RowBuilder *jumps) {
+static upk_status add_jumps(GenSpace *space, upk_context *context, const LangSchedule *schedule,
+                            const RowBuilder *jumps) {
     uint32_t *source = calloc(jumps->length + 1, sizeof *source);
     if (!source)
         return FAIL_NO_MEMORY(space->failure);
     for (uint32_t state = 0; state < jumps->count; state++)
         for (size_t i = jumps->start[state]; i < jumps->start[state + 1]; i++)
             source[i] = state;
-    upk_status status = upk_chain_add_schedule(context, space->chain, period, jumps->length, source,
+    upk_status status = upk_chain_add_schedule(context, space->chain, schedule->period, jumps->length, source,
                                                jumps->target, jumps->rate);
+    if (status == UPK_OK)
+        solver_begin_schedule_at(space->chain, schedule->first);
     free(source);
     return translate(space, context, status);
 }
@@ -120,7 +123,7 @@ static upk_status add_schedules(GenSpace *space, upk_context *context) {
         RowBuilder jumps = {0};
         status = list_jumps(space, i, &is_timing_checked, &jumps);
         if (status == UPK_OK)
-            status = add_jumps(space, context, space->model->schedules[i].period, &jumps);
+            status = add_jumps(space, context, &space->model->schedules[i], &jumps);
         builder_discard(&jumps);
     }
     return status;

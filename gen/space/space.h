@@ -36,6 +36,7 @@ typedef struct Flux Flux;
 
 typedef struct {
     double *lower, *upper;
+    bool has_charges;
 } RewardVectors;
 
 struct GenSpace {

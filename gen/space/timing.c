@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MAX_TURNS 20000
 #define MAX_PAIRS ((size_t)1 << 24)
@@ -18,7 +19,8 @@ typedef struct {
 
 typedef struct {
     Turn *turns;     /* [MAX_TURNS] */
-    size_t length;   /* of the cycle */
+    size_t length;   /* up to the end of the first cycle */
+    size_t lead_in;  /* the turns before that cycle */
     bool *is_met;    /* [length x states]: the state can be there when the turn comes */
     uint32_t *queue; /* of indices into that */
     size_t queued;
@@ -29,7 +31,7 @@ static size_t next_due(const LangModel *model, const uint32_t *runs, double *tim
     size_t next = 0;
     *time = INFINITY;
     for (size_t i = 0; i < model->schedule_count; i++) {
-        double due = (runs[i] + 1) * model->schedules[i].period;
+        double due = model->schedules[i].first + runs[i] * model->schedules[i].period;
         if (due < *time * (1 - SAME_TIME)) {
             *time = due;
             next = i;
@@ -38,21 +40,41 @@ static size_t next_due(const LangModel *model, const uint32_t *runs, double *tim
     return next;
 }
 
-/* The cycle ends when all have run at one instant. Returns its length, or 0 if that is out of reach. */
-static size_t list_turns(const LangModel *model, uint32_t *runs, Turn *turns) {
+static bool have_all_begun(const LangModel *model, const uint32_t *runs) {
+    for (size_t i = 0; i < model->schedule_count; i++)
+        if (runs[i] == 0 && model->schedules[i].first != model->schedules[i].period)
+            return false;
+    return true;
+}
+
+/* Whether every schedule has moved on by the same time. */
+static bool is_whole_cycle(const LangModel *model, const uint32_t *before, const uint32_t *after) {
+    double length = (after[0] - before[0]) * model->schedules[0].period;
+    for (size_t i = 1; i < model->schedule_count; i++)
+        if (fabs((after[i] - before[i]) * model->schedules[i].period - length) > SAME_TIME * length)
+            return false;
+    return true;
+}
+
+/* `runs` is zeroed room for twice the schedules. Returns the number of turns, or 0 if it is out of reach. */
+static size_t list_turns(const LangModel *model, uint32_t *runs, Search *s) {
+    uint32_t *at_start = runs + model->schedule_count;
     double now = 0;
-    size_t together = 0;
+    bool has_begun = false;
     for (size_t length = 0; length < MAX_TURNS;) {
+        if (!has_begun && (has_begun = have_all_begun(model, runs))) {
+            memcpy(at_start, runs, model->schedule_count * sizeof *runs);
+            s->lead_in = length;
+        }
         double time;
         size_t schedule = next_due(model, runs, &time);
         bool follows_pause = now < time * (1 - SAME_TIME);
         if (follows_pause && now > time * (1 - 16 * SAME_TIME))
             return 0; /* too close to tell how the solver orders them */
-        turns[length++] = (Turn){(uint32_t)schedule, follows_pause};
+        s->turns[length++] = (Turn){(uint32_t)schedule, follows_pause};
         runs[schedule]++;
         now = follows_pause ? time : now;
-        together = follows_pause ? 1 : together + 1;
-        if (together == model->schedule_count)
+        if (has_begun && is_whole_cycle(model, at_start, runs))
             return length;
     }
     return 0;
@@ -82,7 +104,7 @@ static upk_status follow_calendar(GenSpace *space, Search *s) {
     for (size_t done = 0; done < s->queued; done++) {
         size_t at = s->queue[done] / space->table->count;
         size_t state = s->queue[done] % space->table->count;
-        size_t next = (at + 1) % s->length;
+        size_t next = at + 1 < s->length ? at + 1 : s->lead_in;
         const uint64_t *key = table_key(space->table, state);
         if (s->turns[at].follows_pause && !machine_expand(worker->machine, key, &worker->successors))
             return error_in_state(space, worker->machine, state);
@@ -115,10 +137,10 @@ static upk_status blame(GenSpace *space, size_t state, size_t schedule) {
 
 upk_status timing_check(GenSpace *space, size_t state, size_t schedule) {
     Search s = {.turns = calloc(MAX_TURNS, sizeof *s.turns)};
-    uint32_t *runs = calloc(space->model->schedule_count, sizeof *runs);
+    uint32_t *runs = calloc(2 * space->model->schedule_count, sizeof *runs);
     upk_status status;
     if (s.turns && runs) {
-        s.length = list_turns(space->model, runs, s.turns);
+        s.length = list_turns(space->model, runs, &s);
         bool fits = s.length > 0 && space->table->count <= MAX_PAIRS / s.length;
         status = fits ? search_pairs(space, &s) : blame(space, state, schedule);
     } else {

@@ -219,11 +219,23 @@ static void put_initials(Encoder *e) {
     end_set(e, mark);
 }
 
+static void put_reward(Encoder *e, const LangReward *reward) {
+    put_expr(e, reward->value, USE_SMOOTH);
+    size_t mark = begin(e);
+    for (size_t i = 0; i < reward->charge_count; i++) {
+        size_t inner = begin(e);
+        put_number(e, (double)reward->charges[i].schedule);
+        put_expr(e, reward->charges[i].amount, USE_SMOOTH);
+        end_tuple(e, inner);
+    }
+    end_set(e, mark);
+}
+
 /* Each schedule, reward and condition must map to itself. */
 static void put_model(Encoder *e) {
     const LangModel *model = e->model;
     for (size_t i = 0; i < model->reward_count; i++) /* first, to learn whether a flow is read */
-        put_expr(e, model->rewards[i].value, USE_SMOOTH);
+        put_reward(e, &model->rewards[i]);
     for (LangItemKind kind = 0; kind < LANG_ITEM_KINDS; kind++)
         put_declarations(e, kind);
     put_initials(e);

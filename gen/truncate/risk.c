@@ -120,7 +120,8 @@ static void add_untouched_cuts(RiskTable *t) {
 
 static bool prove(RiskTable *t, RangeFinder *ranges) {
     Interval outages;
-    if (!unseen_failures(ranges->model, &outages) || !backlog_find(ranges, outages.upper, &t->backlog))
+    if (!unseen_failures(ranges->model, &outages, &(bool){false}) ||
+        !backlog_find(ranges, outages.upper, &t->backlog))
         return false;
     t->outage_rate = outages.upper;
     if (!t->backlog.outlooks || isinf(outages.upper))

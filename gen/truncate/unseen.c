@@ -196,6 +196,21 @@ bool unseen_reward(const LangModel *model, size_t reward, Interval *range) {
     return true;
 }
 
+bool unseen_charges(const LangModel *model, size_t reward, Interval *by_schedule) {
+    const LangReward *declared = &model->rewards[reward];
+    RangeFinder ranges;
+    if (!range_begin(model, &ranges))
+        return false;
+    for (size_t i = 0; i < declared->charge_count; i++) {
+        /* With 0, for the crash state. */
+        Interval own = interval_hull(range_of(&ranges, declared->charges[i].amount), (Interval){0, 0});
+        Interval *sum = &by_schedule[declared->charges[i].schedule];
+        *sum = (Interval){-sum_upward(-sum->lower, -own.lower), sum_upward(sum->upper, own.upper)};
+    }
+    range_end(&ranges);
+    return true;
+}
+
 bool unseen_reward_while_up(const LangModel *model, size_t reward, double *most) {
     RangeFinder ranges;
     if (!range_begin(model, &ranges))
@@ -257,23 +272,24 @@ static bool cascade_may_take_down(const LangModel *model, const UpTrend *trend) 
 }
 
 /* A transition is one outage at most, whatever its actions do on the way. In a coherent system the fast
- * repair rates drop out. An outage at a scheduled instant has no rate. */
+ * repair rates drop out. */
 static double most_outages(RangeFinder *ranges, const UpTrend *trend) {
     bool is_set_off = cascade_may_take_down(ranges->model, trend); /* by a transition of any kind */
-    for (size_t i = 0; i < ranges->model->schedule_count; i++)
-        if (is_set_off || may_take_down(trend, ranges->model->schedules[i].body))
-            return INFINITY;
     double rate = trend->is_coherent && !is_set_off ? most_failures_and_events(ranges)
                                                     : most_transitions(ranges, LANG_NONE);
     return ranges->model->is_crash_up ? fmax(rate, most_steps(ranges, ranges->model->restore)) : rate;
 }
 
-bool unseen_failures(const LangModel *model, Interval *range) {
+bool unseen_failures(const LangModel *model, Interval *range, bool *by_schedule) {
     RangeFinder ranges;
     UpTrend trend = {0};
     bool has_memory = range_begin(model, &ranges) && trend_find(&ranges, &trend);
     if (has_memory)
         *range = (Interval){0, most_outages(&ranges, &trend)};
+    *by_schedule = false;
+    for (size_t i = 0; has_memory && i < model->schedule_count; i++)
+        *by_schedule |=
+            cascade_may_take_down(model, &trend) || may_take_down(&trend, model->schedules[i].body);
     trend_free(&trend);
     range_end(&ranges);
     return has_memory;

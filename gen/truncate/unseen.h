@@ -11,6 +11,9 @@ bool unseen_reward(const LangModel *model, size_t reward, Interval *range);
 bool unseen_reward_while_up(const LangModel *model, size_t reward, double *most);
 bool unseen_down(const Program *compiled, Interval *range);
 /* The rate of going from up to down, which has no bound if an `every` may take the system down. */
-bool unseen_failures(const LangModel *model, Interval *range);
+/* `by_schedule` says whether a run of a schedule may take the system down. */
+bool unseen_failures(const LangModel *model, Interval *range, bool *by_schedule);
+/* Adds to each schedule's entry the range of what one of its runs earns. */
+bool unseen_charges(const LangModel *model, size_t reward, Interval *by_schedule);
 
 #endif

@@ -53,7 +53,7 @@ struct Checker {
     const Copy *alive;          /* the term in hand matters only while this copy has not crashed; or NULL */
     bool has_copies, may_crash; /* the latter says it of the whole model */
     Symbol *indexed_symbols;
-    Symbols declared[STATEMENT_REWARD + 1]; /* by the kind of statement */
+    Symbols declared[STATEMENT_KIND_COUNT]; /* by the kind of statement */
     size_t name_count;
     Label *labels, **label_list; /* by text, and by number */
 
@@ -148,6 +148,11 @@ bool expect_integer(Checker *checker, const Term *term, const Scope *scope, cons
 Value expect_time(Checker *checker, const Term *term, const Scope *scope, const char *what);
 /* Checks that probabilities sum to 1, as nearly as their digits allow. */
 bool expect_sum_of_one(Checker *checker, Quad sum, LangLocation where, const char *what);
+
+/* schedules.c */
+void schedules_check(Checker *checker);
+/* Takes the flows of schedules out of the rewards' values, and makes charges of them. */
+void schedules_charge(Checker *checker, LangReward *rewards, size_t count);
 
 /* laws.c */
 /* Of a quantity in the given unit. False after an error. */

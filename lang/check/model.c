@@ -103,6 +103,7 @@ static void check_rewards(Checker *checker) {
         if (symbol->statement->low)
             check_reward_range(checker, symbol, value, &rewards[i]);
     }
+    schedules_charge(checker, rewards, symbols.count);
     checker->model->rewards = rewards;
     checker->model->reward_count = symbols.count;
 }

@@ -6,6 +6,7 @@
 Space symbols_space(StatementKind kind) {
     switch (kind) {
     case STATEMENT_CREW: return SPACE_CREWS;
+    case STATEMENT_EVERY:
     case STATEMENT_EVENT: return SPACE_EVENTS;
     case STATEMENT_GRAPH: return SPACE_GRAPHS;
     case STATEMENT_REWARD: return SPACE_REWARDS;
@@ -16,17 +17,12 @@ Space symbols_space(StatementKind kind) {
 
 const char *symbols_describe(StatementKind kind) {
     static const char *const descriptions[] = {
-        [STATEMENT_PARAM] = "a param",
-        [STATEMENT_CONST] = "a constant",
-        [STATEMENT_LET] = "a formula",
-        [STATEMENT_VAR] = "a variable",
-        [STATEMENT_COMPONENT] = "a component",
-        [STATEMENT_CREW] = "a crew",
-        [STATEMENT_EVENT] = "an event",
-        [STATEMENT_GRAPH] = "a graph",
-        [STATEMENT_REWARD] = "a reward",
-        [STATEMENT_SUBSYSTEM] = "a subsystem",
-        [STATEMENT_COPIES] = "a copy of a subsystem",
+        [STATEMENT_PARAM] = "a param",         [STATEMENT_CONST] = "a constant",
+        [STATEMENT_LET] = "a formula",         [STATEMENT_VAR] = "a variable",
+        [STATEMENT_COMPONENT] = "a component", [STATEMENT_CREW] = "a crew",
+        [STATEMENT_EVENT] = "an event",        [STATEMENT_GRAPH] = "a graph",
+        [STATEMENT_REWARD] = "a reward",       [STATEMENT_EVERY] = "a schedule",
+        [STATEMENT_SUBSYSTEM] = "a subsystem", [STATEMENT_COPIES] = "a copy of a subsystem",
     };
     return descriptions[kind];
 }
@@ -169,7 +165,7 @@ static void collect(Checker *checker, Copy *copy, Statements statements, const L
             job_error(&checker->job, statement->target->where, "a subsystem cannot be declared inside 'for'");
             job_hint(&checker->job, "move it outside, and give it the loop's indices as parameters");
         }
-        if (tree_declares_name(statement)) {
+        if (tree_declares_name(statement) || (statement->kind == STATEMENT_EVERY && statement->target)) {
             collect_declaration(checker, copy, statement, loops);
         } else if (statement->kind == STATEMENT_FOR) {
             Loops *inner = job_alloc(&checker->job, 1, sizeof *inner);

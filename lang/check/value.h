@@ -9,7 +9,8 @@ typedef struct Entry Entry;
 typedef struct Origin Origin;
 typedef struct Precise Precise;
 
-typedef enum { READS_UP = 1, READS_FLOW = 2 } Reads;
+/* A LANG_FLOW_EVENT that READS_RUNS is of named schedules. It becomes a charge before the check ends. */
+typedef enum { READS_UP = 1, READS_FLOW = 2, READS_RUNS = 4 } Reads;
 
 /* A part of an expression that is constant and has no value, such as 1/0. */
 typedef struct {

@@ -276,6 +276,7 @@ static void copy_schedules(Extractor *self) {
         if (schedule.body.count == 0)
             continue;
         sign_real(self, schedule.period);
+        sign_real(self, schedule.first);
         schedules = with_room(self, schedules, count, sizeof *schedules);
         schedules[count++] = schedule;
     }

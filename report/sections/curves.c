@@ -30,14 +30,14 @@ static int ascending(const void *left, const void *right) {
 static void choose_periodic_times(const LangModel *model, double mission, Curves *curves) {
     double end = mission;
     for (size_t i = 0; i < model->schedule_count; i++)
-        end = fmin(end, MAX_PERIODS * model->schedules[i].period);
+        end = fmin(end, model->schedules[i].first + (MAX_PERIODS - 1) * model->schedules[i].period);
     for (size_t i = 0; i < SMOOTH_TIMES; i++)
         curves->times[curves->time_count++] = end * (double)i / (SMOOTH_TIMES - 1);
     for (size_t i = 0; i < model->schedule_count; i++) {
-        double period = model->schedules[i].period;
-        for (int k = 1; k * period < end && curves->time_count + 2 <= MAX_TIMES; k++) {
-            curves->times[curves->time_count++] = k * period;
-            curves->times[curves->time_count++] = fmin(k * period + end * 1e-5, end);
+        double first = model->schedules[i].first, period = model->schedules[i].period;
+        for (int k = 0; first + k * period < end && curves->time_count + 2 <= MAX_TIMES; k++) {
+            curves->times[curves->time_count++] = first + k * period;
+            curves->times[curves->time_count++] = fmin(first + k * period + end * 1e-5, end);
         }
     }
     qsort(curves->times, curves->time_count, sizeof *curves->times, ascending);

@@ -439,6 +439,8 @@ static void write_rules(FILE *out, const LangModel *model) {
     write_policies(out, model);
     for (size_t i = 0; i < model->schedule_count && i < MAX_ROWS; i++) {
         html(out, "<li>At exact intervals of %s", section_input_text(model->schedules[i].period, 1).text);
+        if (model->schedules[i].first != model->schedules[i].period)
+            html(out, ", first at %s", section_input_text(model->schedules[i].first, 1).text);
         write_actions(out, model->schedules[i].body);
     }
     if (model->restore.rate) {

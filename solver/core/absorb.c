@@ -19,6 +19,10 @@ size_t solver_jump_targets(const upk_chain *chain, size_t schedule, uint32_t sta
     return jumps->row_start[state + 1] - jumps->row_start[state];
 }
 
+const double *solver_jump_chances(const upk_chain *chain, size_t schedule, uint32_t state) {
+    return chain->schedules[schedule].probability + chain->schedules[schedule].row_start[state];
+}
+
 static void redirect(uint32_t states, const bool *absorbed, const size_t *row_start, const uint32_t *target,
                      const double *weight, Triples *triples) {
     triples->count = 0;

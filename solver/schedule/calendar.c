@@ -33,6 +33,12 @@ double schedule_runs_through(const ChainSchedule *schedule, double time) {
     return time_precedes(time, schedule_instant(schedule, nearest).high) ? nearest : nearest + 1;
 }
 
+double solver_runs_before(double first, double period, double time) {
+    ChainSchedule schedule = {.first = first, .period = period};
+    double runs = schedule_runs_through(&schedule, time);
+    return runs > 0 && times_coincide(schedule_instant(&schedule, runs - 1).high, time) ? runs - 1 : runs;
+}
+
 static Instant next_of(const Calendar *calendar, size_t schedule) {
     return schedule_instant(&calendar->chain->schedules[schedule], calendar->jumps[schedule]);
 }

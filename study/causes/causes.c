@@ -101,8 +101,8 @@ static upk_status time_crashes(Tally *tally, Failure *failure) {
 }
 
 static upk_status time_crash_state(const Tally *tally, Estimate *hours, Failure *failure) {
-    VectorQuestion question = {UPK_TOTAL, NULL, 1, &tally->horizon, 1, TOLERANCE, TOLERANCE * tally->downtime,
-                               NULL};
+    VectorQuestion question = {
+        UPK_TOTAL, NULL, 1, &tally->horizon, 1, TOLERANCE, TOLERANCE * tally->downtime, .chain = NULL};
     if (tally->apart)
         return apart_total_crashed(tally->apart, &question, hours);
     double *is_crash = calloc(gen_states(tally->rewarded->space), sizeof *is_crash);

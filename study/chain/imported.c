@@ -77,7 +77,7 @@ static upk_status get_vectors(RewardedChain *self, Measure measure, GenReward *r
     else if ((status = imported_down(self, &found, failure)))
         return status;
     if (kind == GEN_DECLARED || kind == GEN_DOWN) {
-        *reward = (GenReward){found->values, found->upper};
+        *reward = (GenReward){found->values, found->upper, false};
         return UPK_OK;
     }
     if (kind == GEN_FAILURES && found->upper && isinf(imported_of(self)->sink_failures))
@@ -87,7 +87,7 @@ static upk_status get_vectors(RewardedChain *self, Measure measure, GenReward *r
     double **derived = kind == GEN_UP ? &own->up : &own->failures;
     if (!*derived && !(*derived = derive_from_down(self, kind, found)))
         return FAIL_NO_MEMORY(failure);
-    *reward = (GenReward){*derived, found->upper ? *derived + upk_chain_states(chain_of(self)) : NULL};
+    *reward = (GenReward){*derived, found->upper ? *derived + upk_chain_states(chain_of(self)) : NULL, false};
     return UPK_OK;
 }
 

@@ -121,6 +121,8 @@ static upk_status add_vectors(SolverCall *call, upk_kind kind, GenReward reward,
     upk_status status = upk_query_add_measure(call->query, kind, reward.lower);
     if (status == UPK_OK && reward.upper)
         status = upk_query_set_upper_reward(call->query, call->measure_count, reward.upper);
+    if (status == UPK_OK && reward.has_charges)
+        solver_charge_runs(call->query, call->measure_count);
     call->measure_count++;
     return status_of(call, status, failure);
 }
@@ -152,7 +154,8 @@ upk_status call_estimate(RewardedChain *rewarded, const Settings *settings, cons
     upk_status status = call_open(rewarded, &own, question->times, question->time_count, &call, failure);
     call.chain = question->chain ? question->chain : call.chain;
     for (size_t i = 0; i < question->reward_count && status == UPK_OK; i++)
-        status = add_vectors(&call, question->kind, (GenReward){question->rewards[i], NULL}, failure);
+        status = add_vectors(&call, question->kind,
+                             (GenReward){question->rewards[i], NULL, question->has_charges}, failure);
     upk_results *results = NULL;
     if (status == UPK_OK)
         status = call_solve(&call, &results, failure);

@@ -44,6 +44,7 @@ typedef struct {
     size_t time_count;
     double relative, absolute;
     const upk_chain *chain; /* in place of the rewarded chain's own, or NULL */
+    bool has_charges;       /* as in GenReward */
 } VectorQuestion;
 
 /* A whole call. Fills `estimates`, [reward_count x time_count]. No method is forced on it. */

@@ -151,6 +151,8 @@ static upk_status compose_reward(Posed *posed, Measure measure, Failure *failure
     const LangModel *model = posed->modules.partition.model;
     size_t index = 0;
     upk_status status = measure_find_reward(measure, model, &index, failure);
+    if (status == UPK_OK && model->rewards[index].charge_count > 0)
+        return FAIL(failure, UPK_NOT_APPLICABLE, "the reward charges the runs of a schedule");
     if (status == UPK_OK)
         posed->measure = translate_reward(&posed->composition, &model->rewards[index], &(double){0});
     return status;
@@ -232,7 +234,8 @@ bool posed_alike(const Posed *base, const Posed *changed) {
                      model->schedule_count == other->schedule_count &&
                      have_same_circuit(&base->composition, &changed->composition);
     for (size_t i = 0; are_alike && i < model->schedule_count; i++)
-        are_alike = model->schedules[i].period == other->schedules[i].period;
+        are_alike = model->schedules[i].period == other->schedules[i].period &&
+                    model->schedules[i].first == other->schedules[i].first;
     for (size_t module = 0; are_alike && module < base->modules.partition.count; module++)
         are_alike = have_same_signals(base, changed, module);
     return are_alike;

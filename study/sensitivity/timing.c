@@ -7,37 +7,58 @@ enum { MOST_ACTIONS = 100000 }; /* of one schedule that are looked at: the last,
 static const double NUDGE = 1e-6;     /* in log input */
 static const double TOGETHER = 1e-12; /* instants that are relatively this close are one */
 
-/* In log time, from `instant` to the nearest multiple of `period` other than itself. */
-static double distance_to_action(double instant, double period) {
-    double periods = instant / period, nearest = fmax(round(periods), 1);
-    double distance = fabs(log(periods / nearest));
-    return distance > TOGETHER ? distance : log1p(1 / nearest);
+/* A schedule, and how fast its first time and its period move, in hours for each unit of log input. */
+typedef struct {
+    double first, period;
+    double first_speed, period_speed;
+} Course;
+
+static Course course_of(const LangModel *model, const LangModel *nudged, size_t schedule) {
+    const LangSchedule *own = &model->schedules[schedule], *moved = &nudged->schedules[schedule];
+    return (Course){own->first, own->period, (moved->first - own->first) / NUDGE,
+                    (moved->period - own->period) / NUDGE};
 }
 
-/* The elasticity of a schedule's period. */
-static double speed_of(const LangModel *model, const LangModel *nudged, size_t schedule) {
-    return log(nudged->schedules[schedule].period / model->schedules[schedule].period) / NUDGE;
+static bool moves(Course course) {
+    return course.first_speed != 0 || course.period_speed != 0;
 }
 
-static double distance_between(double slow_period, double fast_period, double time) {
-    double last = floor(time / slow_period * (1 + TOGETHER)), distance = INFINITY;
-    for (int back = 0; back < MOST_ACTIONS && back < last; back++)
-        distance = fmin(distance, distance_to_action((last - back) * slow_period, fast_period));
-    return distance;
+/* In log input, until an instant that moves at `speed` meets a run that it does not coincide with now. */
+static double room_before(double instant, double speed, Course course) {
+    double nearest = fmax(round((instant - course.first) / course.period), 0), room = INFINITY;
+    for (int side = nearest > 0 ? -1 : 0; side <= 1; side++) {
+        double run = course.first + (nearest + side) * course.period;
+        double closing = fabs(course.first_speed + (nearest + side) * course.period_speed - speed);
+        double later = fmax(run, instant);
+        if (fabs(run - instant) > TOGETHER * later && closing > NUDGE * later)
+            room = fmin(room, log1p(fabs(run - instant) / closing));
+    }
+    return room;
+}
+
+static double room_between(Course slow, Course fast, double time) {
+    double last = floor((time - slow.first) / slow.period * (1 + TOGETHER)), room = INFINITY;
+    for (int back = 0; back < MOST_ACTIONS && back <= last; back++)
+        room = fmin(room, room_before(slow.first + (last - back) * slow.period,
+                                      slow.first_speed + (last - back) * slow.period_speed, fast));
+    return room;
 }
 
 static void compare_schedules(const LangModel *model, const LangModel *nudged, double time, Timing *timing) {
     for (size_t i = 0; i < model->schedule_count; i++) {
-        double period = model->schedules[i].period, speed = speed_of(model, nudged, i);
-        if (speed == 0)
+        Course own = course_of(model, nudged, i);
+        if (!moves(own))
             continue;
         timing->moves_schedule = true;
-        timing->room = fmin(timing->room, distance_to_action(time, period) / fabs(speed));
+        if (isfinite(time))
+            timing->room = fmin(timing->room, room_before(time, 0, own));
         for (size_t k = 0; k < model->schedule_count; k++) {
-            double other = model->schedules[k].period, closing = fabs(speed - speed_of(model, nudged, k));
-            if (closing > NUDGE)
-                timing->room = fmin(
-                    timing->room, distance_between(fmax(period, other), fmin(period, other), time) / closing);
+            Course other = course_of(model, nudged, k);
+            Course slow = own.period > other.period ? own : other,
+                   fast = own.period > other.period ? other : own;
+            double reach = isfinite(time) ? time : fmax(slow.first, fast.first) + slow.period;
+            if (k != i)
+                timing->room = fmin(timing->room, room_between(slow, fast, reach));
         }
     }
 }
@@ -56,7 +77,8 @@ upk_status timing_find(const Trial *trial, const Input *input, Timing *timing, F
     timing->sets_time = trial->measure.kind != UPK_MEAN_TIME && trial->time == model->mission &&
                         nudged->mission != model->mission;
     if (nudged->schedule_count == model->schedule_count)
-        compare_schedules(model, nudged, trial->time, timing);
+        compare_schedules(model, nudged, trial->measure.kind == UPK_MEAN_TIME ? INFINITY : trial->time,
+                          timing);
     lang_model_free(nudged);
     return UPK_OK;
 }

@@ -69,7 +69,8 @@ static upk_status solve(const Trial *trial, RewardedChain *rewarded, Estimate *v
                                .times = &trial->time,
                                .time_count = 1,
                                .relative = trial->settings.relative,
-                               .chain = copy};
+                               .chain = copy,
+                               .has_charges = reward.has_charges};
     if (status == UPK_OK)
         status = call_estimate(rewarded, &trial->settings, &question, value, failure);
     upk_chain_destroy(copy);

@@ -59,11 +59,12 @@ static int check_ranges(const char *text, const LangModel *model, GenSpace *whol
     assert_true(unseen_down(compiled, &range));
     program_destroy(compiled);
     assert_within(text, whole, reward_of(whole, GEN_DOWN, 0), range, 1);
-    assert_true(unseen_failures(model, &range));
-    if (get_reward(whole, GEN_FAILURES, 0, &reward))
-        assert_within(text, whole, reward, range, ROUNDINGS);
-    else if (isfinite(range.upper))
-        fail_msg("an `every` takes the system down, yet the outages have a bound\n%s", text);
+    bool by_schedule;
+    assert_true(unseen_failures(model, &range, &by_schedule));
+    reward = reward_of(whole, GEN_FAILURES, 0);
+    assert_within(text, whole, reward, range, ROUNDINGS);
+    if (reward.has_charges && !by_schedule)
+        fail_msg("an `every` takes the system down, which the bound leaves out\n%s", text);
     return finite;
 }
 
@@ -116,6 +117,8 @@ static upk_results *solve(GenSpace *space, GenReward reward, upk_kind kind, size
     upk_results *results = NULL;
     assert_int_equal(upk_query_add_measure(query, kind, reward.lower), UPK_OK);
     assert_true(!reward.upper || upk_query_set_upper_reward(query, 0, reward.upper) == UPK_OK);
+    if (reward.has_charges)
+        solver_charge_runs(query, 0);
     assert_int_equal(upk_query_set_times(query, time_count, times), UPK_OK);
     assert_int_equal(upk_solve(context, gen_chain(space), query, &results), UPK_OK);
     upk_query_destroy(query);

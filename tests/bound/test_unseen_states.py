@@ -50,19 +50,18 @@ def test_a_comparison_with_nan_fails_in_the_states_left_out(up):
     assert result["lower"] <= failed_count(3, 1, 0.01, 100)[3] <= result["upper"]
 
 
-@pytest.mark.parametrize(
-    ("action", "status"), [("if failed(a) == 3 { fail b; }", 3), ("fail lamp; repair all;", 0)]
-)
-def test_outages_are_refused_if_a_schedule_may_cause_one_unseen(action, status):
+@pytest.mark.parametrize(("action", "outages"), [("if failed(a) == 3 { fail b; }", 4), ("fail lamp;", 0)])
+def test_outages_that_a_schedule_may_cause_unseen_are_allowed_for(action, outages):
     model = f"""
-        component a * 3 {{ fail rate 1e-6; repair rate 1; }}
-        component b {{ fail rate 1; repair rate 1; }}
+        component a * 3 {{ fail rate 1e-9; }}
+        initial {{ fail all a; }}
+        component b {{ fail rate 1e-9; repair rate 10; }}
         component lamp {{ repair rate 1; }}
         every 1 d {{ {action} }}
         up when b;
         truncate when failed(a) > 1;"""
-    done = run("solve", "-", "-m", "total:failures", "-t", 100, "--rel", 1e-3, stdin=model, status=status)
-    assert ("total:failures" in done.stdout) == (status == 0)
+    [result] = solve("-", "-m", "total:failures", "-t", 100, stdin=model, status=None)
+    assert result["lower"] <= outages + 1e-7 <= result["upper"]
 
 
 def test_a_range_holds_the_digits_that_doubles_lose():

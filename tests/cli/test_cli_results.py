@@ -148,12 +148,11 @@ def test_the_summary_of_a_system_that_is_never_down():
     assert "100% never down" in text and "MTTF infinite" in text and "Mean outage" not in text
 
 
-def test_scheduled_actions_leave_out_only_what_does_not_apply():
+def test_scheduled_actions_leave_nothing_out_of_the_summary():
     tested = "mission 2 y; component a { fail rate 1e-5; } every 1 y { repair all a; } up when a;"
     assert "MTTF 11.4 y" in summary(tested) and "Outages 0.0839 a year" in summary(tested)
     shut_down = "component a { repair rate 1; } every 100 h { fail a; } up when a;"
-    assert "Outages not given" in summary(shut_down)
-    run("solve", "-", "-m", "total:failures", stdin=shut_down, status=3)
+    assert "Outages 87.0 a year" in summary(shut_down) and "MTTF 4.17 d" in summary(shut_down)
 
 
 def test_notes_say_why():

@@ -190,10 +190,8 @@ static void a_long_path_loses_its_middle(void **state) {
                    UPK_MODEL_ERROR, "start, a, b, a", "a, ..., b, a");
 }
 
-static void failures_are_refused_where_no_rate_counts_them(void **state) {
+static void failures_are_refused_where_their_rate_has_no_bound(void **state) {
     (void)state;
-    assert_refused("component p { fail rate 1; } up when p; every 1 h { fail p; }", UPK_NOT_APPLICABLE,
-                   "`every`", "down");
     assert_refused(COUNTER "truncate when x == 2; event e rate 1 / (3 - x) { crash; }", UPK_NOT_APPLICABLE,
                    "no bound", "min()");
 }
@@ -211,7 +209,7 @@ int main(void) {
         cmocka_unit_test(extra_conditions_are_tested_on_every_state),
         cmocka_unit_test(faults_name_the_line_the_state_and_a_path),
         cmocka_unit_test(a_long_path_loses_its_middle),
-        cmocka_unit_test(failures_are_refused_where_no_rate_counts_them),
+        cmocka_unit_test(failures_are_refused_where_their_rate_has_no_bound),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

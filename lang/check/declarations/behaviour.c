@@ -84,22 +84,6 @@ static void check_reactions(Checker *checker) {
     checker->model->reaction_count = count;
 }
 
-static void check_schedules(Checker *checker) {
-    Placements placements = checker->rules[STATEMENT_EVERY];
-    LangSchedule *schedules = job_alloc(&checker->job, placements.count, sizeof *schedules);
-    for (size_t i = 0; i < placements.count; i++) {
-        const Statement *statement = placements.items[i].statement;
-        const Scope *scope = placements.items[i].scope;
-        Value period = expect_time(checker, statement->value, scope, "the period");
-        origin_use(period.origin, USED_SMOOTHLY);
-        schedules[i] = (LangSchedule){statement->where, (double)period.number,
-                                      rules_while_alive(checker, copies_around(checker, scope),
-                                                        actions_check(checker, statement->body, scope))};
-    }
-    checker->model->schedules = schedules;
-    checker->model->schedule_count = placements.count;
-}
-
 static Value initial_probability(Checker *checker, Placement placement) {
     const Term *term = placement.statement->value;
     if (!term)
@@ -142,7 +126,7 @@ const LangInitial *behaviour_initials(Checker *checker, Placements placements, s
 void behaviour_check(Checker *checker) {
     check_events(checker);
     check_reactions(checker);
-    check_schedules(checker);
+    schedules_check(checker);
     checker->model->initials =
         behaviour_initials(checker, checker->rules[STATEMENT_INITIAL], &checker->model->initial_count);
 }

@@ -246,8 +246,11 @@ static void search_model(Search *search, const LangModel *model) {
     }
     for (size_t i = 0; i < model->schedule_count; i++)
         search_block(search, model->schedules[i].body);
-    for (size_t i = 0; i < model->reward_count; i++)
+    for (size_t i = 0; i < model->reward_count; i++) {
         search_expr(search, model->rewards[i].value);
+        for (size_t k = 0; k < model->rewards[i].charge_count; k++)
+            search_expr(search, model->rewards[i].charges[k].amount);
+    }
 }
 
 static void warn(Job *job, const Threshold *threshold, Slip slip) {

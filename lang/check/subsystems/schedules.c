@@ -5,7 +5,7 @@
 /* Laid out without padding, since its bytes are hashed. */
 typedef struct {
     const Statement *statement;
-    double period;
+    double period, first;
 } Timing;
 
 typedef struct {
@@ -35,25 +35,27 @@ static size_t step_for(Checker *checker, Joint **joints, const Copy *copy, Timin
 void schedules_join_copies(Checker *checker) {
     LangModel *model = checker->model;
     Placements placements = checker->rules[STATEMENT_EVERY];
-    for (size_t i = 0; i < placements.count; i++)
-        if (placements.items[i].statement->target || placements.items[i].statement->low)
-            return;
+    size_t *step_of = job_alloc(&checker->job, placements.count, sizeof *step_of);
     LangSchedule *joined = job_alloc(&checker->job, placements.count, sizeof *joined);
     Joint *joints = NULL;
     size_t count = 0;
     for (size_t i = 0; i < placements.count; i++) {
         const LangSchedule *own = &model->schedules[i];
         const Copy *copy = copies_around(checker, placements.items[i].scope);
-        Timing timing = {placements.items[i].statement, own->period};
+        Timing timing = {placements.items[i].statement, own->period, own->first};
         if (!copy->parent) /* no copy may pass one of the model's own */
             joints = NULL;
         size_t step = copy->parent ? step_for(checker, &joints, copy, timing, count) : count;
+        step_of[i] = step;
         if (step == count) {
             joined[count] = *own;
             joined[count++].body = (LangBlock){0};
         }
         rules_append(checker, &joined[step].body, own->body);
     }
+    for (const LangReward *reward = model->rewards; reward < model->rewards + model->reward_count; reward++)
+        for (size_t i = 0; i < reward->charge_count; i++)
+            ((LangCharge *)reward->charges)[i].schedule = step_of[reward->charges[i].schedule];
     model->schedules = joined;
     model->schedule_count = count;
 }

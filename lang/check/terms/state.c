@@ -65,8 +65,30 @@ static Value flow_of_member(Checker *checker, const Term *member, const Scope *s
                                 where);
     }
     job_error(&checker->job, member->where, "'.%s' is not something that happens", member->text);
-    job_hint(&checker->job, "flow takes an event, COMPONENT.fail, COMPONENT.repair, callout or CREW.callout");
+    job_hint(
+        &checker->job,
+        "flow takes an event, a named schedule, COMPONENT.fail, COMPONENT.repair, callout or CREW.callout");
     return INVALID_VALUE;
+}
+
+static bool names_schedules(Checker *checker, const Term *name, const Scope *scope) {
+    const Family *family = NULL;
+    LangMembers copies;
+    if (name->kind == TERM_NAME)
+        family = symbols_family(checker, scope, SPACE_EVENTS, name->text);
+    else if (name->kind == TERM_MEMBER &&
+             members_copies(checker, name->subject, scope, &copies) == NAMES_COPIES && copies.count)
+        family = symbols_own_family(copies_numbered(checker, copies.items[0]), SPACE_EVENTS, name->text);
+    return family && family->kind == STATEMENT_EVERY;
+}
+
+static Value flow_of_runs(Checker *checker, const Symbol *schedules, LangLocation where) {
+    if (!schedules)
+        return INVALID_VALUE;
+    Node *node = node_new(checker, LANG_FLOW_EVENT, where, NULL, 0);
+    node->expr.members = schedules->leaves;
+    node->reads |= READS_RUNS;
+    return value_of_node(node);
 }
 
 static Value flow_of_name(Checker *checker, const Term *reference, const Scope *scope, LangLocation where) {
@@ -74,12 +96,14 @@ static Value flow_of_name(Checker *checker, const Term *reference, const Scope *
     if (text_same_word(name, "callout") && !symbols_family(checker, scope, SPACE_EVENTS, name))
         return state_of_members(checker, LANG_FLOW_CALLOUT, policy_members(checker, (Terms){0}, scope, where),
                                 where);
+    if (names_schedules(checker, tree_without_indices(reference), scope))
+        return flow_of_runs(checker, lookup_group(checker, reference, scope, STATEMENT_EVERY), where);
     const Symbol *events = lookup_group(checker, reference, scope, STATEMENT_EVENT);
     if (events)
         return state_of_members(checker, LANG_FLOW_EVENT, events->leaves, where);
     if (checker->job.last_note && !checker->job.last_note->hint)
-        job_hint(&checker->job,
-                 "flow takes an event, COMPONENT.fail, COMPONENT.repair, callout or CREW.callout");
+        job_hint(&checker->job, "flow takes an event, a named schedule, COMPONENT.fail, COMPONENT.repair, "
+                                "callout or CREW.callout");
     return INVALID_VALUE;
 }
 

@@ -217,8 +217,6 @@ upk_status calendar_restarts_solve(upk_context *context, const Product *product,
     self.once.restart_rate = 0;
     for (size_t time = 0; time < query->time_count; time++)
         self.horizon = fmax(self.horizon, query->times[time]);
-    if (isinf(self.horizon))
-        return UPK_NOT_APPLICABLE;
     upk_results *inflated = NULL;
     upk_status status = solve_inflated(&self, &inflated);
     if (status == UPK_OK)

@@ -5,6 +5,7 @@
 #include "base/array.h"
 #include "study/modules/compose/circuit.h"
 #include "study/modules/compose/translate.h"
+#include "study/modules/measure/charges.h"
 #include "study/modules/measure/measures.h"
 #include "study/modules/measure/rounding.h"
 
@@ -374,6 +375,8 @@ upk_status solve_reward(Composition *composition, const Question *question, Answ
             x->upper = interval_of_sum(x->upper, error).upper;
         }
     }
+    if (status == UPK_OK)
+        status = charges_add(&call, &model->rewards[index], question, answers);
     product_call_close(&call);
     return status;
 }
