@@ -4,7 +4,7 @@ from math import comb, expm1
 
 import pytest
 
-from tests.support.program import run, solve
+from tests.support.program import solve
 
 REPEATED = """
 component a { repair rate 1; }
