@@ -1,9 +1,10 @@
 #include "study/logic/bdd.h"
 
-#include "base/array.h"
 #include "base/system/pages.h"
 
-enum { FIRST_SLOTS = 64, SLOTS_A_RESULT = 4, MAX_NODES = 1 << 30 };
+#include <stdlib.h>
+
+enum { FIRST_SIZE = 64, NODES_A_RESULT = 4, MAX_NODES = 1 << 30 };
 
 struct BddResult {
     Literal a, b, result;
@@ -24,45 +25,68 @@ static BddResult *result_slot(const Bdd *bdd, Literal a, Literal b) {
     return &bdd->results[(a < b ? hash_of(a, b, 0) : hash_of(b, a, 0)) & (bdd->result_count - 1)];
 }
 
-static void resize_tables(Bdd *bdd, size_t slot_count) {
-    Bdd old = *bdd;
-    InternerSlot *slots = pages_allocate(slot_count * sizeof *slots);
-    BddResult *results = pages_allocate(slot_count / SLOTS_A_RESULT * sizeof *results);
-    if (!slots || !results) {
-        free(slots);
-        free(results);
-        bdd->out_of_memory = true;
+static void resize_table(Bdd *bdd, size_t count) {
+    InternerSlot *slots = pages_allocate(count * sizeof *slots);
+    bdd->out_of_memory |= !slots;
+    if (!slots)
         return;
+    for (size_t old = 0; old < bdd->slot_count; old++) {
+        size_t at = bdd->slots[old].hash & (count - 1);
+        while (bdd->slots[old].item && slots[at].item)
+            at = (at + 1) & (count - 1);
+        if (bdd->slots[old].item)
+            slots[at] = bdd->slots[old];
     }
+    free(bdd->slots);
     bdd->slots = slots;
+    bdd->slot_count = count;
+}
+
+static void resize_results(Bdd *bdd, size_t count) {
+    BddResult *old = bdd->results, *results = pages_allocate(count * sizeof *results);
+    size_t old_count = bdd->result_count;
+    bdd->out_of_memory |= !results;
+    if (!results)
+        return;
     bdd->results = results;
-    bdd->slot_count = slot_count;
-    bdd->result_count = slot_count / SLOTS_A_RESULT;
-    for (const InternerSlot *slot = old.slots; old.slot_count && slot < old.slots + old.slot_count; slot++) {
-        size_t at = slot->hash & (slot_count - 1);
-        while (slot->item && slots[at].item)
-            at = (at + 1) & (slot_count - 1);
-        if (slot->item)
-            slots[at] = *slot;
-    }
-    for (size_t i = 0; i < old.result_count; i++)
-        if (old.results[i].a)
-            *result_slot(bdd, old.results[i].a, old.results[i].b) = old.results[i];
-    free(old.slots);
-    free(old.results);
+    bdd->result_count = count;
+    for (size_t i = 0; i < old_count; i++)
+        if (old[i].a)
+            *result_slot(bdd, old[i].a, old[i].b) = old[i];
+    free(old);
+}
+
+static void resize_nodes(Bdd *bdd, size_t capacity) {
+    BddNode *nodes = capacity <= MAX_NODES ? realloc(bdd->nodes, capacity * sizeof *nodes) : NULL;
+    bdd->nodes = nodes ? nodes : bdd->nodes;
+    uint32_t *parents = nodes ? realloc(bdd->parents, capacity * sizeof *parents) : NULL;
+    bdd->parents = parents ? parents : bdd->parents;
+    bdd->capacity = parents ? capacity : bdd->capacity;
+    bdd->out_of_memory |= !parents;
+    resize_results(bdd, capacity / NODES_A_RESULT);
+}
+
+/* Returns its number. */
+static uint32_t append(Bdd *bdd, BddNode node) {
+    if (bdd->count == bdd->capacity)
+        resize_nodes(bdd, bdd->count ? 2 * bdd->capacity : FIRST_SIZE);
+    if (bdd->out_of_memory)
+        return 0;
+    bdd->nodes[bdd->count] = node;
+    bdd->parents[bdd->count] = 0;
+    return bdd->count++;
 }
 
 void bdd_open(Bdd *bdd, uint32_t levels) {
-    *bdd = (Bdd){.frames = calloc((size_t)levels + 1, sizeof(BddFrame)), .count = 1};
-    bdd->nodes = array_reserve(NULL, &bdd->capacity, 1, sizeof *bdd->nodes);
-    bdd->out_of_memory = !bdd->frames || !bdd->nodes;
-    if (bdd->nodes)
-        bdd->nodes[0] = (BddNode){UINT32_MAX, LITERAL_FALSE, LITERAL_FALSE};
-    resize_tables(bdd, FIRST_SLOTS);
+    *bdd = (Bdd){.frames = calloc((size_t)levels + 1, sizeof(BddFrame))};
+    bdd->out_of_memory = !bdd->frames;
+    resize_table(bdd, FIRST_SIZE);
+    append(bdd, (BddNode){UINT32_MAX, LITERAL_FALSE, LITERAL_FALSE});
 }
 
 void bdd_close(Bdd *bdd) {
     free(bdd->nodes);
+    free(bdd->parents);
     free(bdd->slots);
     free(bdd->results);
     free(bdd->frames);
@@ -70,8 +94,26 @@ void bdd_close(Bdd *bdd) {
 }
 
 size_t bdd_bytes(const Bdd *bdd) {
-    return bdd->capacity * sizeof(BddNode) + bdd->slot_count * sizeof(InternerSlot) +
+    return bdd->capacity * (sizeof(BddNode) + sizeof(uint32_t)) + bdd->slot_count * sizeof(InternerSlot) +
            bdd->result_count * sizeof(BddResult);
+}
+
+static bool is_at(const Bdd *bdd, uint32_t number, BddNode node) {
+    const BddNode *other = &bdd->nodes[number];
+    return other->low == node.low && other->high == node.high && other->level == node.level;
+}
+
+static uint32_t find_in_table(Bdd *bdd, BddNode node) {
+    uint32_t hash = hash_of(node.low, node.high, node.level);
+    size_t mask = bdd->slot_count - 1, at = hash & mask;
+    for (; bdd->slots[at].item; at = (at + 1) & mask)
+        if (bdd->slots[at].hash == hash && is_at(bdd, bdd->slots[at].item, node))
+            return bdd->slots[at].item;
+    uint32_t number = append(bdd, node);
+    bdd->slots[at] = (InternerSlot){hash, number};
+    if (3 * (size_t)++bdd->table_count > 2 * bdd->slot_count)
+        resize_table(bdd, 2 * bdd->slot_count);
+    return number;
 }
 
 Literal bdd_node(Bdd *bdd, uint32_t level, Literal low, Literal high) {
@@ -79,21 +121,14 @@ Literal bdd_node(Bdd *bdd, uint32_t level, Literal low, Literal high) {
         return low;
     Literal negation = low & 1;
     BddNode node = {level, low ^ negation, high ^ negation};
-    uint32_t hash = hash_of(node.low, node.high, level);
-    size_t mask = bdd->slot_count - 1, at = hash & mask;
-    for (; bdd->slots[at].item; at = (at + 1) & mask)
-        if (bdd->slots[at].hash == hash && memcmp(&bdd->nodes[bdd->slots[at].item], &node, sizeof node) == 0)
-            return 2 * bdd->slots[at].item + negation;
-    BddNode *nodes = array_reserve(bdd->nodes, &bdd->capacity, (size_t)bdd->count + 1, sizeof *nodes);
-    bdd->nodes = nodes ? nodes : bdd->nodes;
-    bdd->out_of_memory = !nodes || bdd->count == MAX_NODES;
-    if (!nodes)
-        return low;
-    nodes[bdd->count] = node;
-    bdd->slots[at] = (InternerSlot){hash, bdd->count++};
-    if (3 * (size_t)bdd->count > 2 * bdd->slot_count)
-        resize_tables(bdd, 2 * bdd->slot_count);
-    return 2 * (bdd->count - 1) + negation;
+    uint32_t later = literal_node(low > high ? low : high), number = bdd->parents[later];
+    if (number == 0) {
+        number = append(bdd, node);
+        bdd->parents[later] = number;
+    } else if (!is_at(bdd, number, node)) {
+        number = find_in_table(bdd, node);
+    }
+    return 2 * number + negation;
 }
 
 /* Gives the result if it is plain or remembered, and otherwise opens a frame for it. */

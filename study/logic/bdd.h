@@ -16,7 +16,10 @@ typedef struct BddFrame BddFrame;
 
 typedef struct {
     BddNode *nodes; /* [count], each after its children */
-    uint32_t count;
+    /* [count]: the first node made whose later child is this one, or 0. Most nodes are found here, near what
+     * is at hand, and only the rest are in the table. */
+    uint32_t *parents;
+    uint32_t count, table_count;
     size_t capacity;
     InternerSlot *slots; /* [slot_count] */
     BddResult *results;  /* [result_count] */

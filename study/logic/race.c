@@ -5,7 +5,7 @@
 /* In steps. The first order is the best on most large trees, so it has a head start, in which most subtrees
  * are done. After EVEN_STEPS each, only that order and the one that has come furthest get full turns. */
 enum { HEAD_START = 4000, STEPS_AN_INPUT = 4, EVEN_STEPS = 30000, LEAST_TURN = 4000, MOST_TURN = 200000 };
-enum { TURNS_A_SHORT_TURN = 8 };
+enum { TURNS_A_SHORT_TURN = 8, PATIENT_STEPS = 16000000 };
 
 typedef struct {
     SubtreeDiagram diagram;
@@ -173,6 +173,13 @@ static bool fit_in(Race *self, size_t max_bytes) {
     return fitting > 0;
 }
 
+/* Most of the work is in the last few gates. Only a caller with a deadline may wish to wait and see. */
+static bool is_hopeless(const Race *self, const Allowance *allowance) {
+    uint32_t leaves = self->subtree->leaf_count;
+    return allowance->deadline == 0 && self->steps > PATIENT_STEPS &&
+           3 * (uint64_t)(self->racers->gate - leaves) < 2 * (uint64_t)(self->subtree->count - leaves);
+}
+
 static upk_status run_race(Race *self, Allowance *allowance) {
     const Subtree *subtree = self->subtree;
     self->count = racer_start(subtree, 0, self->racers, &self->out_of_memory);
@@ -181,7 +188,7 @@ static upk_status run_race(Race *self, Allowance *allowance) {
         self->count += racer_start(subtree, heuristic, &self->racers[self->count], &self->out_of_memory);
     while (!self->is_over && !self->out_of_memory) {
         upk_status status = allowance_spend(allowance, taken);
-        if (status || !fit_in(self, allowance->max_bytes))
+        if (status || !fit_in(self, allowance->max_bytes) || is_hopeless(self, allowance))
             return status ? status : UPK_LIMIT;
         uint64_t turn = LEAST_TURN + self->steps / 32;
         taken = run_round(self, turn < MOST_TURN ? turn : MOST_TURN, self->steps < EVEN_STEPS * self->count);

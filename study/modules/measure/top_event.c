@@ -11,6 +11,8 @@
 #define FINEST_RELATIVE 1e-13
 /* Of the budget that is left, for the bounds of a tree that is too large. */
 #define BOUNDS_SHARE 0.75
+/* They narrow slowly, so only a deadline buys them more steps than this. */
+#define BOUNDS_STEPS 16000000
 
 static bool never_changes(const Modules *modules) {
     for (size_t i = 0; i < modules->kind_count; i++)
@@ -130,6 +132,8 @@ static upk_status chance_of_top(const Composition *composition, size_t times_lef
     if (tree->has_static_chance)
         return UPK_OK;
     Allowance allowance = fault_tree_allowance(settings, BOUNDS_SHARE / (double)times_left);
+    if (allowance.deadline == 0 && allowance.steps > BOUNDS_STEPS)
+        allowance.steps = BOUNDS_STEPS;
     upk_status status = logic_chances(&tree->logic, &allowance, settings->relative, variables);
     if (status)
         return status == UPK_NO_MEMORY ? FAIL_NO_MEMORY(composition->failure)
