@@ -9,6 +9,7 @@
 #define GEN_GEN_H
 
 #include "base/failure.h"
+#include "base/interval.h"
 #include "base/text.h"
 #include "gen/fault.h"
 #include "lang/lang.h"
@@ -144,6 +145,10 @@ double gen_reward_with(GenSpace *space, size_t index, const GenFact *facts, size
 
 /* What a model's `is_crash_up` should be. It fails only for lack of memory. */
 upk_status gen_up_holds_when_crashed(const LangModel *model, bool *holds);
+
+/* Of a reward over all states, with no exploring. An end is infinite where nothing is known. False without
+ * memory. */
+bool gen_reward_range(const LangModel *model, size_t index, Interval *range);
 
 /* ---- Symmetry ---- */
 

@@ -4,6 +4,7 @@
 #include "cli/output/quote.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { DIGITS = 3, REWARD_DIGITS = 6 };
 
@@ -173,9 +174,14 @@ static void write_basis(const Answers *answers, const Settings *settings, FILE *
     if (has_estimates)
         results_write_legend(settings, stream);
     const Answer *largest = largest_of(answers, false), *modular = largest_of(answers, true);
-    if (!largest && !modular)
+    bool by_lifetimes = false;
+    for (const Answer *answer = answers->items; answer < answers->items + answers->measure_count; answer++)
+        by_lifetimes |= !answer->refused && strcmp(answer->method, METHOD_LIFETIMES) == 0;
+    if (!largest && !modular && !by_lifetimes)
         return;
     fputs(has_estimates ? "The others are from " : "\nFrom ", stream);
+    if (by_lifetimes)
+        fputs("the laws of the units' lives", stream);
     if (modular)
         write_modules(modular, stream);
     if (largest && modular)

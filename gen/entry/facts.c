@@ -1,5 +1,6 @@
 /* States as lists of facts. */
 #include "gen/space/space.h"
+#include "gen/truncate/unseen.h"
 
 #include <math.h>
 #include <string.h>
@@ -84,4 +85,8 @@ double gen_represent_facts(GenSpace *space, GenFact *facts, size_t count) {
     double size = orbit_represent(compiled, key);
     facts_of(compiled, key, facts);
     return size;
+}
+
+bool gen_reward_range(const LangModel *model, size_t index, Interval *range) {
+    return unseen_reward(model, index, range);
 }

@@ -76,7 +76,10 @@ static void write_reductions(FILE *out, const Answer *answer) {
     double width = answer->complement.upper > 0 && answer->complement.value < answer->estimate.value
                        ? answer->complement.upper - answer->complement.lower
                        : answer->estimate.upper - answer->estimate.lower;
-    if (answer->module_count > 0)
+    if (strcmp(answer->method, METHOD_LIFETIMES) == 0)
+        html(out,
+             " The units that are never repaired enter it by their chance of having failed at each time.");
+    else if (answer->module_count > 0)
         write_modules(out, answer);
     else if (answer->auto_truncated)
         html(out, " The model is too large to list whole, so its %s likeliest states were explored.",

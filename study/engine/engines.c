@@ -2,6 +2,7 @@
 
 #include "study/chain/engine.h"
 #include "study/engine/warning.h"
+#include "study/lifetimes/engine.h"
 #include "study/modules/engine.h"
 #include "study/simulate/engine.h"
 
@@ -17,7 +18,8 @@
 #define FIRST_TRY_LEAST 0.1
 #define FIRST_TRY_MOST 1.0
 
-static const Engine *const engines[ENGINE_COUNT] = {[ENGINE_MODULES] = &modules_engine,
+static const Engine *const engines[ENGINE_COUNT] = {[ENGINE_LIFETIMES] = &lifetimes_engine,
+                                                    [ENGINE_MODULES] = &modules_engine,
                                                     [ENGINE_CHAIN] = &chain_engine,
                                                     [ENGINE_SIMULATION] = &simulation_engine};
 

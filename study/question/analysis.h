@@ -4,7 +4,9 @@
 
 #include "study/question/answer.h"
 
-enum { ENGINE_MODULES, ENGINE_CHAIN, ENGINE_SIMULATION, ENGINE_COUNT };
+#define METHOD_LIFETIMES "lifetimes"
+
+enum { ENGINE_LIFETIMES, ENGINE_MODULES, ENGINE_CHAIN, ENGINE_SIMULATION, ENGINE_COUNT };
 
 /* It serves one thread at a time. */
 typedef struct {
