@@ -13,9 +13,7 @@ static const char SAVE_AS_TEXT[] = "save the model as plain text, in UTF-8";
 static const char FROM_PRISM[] = "export its chain with 'prism FILE -exportmodel x.all' and give Upkeep "
                                  "x.tra; the label \"down\" marks the "
                                  "down states";
-static const char FROM_TREE[] =
-    "Upkeep reads no fault trees: write each basic event as a 'component', and the gates as "
-    "'up when not (...);' with 'and', 'or' and count(...)";
+static const char FROM_TREE[] = "'upkeep import TREE -o MODEL.upk' makes a model of it";
 static const char NAME_THE_TRA[] =
     "give the file of transitions: its name must end in .tra; the others are found beside it";
 

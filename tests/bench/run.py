@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from tests.bench import choice, ranks, systems, tables, targets
+from tests.bench import choice, ranks, systems, tables, targets, trees
 from tests.bench.peers import SCRATCH
 
 GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
@@ -21,6 +21,7 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "large": targets.large,
     "systems": systems.systems,
     "tables": tables.tables,
+    "trees": trees.trees,
     "ranks": ranks.ranks,
     "auto": choice.auto,
     "huge": targets.huge,
@@ -35,11 +36,13 @@ def hardware() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", default=GROUPS, help=f"of {', '.join(GROUPS)} and auto:EXAMPLE")
+    parser.add_argument(
+        "groups", nargs="*", default=GROUPS, help=f"of {', '.join(GROUPS)}, auto:EXAMPLE and trees:FOLDER"
+    )
     parser.add_argument("--limit", type=float, default=900, help="seconds after which a slow run is stopped")
     options = parser.parse_args()
     for group in options.groups:
-        if group not in GROUPS and not group.startswith("auto:"):
+        if group not in GROUPS and not group.startswith(("auto:", "trees:")):
             parser.error(f"there is no group '{group}'; choose from {', '.join(GROUPS)}")
     SCRATCH.mkdir(parents=True, exist_ok=True)
     print(f"{hardware()}. One-thread figures are in brackets.\n")

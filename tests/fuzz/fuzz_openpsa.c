@@ -18,7 +18,7 @@ static void check(const char *text) {
     LangModel *model = NULL;
     if (lang_parse("model", text, strlen(text), &syntax, &diagnostics) != UPK_OK)
         abort();
-    lang_check(syntax, NULL, &model, &diagnostics);
+    lang_check(syntax, NULL, &model, &(size_t){0}, &diagnostics);
     lang_model_free(model);
     lang_syntax_free(syntax);
     lang_diagnostics_free(&diagnostics);
