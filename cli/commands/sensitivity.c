@@ -53,7 +53,8 @@ static void write_heading(const Listing *listing, const Sensitivity *result) {
         fprintf(stream, " at %s", number_time(result->time).text);
     if (request->axis_count > 0)
         fprintf(stream, " with %s", study_describe_point(listing->study, result->point).text);
-    fprintf(stream, ": %s\n\n", number_supported(result->answer->estimate, 6).text);
+    fprintf(stream, ": %s\n\n",
+            answer_marked(result->answer, number_supported(result->answer->estimate, 6)).text);
     if (result->found.count == 0)
         fprintf(stream, "  No elasticities: %s.\n", result->found.why_none);
 }
@@ -108,6 +109,8 @@ static void write_json_row(const Listing *listing, const Sensitivity *result, co
     write_json_field(stream, "time", result->measure.kind == UPK_MEAN_TIME ? NAN : result->time);
     results_write_parameters(listing->study, result->point, stream);
     write_json_field(stream, "value", result->answer->estimate.value);
+    if (result->answer->confidence > 0)
+        write_json_field(stream, "confidence", result->answer->confidence);
     fputs(",\n      \"name\": ", stream);
     quote_json(stream, "", row->name);
     fprintf(stream, ", \"input\": \"%s\"", row->input);

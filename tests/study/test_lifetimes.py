@@ -1,8 +1,10 @@
 """Unrepaired units with any law: proved bounds against closed forms and SciPy's distributions."""
 
 import itertools
+import json
 import math
 import random
+import re
 
 import pytest
 from scipy import integrate, stats
@@ -155,3 +157,37 @@ def test_wrong_laws(pace, message):
     error = run("check", "-", stdin=model, status=1, program=SANITIZED).stderr
     assert message in error
     assert ":1:" in error
+
+
+def test_elasticities_are_those_of_the_closed_form():
+    """Unreliability is 1 - exp(-H), with H = (t / scale)^shape = 0.04."""
+    model = "param shape = 2; component a { fail weibull(shape, 5 y); } up when a;"
+    output = run("solve", "-", "-m", "unreliability", "--sensitivity", "--format", "json", stdin=model).stdout
+    found = {row["name"]: row for row in json.loads(output)["sensitivities"]}
+    in_hazard = 0.04 / math.expm1(0.04)
+    for name, exact in (("a", 2 * in_hazard), ("shape", math.log(0.04) * in_hazard)):
+        assert abs(found[name]["elasticity"] - exact) <= found[name]["error"] < 0.05
+
+
+def test_simulated_elasticities_hold_the_exact_ones():
+    model = """param travel = 20 h; component a * 2 { fail mean 200 h; coverage 0.9; repair mean travel; }
+               restore mean 30 h; up when a;"""
+    exact, simulated = (
+        json.loads(run("solve", "-", "--sensitivity", "--format", "json", *more, stdin=model).stdout)
+        for more in ((), ("--method", "simulate", "--rel", "0.02"))
+    )
+    expected = {(row["name"], row["input"]): row["elasticity"] for row in exact["sensitivities"]}
+    assert len(simulated["sensitivities"]) == len(expected)
+    for row in simulated["sensitivities"]:
+        assert abs(row["elasticity"] - expected[row["name"], row["input"]]) <= row["error"], row
+        assert row["error"] < 0.2 or row["input"] == "coverage"
+
+
+def test_the_report_shares_out_the_downtime():
+    """Each unit is failed for the share t / 2 scale of the mission, and they are in series."""
+    model = (
+        "component a { fail uniform(0, 1000 y); } component b { fail uniform(0, 3000 y); } up when a and b;"
+    )
+    page = run("report", "-", stdin=model).stdout
+    assert re.findall(r"<td>(\w) failed</td>.*?([\d.]+)%</td>", page) == [("a", "75.0"), ("b", "25.0")]
+    assert "Left out" not in page

@@ -89,3 +89,14 @@ def test_an_unreachable_target_names_the_nearest_setting():
 )
 def test_wrong_usage(args, message):
     assert message in run("solve", "-", *args.split(), stdin=TESTED, status=2, program=SANITIZED).stderr
+
+
+def test_finds_the_age_of_replacement_as_far_as_its_intervals_tell():
+    """By renewal-reward the best age is 493 h, at 0.00346 an hour."""
+    search = ("--minimize", "avg:cost", "-t", "inf", "--vary", "age=100h..2000h", "--confidence", "99.9%")
+    output = json.loads(run("solve", EXAMPLES / "age-replacement.upk", "--format", "json", *search).stdout)
+    best = output["results"][0]
+    rivals = [result["parameters"]["age"] for result in output["results"] if result["lower"] <= best["upper"]]
+    assert not output["optimum"]["proved"]
+    assert 350 < min(rivals) <= 493 <= max(rivals) < 700
+    assert best["lower"] <= 0.003462 * 1.01 and best["upper"] >= 0.003462
