@@ -37,7 +37,7 @@ static inline double random_exponential(Random *stream) {
 }
 
 /* `count` is from 1 to 2^32. */
-static inline size_t random_below(Random *stream, size_t count) {
+static inline size_t random_index(Random *stream, size_t count) {
     return (size_t)(random_uniform(stream) * (double)count);
 }
 

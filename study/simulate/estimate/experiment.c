@@ -12,7 +12,8 @@
 #define SEARCH_SECONDS 4.0   /* for a first hit, if there is no deadline */
 #define HOPELESS_SECONDS 1e5 /* likewise, for the tolerance */
 
-#define PILOT_SHARE 0.25 /* of the time that is left */
+#define USUAL_RELATIVE 0.01 /* to plan by, where only an absolute tolerance is given */
+#define PILOT_SHARE 0.25    /* of the time that is left */
 #define ROUND_SHARE 0.8
 #define MARGIN 1.1       /* on the histories that the intervals ask for */
 #define MOST_GROWTH 12.0 /* of a sample, in one round */
@@ -80,6 +81,7 @@ static upk_status design_trial(Experiment *e, Failure *failure) {
     e->times = calloc(e->count + WINDOW_TIMES, sizeof *e->times);
     e->aims = calloc(e->mechanism.gauge_count * READING_KINDS, sizeof *e->aims);
     e->tactic.seen = calloc(e->mechanism.gauge_count, sizeof *e->tactic.seen);
+
     if (!e->times || !e->aims || !e->tactic.seen)
         return FAIL_NO_MEMORY(failure);
     Trial *trial = &e->trial;
@@ -101,8 +103,10 @@ static upk_status design_trial(Experiment *e, Failure *failure) {
         target_aim(target, e->aims);
     }
     /* Whatever is asked, an outage may be the rare event that decides it. */
-    if (!e->traits.is_never_down && last->time > 0)
-        e->aims[GAUGE_DOWN * READING_KINDS + (trial->stops_when_down ? AT_POINT : IN_TOTAL)] = true;
+    size_t outages = GAUGE_DOWN * READING_KINDS + (trial->stops_when_down ? AT_POINT : IN_TOTAL);
+    bool is_aside = !e->aims[outages] && !e->traits.is_never_down && last->time > 0;
+    trial->side_aim = is_aside && last->family != FAMILY_ENDLESS_UNTIL_DOWN ? outages : SIZE_MAX;
+    e->aims[outages] |= is_aside;
     if (trial->is_endless)
         e->aims[GAUGE_TIME * READING_KINDS + IN_TOTAL] = true;
     if (last->family == FAMILY_LONG_RUN && e->traits.may_crash_for_good)
@@ -126,6 +130,10 @@ static upk_status run_pilots(Experiment *e, Failure *failure) {
         e->times[WINDOW_END] = length;
         trial->time_count = WINDOW_TIMES;
     }
+    double relative = settings->simulated_relative > 0 ? settings->simulated_relative : USUAL_RELATIVE;
+    e->tactic.precision = pow(relative / normal_tail_point((1 - settings->confidence) / 2), 2);
+    e->tactic.least_histories = GROUPS;
+    e->tactic.must_split = settings->reduces_always;
     free(trial->marks);
     guide_free(&e->tactic.guide);
     sample_free(&e->sample);

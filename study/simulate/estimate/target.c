@@ -68,10 +68,13 @@ static Range range_of(const Target *target, const Mechanism *m) {
     Range range = {0, is_chance(target->measure) ? 1 : INFINITY};
     if (target->measure.quantity == MEASURE_REWARD) {
         const LangReward *reward = &m->model->rewards[target->reward];
-        if (reward->has_range)
+        bool has_charges = reward->charge_count > 0 && target->reading.kind == IN_TOTAL;
+        if (reward->has_range && !has_charges)
             range = (Range){reward->low, reward->high};
         else if (!is_never_negative(reward->value))
             range.least = -INFINITY;
+        for (size_t i = 0; has_charges && i < reward->charge_count; i++)
+            range.least = is_never_negative(reward->charges[i].amount) ? range.least : -INFINITY;
     }
     if (target->reading.kind == AT_POINT || target->family == FAMILY_LONG_RUN)
         return range;

@@ -7,6 +7,7 @@
 #define TREE_WIDTH 8
 /* Up to this many terms that are not whole are taken from left to right, and so round as a chain's do. */
 #define MOST_IN_ORDER 32
+#define MOST_SOLE_DEPTH 16 /* they are followed by recursion */
 #define MOST_CELLS ((size_t)1 << 28)
 
 static void *allocate(Formulas *f, size_t count, size_t size) {
@@ -40,7 +41,8 @@ static bool keeps_whole(unsigned op) {
 
 static bool gives_whole(unsigned op) {
     return op == LANG_AND || op == LANG_OR || op == LANG_NOT || op == LANG_FLOOR || op == LANG_CEIL ||
-           (op >= LANG_BIT && op <= LANG_GREATER_EQUAL) || op == LANG_CONNECTED || op == CELL_INPUT;
+           (op >= LANG_BIT && op <= LANG_GREATER_EQUAL) || op == LANG_CONNECTED || op == CELL_INPUT ||
+           op == CELL_COUNTER;
 }
 
 static Cell append(Formulas *f, unsigned op, const Cell *operands, size_t count, const LangExpr *source) {
@@ -119,9 +121,33 @@ Cell formulas_if(Formulas *f, Cell condition, Cell then, Cell otherwise) {
     return shared(f, LANG_IF, (Cell[]){condition, then, otherwise}, 3);
 }
 
+static bool can_be_counted(const Formula *formula) {
+    unsigned op = formula->op;
+    return !formula->may_fault && (op == CELL_INPUT || op == LANG_AND || op == LANG_OR || op == LANG_NOT ||
+                                   (op >= LANG_EQUAL && op <= LANG_GREATER_EQUAL));
+}
+
+static Cell counter_of(Formulas *f, const Cell *operands, size_t count) {
+    uint32_t *key = allocate(f, count + 1, sizeof *key);
+    if (!key)
+        return CELL_ZERO;
+    key[0] = CELL_COUNTER;
+    memcpy(key + 1, operands, count * sizeof *operands);
+    uint32_t *place = place_of(f, key, count + 1);
+    free(key);
+    if (place && *place == 0)
+        *place = append(f, CELL_COUNTER, operands, count, NULL) + 1;
+    return place ? *place - 1 : CELL_ZERO;
+}
+
 Cell formulas_fold(Formulas *f, LangOp op, Cell *operands, size_t count) {
     if (count == 0 || f->is_short_of_memory)
         return CELL_ZERO;
+    bool is_count = op == LANG_SUM && count > 1;
+    for (size_t i = 0; i < count && is_count; i++)
+        is_count = can_be_counted(&f->formulas[operands[i]]);
+    if (is_count)
+        return counter_of(f, operands, count);
     size_t width = TREE_WIDTH;
     for (size_t i = 0; i < count && count <= MOST_IN_ORDER; i++)
         if (!f->formulas[operands[i]].is_whole)
@@ -186,7 +212,7 @@ static Cell of_graph(Formulas *f, const LangExpr *call) {
         operands[count++] = formulas_of(f, call->operands[i]);
     if (f->most_vertices < graph->vertex_count)
         f->most_vertices = graph->vertex_count;
-    Cell cell = append(f, call->op, operands, count, call);
+    Cell cell = count > 0 ? append(f, call->op, operands, count, call) : CELL_ZERO;
     free(operands);
     return cell;
 }
@@ -287,26 +313,32 @@ void formulas_watch(Formulas *f, Cell cell, uint32_t watcher) {
     }
 }
 
-/* A counting sort, in which the fields first hold the counts and then serve as the places to write at. */
+static LinkKind link_kind(const Formulas *f, const Formula *reader) {
+    size_t varying = 0;
+    for (size_t i = 0; i < reader->operand_count; i++)
+        varying += f->formulas[f->operands[reader->first_operand + i]].op != LANG_CONSTANT;
+    if (reader->op == CELL_COUNTER)
+        return LINK_COUNTER;
+    bool is_quick = !reader->may_fault && reader->op != LANG_LARGEST && reader->depth <= MOST_SOLE_DEPTH;
+    return varying == 1 && is_quick ? LINK_SOLE : LINK_READER;
+}
+
+/* A counting sort, which fills each list from its end. */
 static void link_cells(Formulas *f) {
     for (size_t i = 0; i < f->operand_count; i++)
-        f->formulas[f->operands[i]].first_watcher++;
+        f->first_link[f->operands[i]]++;
     for (size_t i = 0; i < f->watch_count; i++)
-        f->formulas[f->watches[i].cell].end_watcher++;
-    uint32_t next = 0;
-    for (Formula *formula = f->formulas; formula < f->formulas + f->count; formula++) {
-        uint32_t readers = formula->first_watcher, watchers = formula->end_watcher;
-        formula->first_reader = formula->first_watcher = next;
-        formula->end_watcher = next + readers;
-        next += readers + watchers;
-    }
+        f->first_link[f->watches[i].cell]++;
+    for (size_t i = 0; i < f->count; i++)
+        f->first_link[i + 1] += f->first_link[i];
+    for (size_t i = 0; i < f->watch_count; i++)
+        f->links[--f->first_link[f->watches[i].cell]] = (Link){LINK_WATCHER, f->watches[i].watcher};
     for (Cell cell = 0; cell < f->count; cell++) {
-        const Cell *operands = f->operands + f->formulas[cell].first_operand;
-        for (size_t i = 0; i < f->formulas[cell].operand_count; i++)
-            f->links[f->formulas[operands[i]].first_watcher++] = cell;
+        const Formula *reader = &f->formulas[cell];
+        Link link = {link_kind(f, reader), cell};
+        for (size_t i = 0; i < reader->operand_count; i++)
+            f->links[--f->first_link[f->operands[reader->first_operand + i]]] = link;
     }
-    for (size_t i = 0; i < f->watch_count; i++)
-        f->links[f->formulas[f->watches[i].cell].end_watcher++] = f->watches[i].watcher;
 }
 
 bool formulas_finish(Formulas *f, size_t watcher_count) {
@@ -317,6 +349,7 @@ bool formulas_finish(Formulas *f, size_t watcher_count) {
         if (f->depth_count <= f->formulas[i].depth)
             f->depth_count = f->formulas[i].depth + 1;
     f->depth_start = allocate(f, f->depth_count, sizeof *f->depth_start);
+    f->first_link = allocate(f, f->count, sizeof *f->first_link);
     f->links = allocate(f, f->operand_count + f->watch_count, sizeof *f->links);
     if (f->is_short_of_memory)
         return false;
@@ -340,6 +373,7 @@ void formulas_free(Formulas *f) {
     free((void *)f->sources);
     free(f->operands);
     free(f->links);
+    free(f->first_link);
     free(f->depth_start);
     interner_free(&f->known);
     free(f->of_expr);

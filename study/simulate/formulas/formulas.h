@@ -13,8 +13,9 @@
 typedef uint32_t Cell;
 enum { CELL_ZERO, CELL_ONE };
 
-/* A cell's op is one of these, or a LangOp. */
-enum { CELL_INPUT = 100, CELL_TAPE };
+/* A cell's op is one of these, or a LangOp. A counter is a sum of inputs and conditions, which is exact and
+ * so can follow their changes at once. */
+enum { CELL_INPUT = 100, CELL_TAPE, CELL_COUNTER };
 
 typedef struct {
     uint8_t op;
@@ -22,8 +23,20 @@ typedef struct {
     uint32_t depth;
     /* Those of a graph's cell are each vertex's presence and weight, each edge's presence, and its own. */
     uint32_t first_operand, operand_count;
-    uint32_t first_reader, first_watcher, end_watcher; /* in `links`; the readers end at the watchers */
 } Formula;
+
+typedef enum {
+    LINK_WATCHER,
+    LINK_COUNTER,
+    LINK_SOLE,  /* a cell whose other operands are constant, so that it need not wait its turn */
+    LINK_READER /* any other cell */
+} LinkKind;
+
+/* From a cell to what must follow its changes. */
+typedef struct {
+    LinkKind kind;
+    uint32_t to;
+} Link;
 
 /* The inputs that expressions read. */
 typedef struct {
@@ -51,7 +64,8 @@ typedef struct {
     double *initial;          /* [count], of constants and inputs */
     const LangExpr **sources; /* [count], of the cells that read a tape or a graph, or that can fault */
     Cell *operands;
-    uint32_t *links;
+    Link *links;
+    uint32_t *first_link;  /* [count + 1] */
     uint32_t *depth_start; /* [depth_count + 1]: how many cells lie less deep */
     size_t count, depth_count, watcher_count, most_vertices, tape_room, most_tape_inputs;
 
@@ -129,21 +143,15 @@ static inline void evaluator_list(Evaluator *e, uint32_t watcher) {
     e->listed[e->listed_count++] = watcher;
 }
 
+/* Tells the links from `first` to before `end` that their cell has changed. */
+void evaluator_spread(Evaluator *e, double *values, uint32_t first, uint32_t end, double change);
+
 static inline void evaluator_set(Evaluator *e, double *values, Cell cell, double value) {
-    const Formula *formulas = e->formulas->formulas;
-    const uint32_t *links = e->formulas->links;
-    const Formula *changed = &formulas[cell];
+    const uint32_t *links = &e->formulas->first_link[cell];
+    double change = value - values[cell];
     values[cell] = value;
-    for (uint32_t i = changed->first_reader; i < changed->first_watcher; i++) {
-        Cell reader = links[i];
-        if (e->is_stale[reader])
-            continue;
-        e->is_stale[reader] = true;
-        e->stale[e->stale_end[formulas[reader].depth]++] = reader;
-        e->stale_count++;
-    }
-    for (uint32_t i = changed->first_watcher; i < changed->end_watcher; i++)
-        evaluator_list(e, links[i]);
+    if (links[0] != links[1])
+        evaluator_spread(e, values, links[0], links[1], change);
 }
 
 /* A wrong index or vertex, or a lack of digits, is an error only where the value is needed. Until then it is

@@ -182,8 +182,9 @@ static inline double work_out(Evaluator *e, Cell cell, const double *values) {
     const double *fault = formula->may_fault ? needed_fault(formula->op, values, operands, count) : NULL;
     if (fault)
         return *fault;
-    double a = count ? values[operands[0]] : 0, b = count ? values[operands[count - 1]] : 0;
+    double a = values[operands[0]], b = values[operands[count - 1]];
     switch (formula->op) {
+    case CELL_COUNTER:
     case LANG_SUM: return folded(LANG_SUM, values, operands, count);
     case LANG_PRODUCT: return folded(LANG_PRODUCT, values, operands, count);
     case LANG_AND: return folded(LANG_AND, values, operands, count);
@@ -210,6 +211,31 @@ static inline double work_out(Evaluator *e, Cell cell, const double *values) {
     }
 }
 
+static inline void rework(Evaluator *e, double *values, Cell cell) {
+    double value = work_out(e, cell, values);
+    e->cost += CELL_COST;
+    if (bits_of(value) != bits_of(values[cell]))
+        evaluator_set(e, values, cell, value);
+}
+
+void evaluator_spread(Evaluator *e, double *values, uint32_t first, uint32_t end, double change) {
+    const Link *links = e->formulas->links;
+    for (uint32_t i = first; i < end; i++) {
+        uint32_t to = links[i].to;
+        if (links[i].kind == LINK_WATCHER) {
+            evaluator_list(e, to);
+        } else if (links[i].kind == LINK_COUNTER) {
+            evaluator_set(e, values, to, values[to] + change);
+        } else if (links[i].kind == LINK_SOLE) {
+            rework(e, values, to);
+        } else if (!e->is_stale[to]) {
+            e->is_stale[to] = true;
+            e->stale[e->stale_end[e->formulas->formulas[to].depth]++] = to;
+            e->stale_count++;
+        }
+    }
+}
+
 void evaluator_run(Evaluator *e, double *values) {
     const uint32_t *start = e->formulas->depth_start;
     e->graph = LANG_NONE;
@@ -217,13 +243,9 @@ void evaluator_run(Evaluator *e, double *values) {
         uint32_t first = start[depth], end = e->stale_end[depth];
         e->stale_end[depth] = first;
         e->stale_count -= end - first;
-        e->cost += (uint64_t)CELL_COST * (end - first);
         for (uint32_t i = first; i < end; i++) {
-            Cell cell = e->stale[i];
-            e->is_stale[cell] = false;
-            double value = work_out(e, cell, values);
-            if (bits_of(value) != bits_of(values[cell]))
-                evaluator_set(e, values, cell, value);
+            e->is_stale[e->stale[i]] = false;
+            rework(e, values, e->stale[i]);
         }
     }
 }

@@ -115,6 +115,9 @@ static void charge_flows(Mechanism *m, const LangExpr *expr, uint32_t gauge, Cel
 static Cell build_reward(Mechanism *m, uint32_t gauge, uint8_t *known) {
     const LangReward *reward = &m->model->rewards[m->gauges[gauge].reward];
     charge_flows(m, reward->value, gauge, CELL_ONE, known);
+    for (size_t i = 0; i < reward->charge_count; i++)
+        add_charge(m, m->schedule_tally + reward->charges[i].schedule, gauge,
+                   formulas_of(&m->formulas, reward->charges[i].amount));
     return formulas_of(&m->formulas, reward->value);
 }
 

@@ -172,6 +172,15 @@ static inline void history_set(Stepper *s, Cell input, double value) {
     evaluator_set(&s->evaluator, h->values, input, value);
 }
 
+/* Only the counts. */
+static inline void units_shift(Stepper *s, UnitCells cells, double failing) {
+    double *values = s->h->values;
+    evaluator_set(&s->evaluator, values, cells.working, values[cells.working] - failing);
+    evaluator_set(&s->evaluator, values, cells.failed, values[cells.failed] + failing);
+    history_set(s, cells.in_mode, values[cells.in_mode] + failing);
+    s->h->head->failed += (uint32_t)(int32_t)failing;
+}
+
 /* `count` is 1, or all that there are. `unit` is the number of its clock, or ANY_UNIT for the furthest on. */
 void units_fail(Stepper *s, LangPart part, uint32_t unit, double count);
 void units_repair(Stepper *s, LangPart part, uint32_t unit, double count);

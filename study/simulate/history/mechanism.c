@@ -64,10 +64,11 @@ static bool prepare_consequences(Mechanism *m) {
 }
 
 static bool prepare_failures(Mechanism *m, const LangPool *pool) {
-    bool draws = pool->mode_count > 1;
+    bool draws = pool->mode_count > 1 || !lang_is_constant(pool->modes[0].probability);
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
         formulas_of(&m->formulas, mode->probability);
-        prepare_probability(&m->formulas, mode->common_cause);
+        draws |= prepare_probability(&m->formulas, mode->common_cause) &&
+                 !lang_is_constant(mode->common_cause.value);
         draws |= prepare_probability(&m->formulas, mode->coverage);
         for (size_t i = 0; i < mode->propagation_count; i++)
             draws |= prepare_probability(&m->formulas, mode->propagations[i].probability);
@@ -198,8 +199,9 @@ static void share_crews(Mechanism *m, CrewJob *jobs, size_t count, Cell *terms) 
     qsort(jobs, count, sizeof *jobs, by_urgency);
     Cell left = CELL_ZERO;
     for (size_t first = 0, end = 0; first < count; first = end) {
-        if (first == 0 || jobs[first - 1].crew != jobs[first].crew)
-            left = formulas_constant(f, m->model->crews[jobs[first].crew].size);
+        bool is_first = first == 0 || jobs[first - 1].crew != jobs[first].crew;
+        uint32_t size = m->model->crews[jobs[first].crew].size;
+        left = is_first ? formulas_constant(f, size) : left;
         for (;
              end < count && jobs[end].crew == jobs[first].crew && jobs[end].priority == jobs[first].priority;
              end++) {
@@ -211,8 +213,10 @@ static void share_crews(Mechanism *m, CrewJob *jobs, size_t count, Cell *terms) 
         }
         Cell waiting = formulas_fold(f, LANG_SUM, terms + first, end - first);
         /* Unlike min(1, left / waiting), this does not change as the first unit fails. */
-        Cell share = formulas_binary(f, LANG_DIVIDE, left,
-                                     formulas_fold(f, LANG_MAX, (Cell[]){waiting, left, CELL_ONE}, 3));
+        Cell share = formulas_binary(
+            f, LANG_DIVIDE, left,
+            formulas_binary(f, LANG_MAX, waiting,
+                            is_first && size > 0 ? left : formulas_binary(f, LANG_MAX, left, CELL_ONE)));
         for (size_t i = first; i < end; i++)
             m->activities[jobs[i].activity].share = times(f, m->activities[jobs[i].activity].share, share);
         if (end < count && jobs[end].crew == jobs[first].crew)
@@ -327,6 +331,29 @@ static void lower_rules(Mechanism *m) {
     }
 }
 
+/* Most events of most models are such, and a large model's declarations would not fit the processor's cache.
+ */
+static void find_simple(Mechanism *m, Activity *activity) {
+    if (activity->kind > ACTIVITY_STANDBY)
+        return;
+    LangPart part = {activity->index, activity->mode};
+    const LangPool *pool = &m->model->pools[part.pool];
+    const LangMode *mode = &pool->modes[part.mode];
+    size_t number = mechanism_mode(m, part);
+    uint32_t repair = m->repairs[number];
+    if (m->pools[part.pool].has_clocks || (repair != NO_ACTIVITY && m->activities[repair].has_clocks))
+        return;
+    size_t tally = number + (activity->kind == ACTIVITY_REPAIR ? m->repair_tally : 0);
+    activity->cells = mechanism_cells(m, part);
+    if (activity->kind == ACTIVITY_REPAIR)
+        activity->is_simple = mode->on_repair.count == 0;
+    else
+        activity->is_simple = !activity->has_draws && mode->on_fail.count == 0 &&
+                              mode->propagation_count == 0 &&
+                              formulas_of(&m->formulas, mode->coverage.complement) == CELL_ZERO;
+    activity->is_simple &= m->first_charge[tally] == m->first_charge[tally + 1];
+}
+
 static void lower_model(Mechanism *m) {
     const LangModel *model = m->model;
     Formulas *f = &m->formulas;
@@ -344,8 +371,9 @@ static void lower_model(Mechanism *m) {
     m->avoided = formulas_of(f, model->avoid);
     gauges_build(m);
     form_teams(m);
-    for (uint32_t i = 0; i < m->activity_count; i++) {
+    for (uint32_t i = 0; i < m->activity_count && !f->is_short_of_memory; i++) {
         Activity *activity = &m->activities[i];
+        find_simple(m, activity);
         activity->has_draws |= consequences_draw;
         formulas_watch(f, activity->units, i);
         formulas_watch(f, activity->gate, i);

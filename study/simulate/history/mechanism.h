@@ -22,6 +22,11 @@ typedef enum {
     ACTIVITY_SCHEDULE
 } ActivityKind;
 
+/* The inputs that change when a unit fails in one mode. */
+typedef struct {
+    Cell working, failed, in_mode;
+} UnitCells;
+
 /* While `gate` holds, each of `units` works at it with the speed share x rate. One that is exponential in a
  * single stage needs only its total rate. Any other has a clock for each unit. */
 typedef struct {
@@ -31,11 +36,13 @@ typedef struct {
     const Law *law; /* NULL: each stage is exponential */
     uint32_t stages;
     bool has_clocks;
+    bool is_simple; /* all that it does is to move one unit, which has no clock, in `cells` */
     bool has_draws; /* its outcome may be random */
     uint32_t first_clock;
     uint32_t most_running; /* of its clocks; those of spares stand still */
     uint32_t team;         /* of a repair whose share varies, or NO_ACTIVITY */
     uint32_t first_weight; /* of a failure: its modes are drawn in proportion to these `weights` */
+    UnitCells cells;
     const LangLocation *where;
 } Activity;
 
@@ -112,6 +119,12 @@ void mechanism_free(Mechanism *m);
 
 static inline size_t mechanism_mode(const Mechanism *m, LangPart part) {
     return m->formulas.inputs.first_mode[part.pool] + part.mode;
+}
+
+static inline UnitCells mechanism_cells(const Mechanism *m, LangPart part) {
+    const Inputs *inputs = &m->formulas.inputs;
+    return (UnitCells){inputs->working[part.pool], inputs->failed[part.pool],
+                       inputs->in_mode[mechanism_mode(m, part)]};
 }
 
 static inline bool may_start_failed(const LangPool *pool) {

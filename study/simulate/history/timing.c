@@ -205,7 +205,7 @@ uint32_t clocks_furthest(const Stepper *s, uint32_t activity, uint32_t first, ui
 void clocks_book_next_run(Stepper *s, const Activity *schedule) {
     const LangSchedule *source = &s->mechanism->model->schedules[schedule->index];
     book(s->h, schedule->first_clock,
-         source->period + s->h->clocks[schedule->first_clock].age++ * source->period);
+         source->first + s->h->clocks[schedule->first_clock].age++ * source->period);
 }
 
 void clocks_redraw(Stepper *s, History *h) {
@@ -241,7 +241,7 @@ static void note_busy(Stepper *s, uint32_t number, uint32_t team, bool is_busy) 
 }
 
 /* Of one unit. */
-static double speed_of(Stepper *s, const Activity *activity) {
+static double checked_speed(Stepper *s, const Activity *activity) {
     const History *h = s->h;
     if (stepper_read(s, h, activity->gate) == 0 || stepper_read(s, h, activity->share) == 0)
         return 0;
@@ -250,6 +250,11 @@ static double speed_of(Stepper *s, const Activity *activity) {
         return rate * h->values[activity->share];
     stepper_fault_in(s, (Fault){FAULT_RATE, activity->where, rate, 0});
     return 0;
+}
+
+static inline double speed_of(Stepper *s, const Activity *activity, const double *values) {
+    double speed = values[activity->gate] * values[activity->share] * values[activity->rate];
+    return speed > 0 && values[activity->rate] <= MAX_RATE ? speed : checked_speed(s, activity);
 }
 
 static void refresh_clocks(Stepper *s, uint32_t number, double units, double speed) {
@@ -275,7 +280,7 @@ static void refresh_clocks(Stepper *s, uint32_t number, double units, double spe
 static void refresh_activity(Stepper *s, uint32_t number) {
     const Activity *activity = &s->mechanism->activities[number];
     double units = stepper_read(s, s->h, activity->units);
-    double speed = units > 0 ? speed_of(s, activity) : 0;
+    double speed = units > 0 ? speed_of(s, activity, s->h->values) : 0;
     if (activity->team != NO_ACTIVITY)
         note_busy(s, number, activity->team, units > 0);
     if (activity->has_clocks)

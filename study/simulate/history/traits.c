@@ -103,6 +103,8 @@ static bool find_exposures(const Stepper *s, const Reach *reach, Traits *traits)
 static double memory_of(const Stepper *s, Reach *reach, const Traits *traits, const Activity *activity) {
     const LangModel *model = s->mechanism->model;
     double mean = traits_mean_time(s, activity);
+    if (activity->kind == ACTIVITY_SCHEDULE)
+        return fmax(mean, model->schedules[activity->index].first);
     if (activity->law)
         return law_mean_square(activity->law) / mean;
     if (activity->has_clocks)

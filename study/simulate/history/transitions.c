@@ -3,7 +3,6 @@
  */
 #include "study/simulate/history/history.h"
 
-#define MOST_CONSEQUENCES 1000000 /* of one transition */
 #define MOST_NESTING (LANG_MAX_DEPTH + 500)
 enum { MOVE_COST = 45, ACTION_COST = 8 };
 
@@ -108,7 +107,7 @@ static size_t draw_mode(Stepper *s, const Activity *failure) {
 
 /* A hook or a reaction. */
 static bool run_consequence(Stepper *s, LangBlock block, const LangLocation *where) {
-    if (++s->consequences < MOST_CONSEQUENCES && s->nesting < MOST_NESTING)
+    if (++s->consequences < MAX_CASCADE && s->nesting < MOST_NESTING)
         return run_block(s, block);
     stepper_fault(s, (Fault){FAULT_ENDLESS, where, s->consequences, 0});
     return false;
@@ -258,7 +257,7 @@ static uint32_t pick_unit(Stepper *s, const Activity *failure) {
     uint32_t units = (uint32_t)values[failure->units];
     uint32_t working = (uint32_t)values[s->mechanism->formulas.inputs.working[failure->index]];
     uint32_t first = failure->kind == ACTIVITY_STANDBY ? working - units : 0;
-    return first + (uint32_t)random_below(&s->random, units);
+    return first + (uint32_t)random_index(&s->random, units);
 }
 
 static void end_in_failure(Stepper *s, const Activity *failure, uint32_t unit) {
@@ -408,7 +407,9 @@ void history_move(Stepper *s, History *h, Move move) {
     const Activity *activity = &s->mechanism->activities[move.activity];
     begin(s, h);
     uint32_t stage = activity->stages > 1 ? history_clock(s, h, move)->stage + 1 : 1;
-    if (stage < activity->stages)
+    if (activity->is_simple)
+        units_shift(s, activity->cells, activity->kind == ACTIVITY_REPAIR ? -1 : 1);
+    else if (stage < activity->stages)
         clocks_restart(s, move, stage);
     else
         end_activity(s, move);

@@ -1,17 +1,6 @@
 /* Moves units between working and failed, with their clocks. */
 #include "study/simulate/history/history.h"
 
-static void shift(Stepper *s, LangPart part, double failing) {
-    const Inputs *inputs = &s->mechanism->formulas.inputs;
-    double *values = s->h->values;
-    Cell working = inputs->working[part.pool], failed = inputs->failed[part.pool];
-    Cell in_mode = inputs->in_mode[mechanism_mode(s->mechanism, part)];
-    evaluator_set(&s->evaluator, values, working, values[working] - failing);
-    evaluator_set(&s->evaluator, values, failed, values[failed] + failing);
-    history_set(s, in_mode, values[in_mode] + failing);
-    s->h->head->failed += (uint32_t)(int32_t)failing;
-}
-
 /* The spare that is furthest on takes over from a unit on duty. */
 static void retire(Stepper *s, size_t pool, uint32_t unit, uint32_t working) {
     const PoolPlan *plan = &s->mechanism->pools[pool];
@@ -47,7 +36,7 @@ void units_fail(Stepper *s, LangPart part, uint32_t unit, double count) {
         retire(s, part.pool, count == working ? working - i - 1 : unit, working - i);
     for (uint32_t i = 0; repair != NO_ACTIVITY && i < count; i++)
         clocks_add(s, repair);
-    shift(s, part, count);
+    units_shift(s, mechanism_cells(s->mechanism, part), count);
 }
 
 void units_repair(Stepper *s, LangPart part, uint32_t unit, double count) {
@@ -60,7 +49,7 @@ void units_repair(Stepper *s, LangPart part, uint32_t unit, double count) {
                       jobs - 1);
     }
     enlist(s, part.pool, count);
-    shift(s, part, -count);
+    units_shift(s, mechanism_cells(s->mechanism, part), -count);
 }
 
 void units_renew(Stepper *s, size_t pool) {

@@ -167,7 +167,7 @@ static void find_worth(ClassChain *chain) {
     }
 }
 
-static void weigh_aim(Guide *guide, size_t aim, Outlook *outlook) {
+static void weigh_aim(Guide *guide, size_t aim, bool is_asked, Outlook *outlook) {
     double total = 0, squares = 0, largest = 0;
     for (size_t i = 0; i < guide->keys.count; i++) {
         const Score *score = &guide->scores[i * guide->aim_count + aim];
@@ -182,6 +182,8 @@ static void weigh_aim(Guide *guide, size_t aim, Outlook *outlook) {
     if (!(total > 0))
         return;
     outlook->plain_spread = fmax(outlook->plain_spread, squares / total / total);
+    if (is_asked)
+        outlook->asked_spread = fmax(outlook->asked_spread, squares / total / total);
     outlook->most_worth = fmax(outlook->most_worth, largest / total);
     for (size_t i = 0; i < guide->keys.count; i++) {
         Class *class = &guide->classes[i];
@@ -200,7 +202,7 @@ static void infer(Guide *guide, const Trial *trial, ClassChain *chain, Outlook *
         chain->classes[i].reward = chain->classes[i].worth = 0;
     for (size_t aim = 0; aim < guide->aim_count; aim++)
         if (trial->aims[aim])
-            weigh_aim(guide, aim, outlook);
+            weigh_aim(guide, aim, aim != trial->side_aim, outlook);
     find_worth(chain);
     for (const Class *class = chain->classes; class < chain->classes + chain->count; class ++) {
         outlook->stays += class->trunk_stays / chain->classes[START_CLASS].stays;
@@ -208,6 +210,8 @@ static void infer(Guide *guide, const Trial *trial, ClassChain *chain, Outlook *
         outlook->plain_spread += class->visits * class->reward * fmax(class->worth - class->reward, 0);
         outlook->most_worth = fmax(outlook->most_worth, class->worth);
     }
+    if (trial->side_aim == SIZE_MAX)
+        outlook->asked_spread = outlook->plain_spread;
     outlook->work = chain->work + chain->count * guide->aim_count;
 }
 

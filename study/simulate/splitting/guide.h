@@ -60,6 +60,7 @@ typedef struct {
     double stays;        /* of the trunk */
     double path;         /* the stays in unusual classes on the way to a typical score */
     double plain_spread; /* the relative variance without splitting */
+    double asked_spread; /* the same, but for the side aim */
     double most_worth;   /* of any class or score */
     bool has_every_aim;  /* each has scored */
     size_t work;         /* of finding this */

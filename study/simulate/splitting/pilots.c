@@ -7,6 +7,9 @@
 #define ROUND_VISITS 32  /* of each class */
 #define ENOUGH_STAYS 64
 #define MOST_ROUNDS 1000
+/* After so many seconds, they may cost only this share of an estimate from plain histories. */
+#define LEAST_SECONDS 0.1
+#define MOST_OVERHEAD 0.25
 #define ROUND_SHARE 0.125 /* of the time for all */
 /* A class is left unexplored if it would have this share of the score even as the best of all known ones. An
  * outage may last far longer than any seen before. */
@@ -16,6 +19,7 @@
  */
 #define DEFENSIVE_VISITS 2.0
 #define BRANCH_STAYS 4.0 /* for each stay of the trunk */
+#define SIDE_HITS 400.0
 #define INFERENCE_COST 3
 
 typedef struct {
@@ -96,6 +100,14 @@ static upk_status fly_plain(Pilot *pilot, Tactic *tactic, Failure *failure) {
     return status;
 }
 
+/* Of the whole estimate. */
+static double plain_cost(const Pilot *pilot, const Tactic *tactic) {
+    const Outlook *outlook = &pilot->outlook;
+    double histories = fmax(outlook->asked_spread / tactic->precision, outlook->plain_spread * SIDE_HITS);
+    double stays = fmax(tactic->least_histories * tactic->history_stays, outlook->stays * histories);
+    return stays * pilot->plain_stay_cost;
+}
+
 static upk_status explore(Pilot *pilot, bool is_coarse, Tactic *tactic, Failure *failure) {
     Guide *guide = &tactic->guide;
     Walker w = {0};
@@ -113,7 +125,10 @@ static upk_status explore(Pilot *pilot, bool is_coarse, Tactic *tactic, Failure 
         pilot->stay_cost = (double)w.stepper.evaluator.cost / (double)w.stays;
         pilot->spent += INFERENCE_COST * (double)pilot->outlook.work;
         tactic->has_wandered = w.state == WALK_WANDERED;
-        bool needs_more = level_evenly(pilot, guide);
+        bool is_dear = pilot->outlook.has_every_aim && pilot->spent > LEAST_SECONDS / SECONDS_PER_COST &&
+                       pilot->spent > MOST_OVERHEAD * plain_cost(pilot, tactic);
+        bool needs_more = level_evenly(pilot, guide) && !is_dear;
+        guide->is_full &= !is_dear;
         /* Single states that use up half of the time are too many. */
         guide->is_full |=
             !is_coarse && needs_more && pilot->spent > pilot->allowed / 2 && !pilot->outlook.has_every_aim;
@@ -127,22 +142,27 @@ static upk_status explore(Pilot *pilot, bool is_coarse, Tactic *tactic, Failure 
     return status;
 }
 
-/* Compares the work that each way needs for one precision. */
+/* Compares the work that each way needs. */
 static void choose(const Pilot *pilot, Tactic *tactic) {
     const Outlook *outlook = &pilot->outlook;
     double scores = level_by_worth(outlook, &tactic->guide), stays = 0;
     for (size_t i = 0; i < tactic->guide.keys.count; i++)
         stays += tactic->guide.classes[i].visits * fmax(tactic->guide.classes[i].level, 1);
-    double plain = outlook->stays * pilot->plain_stay_cost * outlook->plain_spread;
-    double split = stays * pilot->stay_cost * (1 + outlook->path) / scores;
-    if ((tactic->splits = split < plain))
-        tactic->history_cost = tactic->history_stays * pilot->stay_cost * stays / outlook->stays;
+    double plain = plain_cost(pilot, tactic);
+    double history_cost = tactic->history_stays * pilot->stay_cost * stays / outlook->stays;
+    double split = fmax(tactic->least_histories * history_cost,
+                        stays * pilot->stay_cost * (1 + outlook->path) / scores / tactic->precision);
+    if ((tactic->splits = split < plain || tactic->must_split))
+        tactic->history_cost = history_cost;
 }
 
 upk_status pilots_run(const Trial *trial, const Listener *listener, Random random, double seconds,
                       Tactic *tactic, Failure *failure) {
     Pilot pilot = {trial, listener, random, seconds / SECONDS_PER_COST, .histories = 1};
-    *tactic = (Tactic){.seen = tactic->seen};
+    *tactic = (Tactic){.seen = tactic->seen,
+                       .precision = tactic->precision,
+                       .least_histories = tactic->least_histories,
+                       .must_split = tactic->must_split};
     upk_status status = fly_plain(&pilot, tactic, failure);
     if (status || tactic->has_wandered)
         return status;

@@ -10,7 +10,12 @@ typedef struct {
     Guide guide;
     double history_cost; /* predicted nanoseconds */
     double history_stays;
-    uint8_t *seen; /* [gauges], the caller's; the pilots add to it as a walker does */
+
+    /* The caller sets these. */
+    uint8_t *seen;    /* [gauges]; the pilots add to it as a walker does */
+    double precision; /* the relative variance that the result may have */
+    double least_histories;
+    bool must_split; /* even where that does not pay; for tests */
 } Tactic;
 
 /* They draw from `random`, and take at most about `seconds` of counted work. Free the guide even after a

@@ -41,7 +41,7 @@ static Probe candidate_for(Stepper *s, const History *h, uint32_t activity, doub
     uint32_t running = history_running(s, h, activity);
     if (running == 0)
         return probe;
-    probe.move.member = h->pacings[activity].first_running + (uint32_t)random_below(&s->random, running);
+    probe.move.member = h->pacings[activity].first_running + (uint32_t)random_index(&s->random, running);
     probe.likelihood = running * hazard_ahead(s, h, probe.move, span);
     return probe;
 }

@@ -28,6 +28,7 @@ typedef struct {
     const double *times;     /* [time_count], ascending from 0; INFINITY last if it regenerates */
     size_t time_count;
     const bool *aims; /* [gauges x READING_KINDS]: the readings that are to be precise */
+    size_t side_aim;  /* one of them that need only be met often enough not to be missed; or SIZE_MAX */
     Mark *marks;
     size_t mark_count;
 } Trial;

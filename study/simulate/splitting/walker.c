@@ -13,6 +13,7 @@
  * the weights stay bounded however long a history is. */
 #include "study/simulate/splitting/walker.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 #define MOST_BRANCHES 64      /* from one move; more are made up for by weight */
@@ -27,6 +28,8 @@ enum { STAY_COST = 25, CLASS_COST = 25 };
 typedef struct {
     double level, layer; /* it lives while the level is above its layer */
     double weight;       /* 1, unless it stands for several branches */
+    double scale;        /* weight / level: what it counts for */
+    double *sums;        /* those of its next reading */
     uint32_t class, mark, depth;
     bool is_down;
 } Walk;
@@ -51,7 +54,7 @@ static void look_up(Walker *w) {
     if (listener->progress &&
         !listener->progress(listener->data, &(Progress){"simulating", .seconds_left = -1}))
         halt(w, WALK_CANCELLED);
-    if (cost >= w->most_cost)
+    if (cost >= w->most_cost || (w->learner && w->learner->is_full && !w->learner->is_coarse))
         halt(w, WALK_AT_ITS_LIMIT);
     w->booked = cost;
     w->next_look = cost + LOOK_EVERY;
@@ -70,10 +73,8 @@ static History *history_at(Walker *w, size_t depth) {
 
 static inline void score(Walker *w, const Walk *walk, size_t gauge, ReadingKind kind, double likelihood,
                          double amount) {
-    size_t reading = w->trial->marks[walk->mark].reading;
-    w->sums[trial_place(w->trial, reading, gauge, kind)] +=
-        likelihood * amount * (walk->weight / walk->level);
-    if (w->learner && (reading > 0 || kind == IN_TOTAL))
+    walk->sums[gauge * READING_KINDS + kind] += likelihood * amount * walk->scale;
+    if (w->learner && (walk->mark > 0 || kind == IN_TOTAL))
         guide_note_score(w->learner, walk->class, gauge * READING_KINDS + kind, likelihood, amount);
 }
 
@@ -102,10 +103,10 @@ static inline double rate_of(Walker *w, const History *h, size_t number) {
 static void hold(Walker *w, const Walk *walk, double now, GaugeKind gauge, double likelihood) {
     const Trial *trial = w->trial;
     size_t reading = trial->marks[walk->mark].reading;
-    double weight = likelihood * (walk->weight / walk->level);
+    double weight = likelihood * walk->scale;
     w->held[reading * trial->mechanism->gauge_count + gauge] += weight;
     if (!trial->is_endless)
-        w->sums[trial_place(trial, reading, gauge, IN_TOTAL)] += weight * (trial->times[reading] - now);
+        walk->sums[gauge * READING_KINDS + IN_TOTAL] += weight * (trial->times[reading] - now);
     if (w->learner)
         guide_note_score(w->learner, walk->class, gauge * READING_KINDS + AT_POINT, likelihood, 1);
 }
@@ -197,7 +198,7 @@ static uint32_t class_of(Walker *w, const History *h, const Walk *walk) {
     uint32_t phase = trial->marks[walk->mark].phase;
     uint64_t grade =
         (uint64_t)fmin(DOWNTIME_GRADES * h->head->downtime / trial->allowed_downtime, DOWNTIME_GRADES);
-    uint64_t when = random_mix(grade * MOST_PHASES + phase), state = h->head->hash ^ when;
+    uint64_t when = random_mix(random_mix(grade * MOST_PHASES + phase)), state = h->head->hash ^ when;
     w->stepper.evaluator.cost += CLASS_COST;
     ClassMemo *memo = &w->memos[random_mix(state) % CLASS_MEMOS];
     if (memo->state == state)
@@ -215,6 +216,7 @@ static void find_level(Walker *w, const History *h, Walk *walk) {
     walk->class = class_of(w, h, walk);
     if (walk->class != NO_CLASS && w->guide->classes[walk->class].level > 0)
         walk->level = w->guide->classes[walk->class].level;
+    walk->scale = walk->weight / walk->level;
 }
 
 static void note_move(Walker *w, const Walk *from, uint32_t to, double likelihood) {
@@ -232,6 +234,7 @@ static void branch(Walker *w, const Walk *from, const Walk *to, double likelihoo
     Walk next = *to;
     next.depth++;
     next.weight *= wanted > MOST_BRANCHES ? wanted / MOST_BRANCHES : 1;
+    next.scale = next.weight / next.level;
     size_t count = wanted > MOST_BRANCHES ? MOST_BRANCHES : (size_t)(wanted + random_uniform(&s->random));
     History *copy = count > 0 ? history_at(w, next.depth) : NULL;
     for (size_t i = 0; copy && i < count && goes_on(w); i++) {
@@ -299,12 +302,21 @@ static void force(Walker *w, const Walk *walk, Probe probe) {
            probe.likelihood * s->likelihood);
 }
 
+static inline void earn(Walker *w, const Walk *walk, size_t gauge, double amount) {
+    walk->sums[gauge * READING_KINDS + IN_TOTAL] += amount * walk->scale;
+    if (w->learner)
+        guide_note_score(w->learner, walk->class, gauge * READING_KINDS + IN_TOTAL, 1, amount);
+}
+
 static void stay(Walker *w, const Walk *walk, History *h, double span) {
     w->stepper.h = h;
-    for (size_t i = 0; i < w->summed_count; i++) {
-        double rate = rate_of(w, h, w->summed[i]);
-        if (rate != 0)
-            score(w, walk, w->summed[i], IN_TOTAL, 1, rate * span);
+    earn(w, walk, GAUGE_TIME, span);
+    earn(w, walk, walk->is_down ? GAUGE_DOWN : GAUGE_UP, span);
+    for (const Summed *summed = w->summed; summed < w->summed + w->summed_count; summed++) {
+        double rate = h->values[summed->rate];
+        if (!(rate >= summed->least && rate <= summed->most))
+            rate_of(w, h, summed->gauge);
+        earn(w, walk, summed->gauge, rate * span);
     }
     if (w->guide) {
         Probe probes[MOST_PROBES];
@@ -341,6 +353,7 @@ static bool pass_mark(Walker *w, Walk *walk, History *h) {
         note_move(w, &from, NO_CLASS, 1);
         return false;
     }
+    walk->sums = w->sums + trial_place(w->trial, mark[1].reading, 0, AT_POINT);
     if (w->guide) {
         find_level(w, h, walk);
         branch(w, &from, walk, 1);
@@ -399,7 +412,8 @@ static void walk_on(Walker *w, Walk walk) {
 }
 
 void walker_run(Walker *w, uint64_t histories) {
-    const Walk start = {.level = 1, .layer = 0.5, .weight = 1, .class = START_CLASS};
+    const Walk start = {
+        .level = 1, .layer = 0.5, .weight = 1, .scale = 1, .sums = w->sums, .class = START_CLASS};
     History *h = history_at(w, 0);
     bool is_forced = w->guide && w->trial->traits->has_random_start;
     for (uint64_t i = 0; i < histories && goes_on(w); i++) {
@@ -466,10 +480,13 @@ bool walker_create(const Trial *trial, const Guide *guide, const Listener *liste
     if (!(stepper_create(m, &w->stepper) && prober_create(&w->stepper, trial, &w->prober) && w->histories &&
           w->memos && w->summed && w->sums && w->held && w->seen))
         return false;
-    for (uint32_t gauge = 0; gauge < m->gauge_count; gauge++)
-        if (m->gauges[gauge].rate != CELL_ZERO &&
-            (gauge < FIXED_GAUGES || trial->aims[gauge * READING_KINDS + IN_TOTAL]))
-            w->summed[w->summed_count++] = gauge;
+    for (uint32_t gauge = FIXED_GAUGES; gauge < m->gauge_count; gauge++) {
+        const LangReward *reward = &m->model->rewards[m->gauges[gauge].reward];
+        if (m->gauges[gauge].rate != CELL_ZERO && trial->aims[gauge * READING_KINDS + IN_TOTAL])
+            w->summed[w->summed_count++] =
+                (Summed){gauge, m->gauges[gauge].rate, reward->has_range ? reward->low : -DBL_MAX,
+                         reward->has_range ? reward->high : DBL_MAX};
+    }
     return true;
 }
 

@@ -32,6 +32,13 @@ typedef struct {
     uint32_t class;
 } ClassMemo;
 
+/* A reward whose total is read. */
+typedef struct {
+    uint32_t gauge;
+    Cell rate;
+    double least, most; /* beyond which it needs a closer look */
+} Summed;
+
 typedef struct {
     const Trial *trial;
     const Guide *guide; /* NULL for plain histories */
@@ -47,7 +54,7 @@ typedef struct {
     uint64_t stays;     /* of all histories and branches */
     History *histories; /* [MOST_NESTED], each made when it is first needed */
     ClassMemo *memos;   /* [CLASS_MEMOS], for a coarse guide */
-    uint32_t *summed;   /* [summed_count]: the gauges whose total is read */
+    Summed *summed;     /* [summed_count] */
     size_t summed_count;
     double *sums;  /* [trial_sum_count] */
     double *held;  /* [time_count x gauges]: the readings of histories that ended before that time */
