@@ -11,6 +11,7 @@
 #define DEFAULT_PATIENCE 120.0
 #define LAST_WORDS_NANOSECONDS 200000000
 
+/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Test ends a request */
 static bool send_message(void *data, int to, const Bytes *message) {
     const Link *link = data;
     MPI_Request request;
@@ -26,6 +27,7 @@ static bool send_message(void *data, int to, const Bytes *message) {
     }
     return false;
 }
+/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
 static bool receive_message(void *data, int *from, Bytes *message) {
     (void)data;

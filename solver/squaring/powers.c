@@ -358,7 +358,7 @@ static void finish_time(const SquaringRun *run, size_t index, Interval *values) 
     const TransientProblem *problem = run->problem;
     double time = problem->times[index];
     double rest = fmod(time, run->base_time), rounding = relative_rounding(run, time);
-    double plain[MAX_TERMS], averaging[MAX_TERMS];
+    double plain[MAX_TERMS] = {0}, averaging[MAX_TERMS] = {0};
     weigh_rest(run, rest, plain, averaging);
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         bool averaged = problem->curves[curve].averaged;

@@ -67,9 +67,8 @@ static void every_way_of_saving_gives_the_same_plant(void **state) {
         "NAME\tINSTALLED\tmtbf\rFeed pump\t3\t17.500,5 h\rK\xFChler\t2\t2 d\r",
         "Name|Installed|MTBF\n Feed  pump |3.0|1.75005E+04\nKu\xCC\x88hler|2|48\n",
         "sep=;\nParts, all\nName;Installed;MTBF\n\"Feed\npump\";3;17 500,5\nKühler;2;48\n",
-        "Plant,North,,,\nRevision,3,,,\n,,,,\n,Name,,Installed,MTBF,Note\n,Feed "
-        "pump,,3,\"17,500.5\",a;b\n,,,,\n"
-        ",Kühler,,2,48,3\" wide; old\n,,,,\n",
+        "Plant,North,\nRevision,3,\n,,\nName,Installed,MTBF\nFeed pump,3,17500.5\n,,\nKühler,2,48\n,,\n",
+        ",Name,,Installed,MTBF,Note\n,Feed pump,,3,\"17,500.5\",a;b\n,Kühler,,2,48,3\" wide; old\n",
         "No.,Name,Installed,MTBF\n-,,,[h]\n1,Feed pump,3,17500.5,\n2,Kühler,2,48,\n",
         ",Name,Installed,MTBF (1000 h)\n0,Feed pump,3,17.5005\n1,Kühler,2,0.048\n",
     };

@@ -41,7 +41,8 @@ static const Row *find_header(Job *job, const LangSource *source, const Grid *gr
         const Row *row = &grid->rows[i];
         size_t filled = count_filled(row);
         bool has_numbers = count_of_kind(row, CELL_NUMBER) > 0, is_wide = 2 * filled > widest;
-        if (has_numbers && (filled == widest || (header && 2 * count_filled(header) > widest)))
+        /* A title may have a line such as "Revision,3". */
+        if (has_numbers && (filled == widest || (header && filled > 2)))
             break;
         if (!has_numbers && is_wide && (!header || filled > count_filled(header)))
             header = row;
@@ -148,7 +149,7 @@ const Table *table_read(Job *job, const LangSource *source) {
     size_t errors_before = job->error_count;
     Grid grid;
     const Row *header = grid_read(job, source, &grid) ? find_header(job, source, &grid) : NULL;
-    if (!header)
+    if (!header || !grid.rows)
         return NULL;
     size_t first = (size_t)(header - grid.rows) + 1;
     const Row *units =

@@ -27,7 +27,8 @@ static bool is_among(const char *word, const char *const *words) {
 
 static bool skip(const char **at, const char *start) {
     bool is_there = strncmp(*at, start, strlen(start)) == 0;
-    *at += is_there ? strlen(start) : 0;
+    if (is_there)
+        *at += strlen(start);
     return is_there;
 }
 
@@ -73,7 +74,7 @@ static bool skip_per(const char **at) {
 }
 
 static bool read_divisor(const char *at, TableUnit *unit) {
-    char word[LONGEST_WORD];
+    char word[LONGEST_WORD] = "";
     unit->exponent -= take_scale(&at);
     take_word(&at, word);
     unit->per = unit_find(word);
@@ -91,7 +92,7 @@ static bool cut_inverse(char *word) {
 }
 
 bool table_unit_read(const char *text, TableUnit *unit) {
-    char word[LONGEST_WORD];
+    char word[LONGEST_WORD] = "";
     const char *at = text;
     skip(&at, "in ");
     *unit = (TableUnit){.exponent = take_scale(&at)};

@@ -6,8 +6,9 @@
 #include <stdlib.h>
 
 #define LARGE_CHAIN 20000 /* transitions from which one chain can use several threads */
-#define SOLVE_COST 1e5
+#define SOLVE_COST 4e4
 #define COLUMN_COST 500.0
+#define COLUMN_OVERHEAD 200.0 /* the part of that which a chain's own solver does not book */
 #define TERM_COST 3.0
 #define TIMES_PER_JOB 32
 
@@ -133,8 +134,9 @@ upk_status run_columns(Run *run, FactorQuery query, Interval **columns) {
     TRY(create_table(run, query.time_count, run->column_count, columns));
     run->goal->samples += query.time_count;
     double width = (double)run->column_count / fmax(1, (double)run->chain_count);
-    return jobs_run(run->work, run->chain_count, SOLVE_COST + COLUMN_COST * width * (double)query.time_count,
-                    run->has_large_chain, sample_factor, &(Sampling){run, query, *columns});
+    return jobs_run(run->work, run->chain_count,
+                    SOLVE_COST + COLUMN_OVERHEAD * width * (double)query.time_count, run->has_large_chain,
+                    sample_factor, &(Sampling){run, query, *columns});
 }
 
 static void combine_own_curves(const Run *run, Interval *columns, Interval *values) {

@@ -55,7 +55,7 @@ bool ranks_await(Ranks *ranks, size_t *count, char *const **arguments) {
     const char *version = await(ranks, start) == SAY_START ? bytes_take_text(start) : NULL;
     if (!version || strcmp(version, UPK_VERSION) != 0)
         return false;
-    BYTES_TAKE(start, *count);
+    bytes_take(start, count, sizeof *count);
     char **words = (char **)calloc(*count + 1, sizeof *words);
     for (size_t i = 0; words && i < *count; i++)
         words[i] = (char *)bytes_take_text(start);

@@ -82,7 +82,7 @@ void ranks_pack_result(const Batch *batch, size_t index, Bytes *message) {
 bool ranks_unpack_result(const Batch *batch, Bytes *message, size_t *index) {
     if (message->taken == message->size)
         return false;
-    BYTES_TAKE(message, *index);
+    bytes_take(message, index, sizeof *index);
     message->has_failed |= *index >= batch->count;
     if (!message->has_failed)
         batch->unpack(batch->data, *index, message);

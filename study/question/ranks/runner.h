@@ -25,8 +25,8 @@ static inline bool runner_has_stopped(const Runner *runner) {
     return runner->is_doomed || runner->is_cancelled || budget_is_out(runner->caller->budget);
 }
 
-/* Runs a job within the share. It stays undone if it fails or wants more. */
-void runner_try(void *runner, size_t index);
+/* Runs a job within the share. It stays undone if it fails or wants more. `data` is the runner. */
+void runner_try(void *data, size_t index);
 void runner_mark_done(Runner *runner, size_t index);
 
 #endif
