@@ -94,6 +94,10 @@ void actions_begin_rule(Compiler *c, Rule head);
 /* Every hook and reaction. It comes before any other action. */
 void actions_lower_routines(Compiler *c);
 
+/* ---- triggers.c ---- */
+
+void triggers_find(Compiler *c);
+
 /* ---- starts.c ---- */
 
 void starts_lower(Compiler *c);

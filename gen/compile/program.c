@@ -163,6 +163,7 @@ static void lower_rules(Compiler *c) {
     const LangModel *model = c->model;
     Program *out = c->out;
     actions_lower_routines(c);
+    triggers_find(c);
     failure_runs_lower(c);
     components_lower_repairs(c);
     for (size_t i = 0; i < model->policy_count; i++)
@@ -263,6 +264,7 @@ void program_destroy(Program *compiled) {
     free(compiled->event_slots);
     free(compiled->clocks);
     free(compiled->reactions);
+    free(compiled->triggers);
     free(compiled->policies);
     free(compiled->graphs);
     free(compiled->graph_formulas);

@@ -206,6 +206,10 @@ typedef struct {
     size_t clock_count;
     uint32_t restore_slot; /* 0 without stages */
     Reaction *reactions;   /* [reaction_count] */
+    /* [slot_count]: a bit for each block of reactions that a change may set off. NULL without reactions. */
+    uint64_t *triggers;
+    uint64_t always_triggered;
+    size_t reactions_per_bit;
     bool has_cascades, cascade_may_crash;
     PolicyLayout *policies; /* [policy_count] */
     GraphLayout *graphs;    /* [graph_count] */

@@ -49,9 +49,16 @@ static bool has_come_round(Machine *m) {
 
 const Reaction *cascade_find_reaction(Machine *m) {
     const Program *compiled = m->program;
-    for (size_t i = 0; i < compiled->model->reaction_count; i++)
-        if (machine_value(m, compiled->reactions[i].condition) != 0)
-            return &compiled->reactions[i];
+    size_t count = compiled->model->reaction_count;
+    Cascade *now = &m->cascade;
+    for (; now->changes_seen < m->change_count; now->changes_seen++)
+        now->triggered |= compiled->triggers[m->changes[now->changes_seen].slot];
+    for (now->triggered |= compiled->always_triggered; now->triggered; now->triggered &= now->triggered - 1) {
+        size_t first = (size_t)__builtin_ctzll(now->triggered) * compiled->reactions_per_bit;
+        for (size_t i = first; i < first + compiled->reactions_per_bit && i < count; i++)
+            if (machine_value(m, compiled->reactions[i].condition) != 0)
+                return &compiled->reactions[i];
+    }
     return NULL;
 }
 

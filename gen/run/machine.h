@@ -60,7 +60,9 @@ typedef struct {
 /* What has been set off on the way to the branch in hand. */
 typedef struct {
     uint32_t reactions, hooks;
-    uint32_t call; /* the hook that is running: its place in `calls` plus one, or 0 */
+    uint32_t call;      /* the hook that is running: its place in `calls` plus one, or 0 */
+    uint64_t triggered; /* the blocks of reactions that may hold, going by the first `changes_seen` */
+    size_t changes_seen;
 } Cascade;
 
 typedef struct {

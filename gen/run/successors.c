@@ -255,7 +255,7 @@ static const Action *leave_hook(Machine *m, double weight) {
 }
 
 static inline const Action *end_actions(Machine *m, double weight) {
-    const Reaction *reaction = m->program->has_cascades ? cascade_find_reaction(m) : NULL;
+    const Reaction *reaction = m->program->triggers ? cascade_find_reaction(m) : NULL;
     if (reaction)
         return cascade_react(m, reaction);
     arrive(m, weight);
@@ -305,7 +305,8 @@ static void fire(Machine *m, const Rule *fired, double weight) {
     const Action *step = &m->program->actions[fired->first_action];
     if (m->is_tallying && fired->kind == RULE_EVENT)
         tally(m, m->program->event_tally + fired->index, weight);
-    m->cascade = (Cascade){0};
+    bool is_new = fired->kind == RULE_INITIAL || fired->kind == RULE_RESTORE;
+    m->cascade = (Cascade){.triggered = is_new ? UINT64_MAX : 0};
     for (size_t outcomes = 1;; outcomes++) {
         while (step)
             step = perform(m, step, &weight);

@@ -1,6 +1,8 @@
 /* The life of a space, and the states in its table. */
 #include "gen/space/space.h"
 
+#include "base/array.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,6 +46,7 @@ upk_status space_create(const LangModel *model, const GenOptions *options, Failu
 upk_status space_use_symmetry(GenSpace *space, const Symmetry *symmetry) {
     if (program_add_symmetry(space->program, symmetry) != UPK_OK)
         return FAIL_NO_MEMORY(space->failure);
+    space->starts.count = 0;
     workers_destroy(space);
     return workers_create(space);
 }
@@ -64,6 +67,7 @@ void space_destroy(GenSpace *space) {
     space_drop_chain(space);
     free(space->rewards);
     free(space->spare_key);
+    free(space->starts.bytes);
     cache_clear(&space->cache);
     table_clear(&space->own_table);
     workers_destroy(space);
@@ -102,11 +106,43 @@ upk_status space_add_kind(GenSpace *space, GenStateKind kind, uint32_t *state) {
     return space_add(space, space->spare_key, state);
 }
 
+/* False without memory. */
+static bool merge_repeats(SuccessorList *list, size_t words) {
+    StateTable seen = {.words = words};
+    bool has_memory = true;
+    for (size_t i = 0; i < list->count && has_memory; i++) {
+        const Successor *next = successor_at(list, i);
+        uint32_t first = table_find(&seen, next->key);
+        if (first != UPK_NO_STATE) {
+            successor_at(list, first)->rate += next->rate;
+        } else {
+            has_memory = table_add(&seen, next->key);
+            memmove(successor_at(list, seen.count - has_memory), next, list->stride);
+        }
+    }
+    list->count = has_memory ? seen.count : 0;
+    table_clear(&seen);
+    return has_memory;
+}
+
+/* `initially failed` can make them slow to find, and each round of truncation needs them. */
+static upk_status find_starts(GenSpace *space) {
+    if (!machine_start(space->workers->machine, &space->starts)) {
+        space->starts.count = 0;
+        return error_in_state(space, space->workers->machine, UPK_NO_STATE);
+    }
+    return merge_repeats(&space->starts, space->program->words) ? UPK_OK : FAIL_NO_MEMORY(space->failure);
+}
+
 upk_status space_list_starts(GenSpace *space) {
-    Worker *worker = space->workers;
-    worker->successors.count = 0;
-    if (!machine_start(worker->machine, &worker->successors))
-        return error_in_state(space, worker->machine, UPK_NO_STATE);
+    if (space->starts.count == 0)
+        GEN_TRY(find_starts(space));
+    SuccessorList *list = &space->workers->successors, starts = space->starts;
+    char *bytes = array_reserve(list->bytes, &list->capacity, starts.count, starts.stride);
+    if (!bytes)
+        return FAIL_NO_MEMORY(space->failure);
+    *list = (SuccessorList){memcpy(bytes, starts.bytes, starts.count * starts.stride), starts.count,
+                            list->capacity, starts.stride};
     return UPK_OK;
 }
 

@@ -59,6 +59,7 @@ struct GenSpace {
     GenExtent extent;
     Flux *flux;
     SuccessorCache cache; /* empty but while the space grows */
+    SuccessorList starts; /* each once; empty until they are first listed */
     size_t round_states;  /* the most that this round of growth can afford; 0: any number */
     bool has_left_out;
     BoundEntry left_out; /* what is known of such states */

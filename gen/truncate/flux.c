@@ -29,6 +29,7 @@
 #define DRIFT_RETURNED 0.5
 #define DRIFT_PUSHES 32
 #define DRIFT_SWEEPS 8
+#define FEW_STARTS 64       /* are all kept, however unlikely */
 #define SHARE_ROUNDING 1e-5 /* the mass that shares in floats may lose or gain */
 #define LEAST_WEIGHT 1e-12  /* so that no state is left out for ever */
 /* Work between two reports of progress, in pushes along one transition. */
@@ -309,8 +310,37 @@ static upk_status sweep(GenSpace *space, size_t end, size_t *pushes) {
     return UPK_OK;
 }
 
+/* Admits the listed initial states that reach the threshold, and gives their mass to those from `first` on.
+ */
+static upk_status admit_starts(GenSpace *space, size_t first) {
+    Flux *f = space->flux;
+    const SuccessorList *starts = &space->workers->successors;
+    for (size_t i = 0; i < starts->count; i++) {
+        Successor *start = successor_at(starts, i);
+        if (start->rate >= f->threshold && space->table->count < f->most_states)
+            GEN_TRY(space_add(space, start->key, &start->state));
+    }
+    GEN_TRY(follow_table(space));
+    table_find_all(space->table, starts);
+    f->starts_lost = f->largest_start_lost = 0;
+    for (size_t i = 0; i < starts->count; i++) {
+        const Successor *start = successor_at(starts, i);
+        if (start->state == UPK_NO_STATE) {
+            f->starts_lost += start->rate;
+            f->largest_start_lost = fmax(f->largest_start_lost, start->rate);
+        } else if (start->state >= first) {
+            f->stores[start->state].waiting += start->rate;
+        }
+    }
+    return UPK_OK;
+}
+
 upk_status flux_spread(GenSpace *space) {
     Flux *f = space->flux;
+    if (f->starts_lost > 0 && f->largest_start_lost >= f->threshold) {
+        GEN_TRY(space_list_starts(space));
+        GEN_TRY(admit_starts(space, f->count));
+    }
     for (size_t state = 0; state < f->count; state++)
         if (has_mass_to_push(floor_of(f), f->stores[state]) || wants_expansion(f, state, mass_of(f, state)))
             activate(f, state);
@@ -340,10 +370,25 @@ static upk_status add_home(GenSpace *space) {
     return isfinite(return_bound.hours) ? space_add(space, space->program->fresh, &home) : UPK_OK;
 }
 
+/* Of many, only the likeliest, and any that are not plain, so that the crash state is never in the sink. */
+static upk_status add_first_starts(GenSpace *space) {
+    GEN_TRY(space_list_starts(space));
+    const SuccessorList *starts = &space->workers->successors;
+    size_t likeliest = 0;
+    for (size_t i = 1; i < starts->count; i++)
+        likeliest = successor_at(starts, i)->rate > successor_at(starts, likeliest)->rate ? i : likeliest;
+    for (size_t i = 0; i < starts->count; i++) {
+        Successor *start = successor_at(starts, i);
+        if (starts->count <= FEW_STARTS || i == likeliest || key_kind(start->key) != GEN_STATE_PLAIN)
+            GEN_TRY(space_add(space, start->key, &start->state));
+    }
+    return UPK_OK;
+}
+
 upk_status flux_restart(GenSpace *space, double horizon) {
     Flux *f = space->flux;
     uint32_t sink;
-    GEN_TRY(space_add_starts(space));
+    GEN_TRY(add_first_starts(space));
     GEN_TRY(add_home(space));
     GEN_TRY(space_add_kind(space, GEN_STATE_SINK, &sink));
     f->count = f->edge_count = f->live_edges = 0;
@@ -351,11 +396,7 @@ upk_status flux_restart(GenSpace *space, double horizon) {
     f->returned = 0;
     f->horizon = horizon;
     f->by_risk = f->wants_risk;
-    GEN_TRY(follow_table(space));
-    const SuccessorList *starts = &space->workers->successors;
-    for (size_t i = 0; i < starts->count; i++)
-        f->stores[successor_at(starts, i)->state].waiting += successor_at(starts, i)->rate;
-    return UPK_OK;
+    return admit_starts(space, 0);
 }
 
 upk_status flux_find_risks(GenSpace *space) {
@@ -378,8 +419,8 @@ double flux_ended(const Flux *f) {
 }
 
 double flux_leak(const Flux *f, double *largest) {
-    double leak = 0;
-    *largest = 0;
+    double leak = f->starts_lost;
+    *largest = f->largest_start_lost;
     for (size_t state = 0; state < f->count; state++) {
         leak += mass_of(f, state) * f->rows[state].lost;
         *largest = fmax(*largest, mass_of(f, state) * f->rows[state].largest_lost);

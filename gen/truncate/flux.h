@@ -51,6 +51,8 @@ struct Flux {
     uint32_t home, down; /* or UPK_NO_STATE */
     double returned;     /* the mass that has come home */
 
+    double starts_lost, largest_start_lost; /* the chances of the initial states that are left out */
+
     RiskTable *risks; /* NULL until it is needed */
     bool by_risk;     /* mass that leaves is weighed by the chance that an outage follows */
     bool wants_risk;  /* from the next restart on */
@@ -63,7 +65,7 @@ struct Flux {
     double degree; /* transitions for each state of the last chain */
 };
 
-/* Puts all the mass at the start, and sees that the table has the initial states and the sink. */
+/* Puts all the mass at the start, and sees that the table has the sink and the likely initial states. */
 upk_status flux_restart(GenSpace *space, double horizon);
 /* Pushes the mass until it is at rest. */
 upk_status flux_spread(GenSpace *space);

@@ -213,7 +213,8 @@ static bool can_share(const Shock *s, LangParts parts, size_t index) {
     return false;
 }
 
-static LangName name_of(const Shock *s, LangParts parts) {
+/* With `is_base`, the same for each pass of a loop. */
+static const char *name_of(const Shock *s, LangParts parts, bool is_base) {
     Job *job = &s->checker->job;
     const char *text = "common cause of";
     for (size_t i = 0; i < parts.count && i < MOST_NAMED; i++) {
@@ -221,11 +222,12 @@ static LangName name_of(const Shock *s, LangParts parts) {
         const char *mode =
             parts.items[i].mode == LANG_ALL_MODES ? NULL : pool->modes[parts.items[i].mode].name;
         const char *joint = i == 0 ? " " : i + 1 == parts.count ? " and " : ", ";
-        text = job_format(job, "%s%s%s%s%s", text, joint, pool->name.text, mode ? "." : "", mode ? mode : "");
+        text = job_format(job, "%s%s%s%s%s", text, joint, is_base ? pool->name.base : pool->name.text,
+                          mode ? "." : "", mode ? mode : "");
     }
     if (parts.count > MOST_NAMED)
         text = job_format(job, "%s and %zu more", text, parts.count - MOST_NAMED);
-    return (LangName){text, text, s->where};
+    return text;
 }
 
 static bool make_event(const Shock *s, Placement placement, LangEvent *event) {
@@ -245,7 +247,7 @@ static bool make_event(const Shock *s, Placement placement, LangEvent *event) {
     Operand rate = apply(s, LANG_PRODUCT, share, least_rate(s, parts));
     for (size_t i = 0; i < parts.count; i++)
         take(s, parts.items[i], rate);
-    *event = (LangEvent){name_of(s, parts),
+    *event = (LangEvent){{name_of(s, parts, false), name_of(s, parts, true), s->where},
                          any_in_service(s, parts),
                          {.rate = expr_of(s, rate), .stages = 1},
                          strike(s, parts),
