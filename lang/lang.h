@@ -186,6 +186,7 @@ struct LangExpr {
     /* Usually NULL. If not, doubles may lose the digits of this value, as of 1 - (1 - 1e-18)^working(disk),
      * and the tape gives it. */
     const LangTape *tape;
+    const char *formula; /* the name of the `let` that made this condition, or NULL; only for people */
     union {
         double value;
         size_t index;

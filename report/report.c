@@ -13,6 +13,7 @@ static const struct {
     {"answer", "The answer", section_answer},
     {"curves", "Over time", section_curves},
     {"causes", "Why it goes down", section_causes},
+    {"picture", "A picture of the system", section_picture},
     {"improve", "What to improve", section_improvements},
     {"trade-off", "The trade-off", section_trade_off},
     {"importance", "Importance", section_importance},

@@ -43,15 +43,14 @@ struct Checker {
     Memo *memos;
     Override *overrides; /* [override_count] */
     size_t override_count;
-    bool is_request_wrong;
     Node **up_nodes; /* [up_node_count]: every LANG_UP */
     size_t up_node_count;
     Reach reach;
+    bool is_request_wrong;
 
     Copy whole;
     Namesakes *namesakes;
-    const Copy *alive;          /* the term in hand matters only while this copy has not crashed; or NULL */
-    bool has_copies, may_crash; /* the latter says it of the whole model */
+    const Copy *alive; /* the term in hand matters only while this copy has not crashed; or NULL */
     Symbol *indexed_symbols;
     Symbols declared[STATEMENT_KIND_COUNT]; /* by the kind of statement */
     size_t name_count;
@@ -64,6 +63,7 @@ struct Checker {
     Deferral *deferrals;                    /* by copy and crew */
     bool *is_pool_failed_by_others;         /* [pools] by an action or by propagation */
     bool has_crash_action;
+    bool has_copies, may_crash; /* the latter says it of the whole model */
 };
 
 /* scope.c */

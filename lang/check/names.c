@@ -25,12 +25,23 @@ static Value define_constant(Checker *checker, Symbol *symbol) {
     return statement->kind == STATEMENT_PARAM ? define_param(checker, symbol, value) : value;
 }
 
+static Value evaluate_formula(Checker *checker, const Symbol *formula, const Scope *scope) {
+    size_t first_new = checker->model->expr_count;
+    Value value = evaluate(checker, formula->statement->value, scope);
+    LangExpr *expr = value.kind == VALUE_STATE ? (LangExpr *)&value.node->expr : NULL;
+    if (expr && expr->is_condition && expr->id >= first_new && !expr->formula && !value.node->units &&
+        !formula->family->is_parameter)
+        expr->formula = formula->family->name;
+    return value;
+}
+
 static Value define(Checker *checker, Symbol *symbol) {
     switch (symbol->statement->kind) {
     case STATEMENT_PARAM:
     case STATEMENT_CONST: return define_constant(checker, symbol);
     case STATEMENT_VAR: return variable_check(checker, symbol);
     case STATEMENT_GRAPH: return graph_check(checker, symbol);
+    case STATEMENT_LET: return evaluate_formula(checker, symbol, symbol->scope);
     default: return evaluate(checker, symbol->statement->value, symbol->scope);
     }
 }
@@ -234,7 +245,7 @@ static Value apply_formula(Checker *checker, Symbol *formula, const Scope *argum
     check_enter(checker, where);
     const Copy *alive = checker->alive;
     checker->alive = NULL;
-    memo->result = evaluate(checker, formula->statement->value, &arguments[count - 1]);
+    memo->result = evaluate_formula(checker, formula, &arguments[count - 1]);
     checker->alive = alive;
     check_leave(checker);
     formula->progress = NOT_STARTED;

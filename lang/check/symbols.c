@@ -35,8 +35,8 @@ Family *symbols_own_family(const Copy *copy, Space space, const char *name) {
 
 Family *symbols_family(const Checker *checker, const Scope *scope, Space space, const char *name) {
     const Copy *own = copies_around(checker, scope);
-    Family *family = NULL;
-    for (const Copy *copy = own; copy && !family; copy = copy->definer)
+    Family *family = symbols_own_family(own, space, name);
+    for (const Copy *copy = own->definer; copy && !family; copy = copy->definer)
         family = symbols_own_family(copy, space, name);
     for (const Copy *copy = own->parent; copy && !family; copy = copy->parent)
         family = symbols_own_family(copy, space, name);

@@ -77,6 +77,15 @@ static const char *const CHARTS =
     ".bar{display:block;width:100%;height:18px}.bar line{stroke:var(--soft)}\n"
     "rect{fill:var(--blue)}rect.other{fill:#c2570c}rect.rest{fill:#a3adba}\n";
 
+static const char *const BLOCKS =
+    ".blocks{display:block;max-width:100%;margin:1rem auto;color:var(--ink)}.blocks.narrow{display:none}\n"
+    ".blocks path{fill:none;stroke:var(--soft);stroke-width:1.25}\n"
+    "rect.box{fill:#fff;stroke:var(--ink)}rect.crash{stroke-dasharray:4 2}rect.shade{fill:#f07a1e}\n"
+    "rect.frame{fill:var(--tint);stroke:#b9c2cd}\n"
+    ".blocks text{fill:var(--ink);font-size:12px;text-anchor:middle}\n"
+    ".blocks .name,.blocks .title{font-weight:600}\n"
+    ".blocks .title{text-anchor:start}.blocks .total{text-anchor:end}\n";
+
 static const char *const PHONE_AND_PAPER =
     "@media screen and (max-width:40rem){\n"
     "body{padding:1.25rem 1rem}h1{font-size:1.5rem}\n"
@@ -84,18 +93,19 @@ static const char *const PHONE_AND_PAPER =
     ".charts{grid-template-columns:minmax(0,1fr)}\n"
     "table{font-size:.82rem}th,td{padding-right:.5rem}\n"
     ".ranked td:first-child{width:52%}\n"
+    ".blocks.wide{display:none}.blocks.narrow{display:block}\n"
 
     "pre{padding:.6rem;font-size:.72rem;white-space:pre;overflow-x:auto}}\n"
     "@page{margin:16mm}\n"
     "@media print{\n"
     "html{font-size:13px}body{max-width:none;padding:0;font-size:1rem}\n"
     "h2,h3,h2+p{break-after:avoid}\n"
-    "figure,tr,.cards div,.verdict,#causes,#improve{break-inside:avoid}\n"
+    "figure,tr,.cards div,.verdict,#causes,#picture,#improve{break-inside:avoid}\n"
     ".plot>svg{height:10.5rem}\n"
     ".scroll{overflow:visible}}\n";
 
 void style_write(FILE *out) {
-    const char *const parts[] = {PAGE, ANSWER, TABLES, CHARTS, PHONE_AND_PAPER};
+    const char *const parts[] = {PAGE, ANSWER, TABLES, CHARTS, BLOCKS, PHONE_AND_PAPER};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         fputs(parts[i], out);
 }

@@ -16,13 +16,14 @@ typedef struct {
     Question question; /* summary_question, at one time */
     Answers answers;
     Summary summary;
-    Sweep sweep; /* empty without one */
+    Sweep sweep;   /* empty without one */
+    Causes causes; /* once their section has found them */
 } Report;
 
 typedef upk_status Section(Report *report, Failure *failure);
 
-Section section_answer, section_curves, section_causes, section_improvements, section_trade_off,
-    section_importance, section_assumptions;
+Section section_answer, section_curves, section_causes, section_picture, section_improvements,
+    section_trade_off, section_importance, section_assumptions;
 
 /* The first part of section_assumptions. */
 void section_write_texts(FILE *out, const LangModel *model);

@@ -86,7 +86,9 @@ upk_status section_causes(Report *report, Failure *failure) {
     upk_status status = causes_find(&report->analysis, report->summary.time, down, &causes, failure);
     if (status == UPK_OK && causes.overlap && causes.count == 0)
         return section_leave_out(report, "no component is seen to be failed while the system is down");
-    if (status == UPK_OK)
+    if (status == UPK_OK) {
+        report->causes = causes;
         write_causes(report, &causes);
+    }
     return status;
 }

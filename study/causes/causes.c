@@ -155,7 +155,8 @@ static void share_out(const Tally *tally, Estimate downtime, Causes *causes) {
     for (size_t i = 0; i < count; i++) {
         const CauseGroup *group = &tally->groups.items[i];
         Estimate share = bounded_share(tally->hours[i].value / downtime.value, lower[i], unexplained);
-        causes->items[i] = (Cause){group->name, group->example, group->members, group->is_crash, share};
+        causes->items[i] =
+            (Cause){group->name, group->example, group->members, group->is_crash, share, group->culprits};
         rest -= share.value;
     }
     causes->count = count;

@@ -11,6 +11,7 @@ typedef struct {
     size_t members;
     bool is_crash;
     Estimate share; /* its bounds hold, unless the causes have a confidence */
+    Culprits culprits;
 } Cause;
 
 typedef struct {

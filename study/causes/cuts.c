@@ -262,13 +262,17 @@ bool cut_has_family_name(const RewardedChain *rewarded, GenFact term) {
     return true;
 }
 
+bool cut_names_its_images(const RewardedChain *rewarded, const Cut *cut) {
+    for (size_t i = 0; cut->images > 1 && i < cut->term_count; i++)
+        if (!cut_has_family_name(rewarded, cut->terms[i]))
+            return false;
+    return true;
+}
+
 Phrase cut_describe_images(const RewardedChain *rewarded, const Cut *cut, bool family) {
-    for (size_t i = 0; cut->images > 1 && i < cut->term_count; i++) {
-        if (!cut_has_family_name(rewarded, cut->terms[i])) {
-            Phrase words = cut_describe(rewarded, cut, family);
-            phrase_add(&words, ", or the like");
-            return words;
-        }
-    }
-    return cut_describe(rewarded, cut, family || cut->images > 1);
+    if (cut_names_its_images(rewarded, cut))
+        return cut_describe(rewarded, cut, family || cut->images > 1);
+    Phrase words = cut_describe(rewarded, cut, family);
+    phrase_add(&words, ", or the like");
+    return words;
 }

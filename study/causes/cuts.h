@@ -21,6 +21,10 @@ typedef struct {
     Cut own;         /* of the state last asked about; its terms are the witness's */
 } Cuts;
 
+static inline LangItemKind fact_item_kind(GenFactKind kind) {
+    return kind == GEN_FACT_FAILED ? LANG_POOLS : kind == GEN_FACT_VARIABLE ? LANG_VARIABLES : LANG_POLICIES;
+}
+
 /* Looks at the likeliest states whose `down` is not 0. Free the cuts even after a failure. */
 bool cuts_find(const RewardedChain *rewarded, const double *down, const double *occupancy, Cuts *cuts);
 void cuts_free(Cuts *cuts);
@@ -32,6 +36,7 @@ bool cut_explains(Cuts *cuts, const Cut *cut, uint32_t state);
 Phrase cut_describe(const RewardedChain *rewarded, const Cut *cut, bool family);
 /* Whether the term's name without its indices covers its images. */
 bool cut_has_family_name(const RewardedChain *rewarded, GenFact term);
+bool cut_names_its_images(const RewardedChain *rewarded, const Cut *cut);
 /* The same as cut_describe, for all the combinations that it stands for. */
 Phrase cut_describe_images(const RewardedChain *rewarded, const Cut *cut, bool family);
 

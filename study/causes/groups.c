@@ -182,6 +182,14 @@ static const Member *heaviest_group(const Search *search, const size_t *leader, 
     return best;
 }
 
+Culprits groups_culprits(const LangModel *model, const Cut *cut, bool are_families) {
+    Culprits culprits = {.are_families = are_families};
+    for (const GenFact *term = cut->terms; culprits.count < cut->term_count && culprits.count < MAX_CULPRITS;
+         term++)
+        culprits.items[culprits.count++] = lang_first_item(model, fact_item_kind(term->kind)) + term->index;
+    return culprits;
+}
+
 static void add_suspect(Search *search, const Member *first, CauseGroups *groups) {
     CauseGroup *group = &groups->items[groups->count];
     double members = 0;
@@ -198,6 +206,8 @@ static void add_suspect(Search *search, const Member *first, CauseGroups *groups
         group->example = cut_describe(search->rewarded, first->cut, false);
     else
         phrase_add(&group->example, "%s", groups_source_name(search->rewarded->model, first->source).text);
+    if (first->cut && search->rewarded->model && cut_names_its_images(search->rewarded, first->cut))
+        group->culprits = groups_culprits(search->rewarded->model, first->cut, members > 1);
     groups->count++;
 }
 

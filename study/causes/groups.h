@@ -9,11 +9,21 @@ enum { MAX_GROUPS = 10 };
 #define ENOUGH_EXPLAINED 0.95
 #define MOST_COUNTED 1e9 /* members of one group */
 
+enum { MAX_CULPRITS = 32 };
+
+/* What a combination names, as items of the model. None if its members go by several names. */
+typedef struct {
+    size_t items[MAX_CULPRITS]; /* [count] */
+    size_t count;
+    bool are_families; /* each stands for any of its base name */
+} Culprits;
+
 typedef struct {
     Phrase name;
     Phrase example; /* its likeliest member */
     size_t members; /* 0 if they are too many to count */
     bool is_crash;
+    Culprits culprits;
     /* [states], of a whole chain: 1 in the down states that it explains, or else its rate of crashing. */
     double *reward;
 } CauseGroup;
@@ -33,6 +43,8 @@ typedef struct {
 /* Free the groups even after a failure. */
 upk_status groups_find(RewardedChain *rewarded, double horizon, CauseGroups *groups, Failure *failure);
 void groups_free(CauseGroups *groups);
+
+Culprits groups_culprits(const LangModel *model, const Cut *cut, bool are_families);
 
 /* The mean time in the crash state after entering it, with `hours` left to count and at `restore_rate`. */
 double groups_crash_stay(double restore_rate, double hours);

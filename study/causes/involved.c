@@ -109,6 +109,8 @@ static upk_status share_out(const LangModel *model, const Families *families, co
             phrase_add(&cause.name, "uncovered fault or crash");
         else
             phrase_add(&cause.name, "%s failed", family_name(families, &model->pools[families->first[i]]));
+        if (!cause.is_crash)
+            cause.culprits = (Culprits){{families->first[i]}, 1, !families->is_each_pool_one};
         if (share.value > 0)
             insert(causes, &cause);
         causes->confidence = fmax(causes->confidence, answer->confidence);

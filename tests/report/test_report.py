@@ -11,7 +11,7 @@ import pytest
 from tests.support.program import EXAMPLES, SANITIZED, UPKEEP, run, solve
 
 SITE = EXAMPLES / "remote-site.upk"
-SECTIONS = ["answer", "curves", "causes", "improve", "trade-off", "assumed"]
+SECTIONS = ["answer", "curves", "causes", "picture", "improve", "trade-off", "assumed"]
 UNIT = (
     "param life = 999 h; param mend = 1 h; component unit { fail mean life; repair mean mend; } up when unit;"
 )
@@ -129,9 +129,9 @@ def test_a_system_that_is_never_down():
     model = (
         "param load = 1/h; var busy = false; event flip rate if busy then 2/h else load { busy = not busy; }"
     )
-    assert report(model).left_out() == ["curves", "causes", "improve", "trade-off"]
+    assert report(model).left_out() == ["curves", "causes", "picture", "improve", "trade-off"]
     page = report(model + "reward use = busy;")
-    assert page.left_out() == ["causes", "trade-off"]
+    assert page.left_out() == ["causes", "picture", "trade-off"]
     assert page.rows["improve"] == [["load, now 1/h", "", "+0.667"]]
 
 
@@ -147,11 +147,11 @@ def test_an_imported_chain(tmp_path):
     (tmp_path / "x.tra").write_text("3 4\n0 1 0.003\n0 2 0.001\n1 0 1\n2 0 1\n")
     (tmp_path / "x.lab").write_text('0="init" 1="down"\n0: 0\n1: 1\n2: 1\n')
     page = Page(run("report", tmp_path / "x.tra", program=SANITIZED).stdout)
-    assert page.left_out() == ["improve", "trade-off"]
+    assert page.left_out() == ["picture", "improve", "trade-off"]
     assert page.rows["causes"] == [["state 1", "", "75.0%"], ["state 2", "", "25.0%"]]
     (tmp_path / "x.lab").write_text('0="init" 1="busy"\n0: 0\n1: 1\n')
     page = Page(run("report", tmp_path / "x.tra", program=SANITIZED).stdout)
-    assert page.left_out() == ["causes", "improve", "trade-off"]
+    assert page.left_out() == ["causes", "picture", "improve", "trade-off"]
 
 
 def test_the_users_text_stays_text():

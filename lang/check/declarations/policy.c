@@ -30,7 +30,10 @@ static Copy *copy_of(const Checker *checker, size_t policy) {
 }
 
 static size_t policy_naming(const Checker *checker, const Copy *copy, size_t crew) {
-    DeferralKey key = {copy, crew};
+    DeferralKey key;
+    memset(&key, 0, sizeof key); /* its bytes are hashed */
+    key.copy = copy;
+    key.crew = crew;
     Deferral *found = NULL;
     HASH_FIND(hh, checker->deferrals, &key, sizeof key, found);
     return found ? found->policy : LANG_NONE;
@@ -131,9 +134,6 @@ static bool has_work_for(Checker *checker, const Copy *copy, size_t crew) {
 static void add_policies_of_crew(Checker *checker, size_t crew, const Copy *viewer, LangMembers *policies) {
     const Copy *owner = checker->declared[STATEMENT_CREW].items[crew]->family->copy;
     const Copy *base = copies_lies_in(viewer, owner) ? viewer : owner;
-    for (const Copy *copy = base; copy; copy = copy->parent)
-        if (own_policy(checker, copy, crew) != LANG_NONE)
-            symbols_add_member(checker, policies, own_policy(checker, copy, crew));
     for (size_t i = 0; base->children.count && i < base->policies.count; i++) {
         size_t policy = base->policies.items[i];
         const Copy *copy = copy_of(checker, policy);
@@ -142,6 +142,9 @@ static void add_policies_of_crew(Checker *checker, size_t crew, const Copy *view
             (!copy->policy_of_all || has_work_for(checker, copy, crew)))
             symbols_add_member(checker, policies, policy);
     }
+    for (const Copy *copy = base; copy; copy = copy->parent)
+        if (own_policy(checker, copy, crew) != LANG_NONE)
+            symbols_add_member(checker, policies, own_policy(checker, copy, crew));
 }
 
 static void add_policies_of(Checker *checker, const Term *name, const Scope *scope, LangMembers *policies) {

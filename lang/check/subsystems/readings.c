@@ -77,6 +77,7 @@ static void find_up(Checker *checker, Copy *copy) {
         *node = *node_of(condition);
         node->expr.id = id;
         node->expr.where = where;
+        node->expr.formula = NULL;
         node->is_component = false;
         node->is_written_out = true;
         node->last_tape = 0;

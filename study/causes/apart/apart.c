@@ -192,7 +192,10 @@ static void name_combination(Apart *self, const Blamed *blamed, CauseGroup *grou
         bool is_one = !self->blame.family || blamed->members <= 1;
         group->members = is_one ? 1 : blamed->members <= MOST_COUNTED ? (size_t)blamed->members : 0;
         group->name = cut_describe(&whole, &cut, !is_one);
-        phrase_add(&group->name, "%s", !is_one && has_unnamed_images(self, &cut) ? ", or the like" : "");
+        if (!is_one && has_unnamed_images(self, &cut))
+            phrase_add(&group->name, ", or the like");
+        else
+            group->culprits = groups_culprits(whole.model, &cut, !is_one);
         group->example = cut_describe(&whole, &cut, false);
     }
     gen_destroy(whole.space);

@@ -3,6 +3,7 @@
 #define STUDY_CAUSES_APART_TITLES_H
 
 #include "study/causes/apart/profiles.h"
+#include "study/causes/cuts.h"
 
 typedef uint32_t Title;
 
@@ -15,10 +16,6 @@ typedef struct {
 } Titles;
 
 enum { EMPTY_TITLE };
-
-static inline LangItemKind fact_item_kind(GenFactKind kind) {
-    return kind == GEN_FACT_FAILED ? LANG_POOLS : kind == GEN_FACT_VARIABLE ? LANG_VARIABLES : LANG_POLICIES;
-}
 
 /* False without memory. Close the titles even then. */
 bool titles_open(const Modules *modules, Titles *titles);
