@@ -190,4 +190,4 @@ def test_the_report_shares_out_the_downtime():
     )
     page = run("report", "-", stdin=model).stdout
     assert re.findall(r"<td>(\w) failed</td>.*?([\d.]+)%</td>", page) == [("a", "75.0"), ("b", "25.0")]
-    assert "Left out" not in page
+    assert re.findall("Left out: (.*?)</p>", page) == ["no parameter was varied with --sweep."]
