@@ -130,6 +130,8 @@ static bool allow_for_chain(Analysis *analysis, bool is_needed) {
 
 /* A model that has a chain is simulated only on request, and then no other engine is asked. */
 static bool is_in_play(const Analysis *analysis, size_t engine) {
+    if (engine == ENGINE_SIMULATION && analysis->needs_proof)
+        return false;
     if (engine == ENGINE_CHAIN || engine == ENGINE_SIMULATION)
         return analysis_must_simulate(analysis) == (engine == ENGINE_SIMULATION);
     return !analysis->settings.simulates;

@@ -100,11 +100,14 @@ static upk_status solve_rewards(Analysis *analysis, LangEdit *edit, Importance *
     if (status == UPK_OK) {
         lang_model_adopt(derived, own.model);
         own.model = derived;
+        own.needs_proof = true;
         budget_allow(&own.budget, budget_left(&analysis->budget));
         status = ask(&own, found, answers, failure);
     }
-    if (status == UPK_OK && answers->items->confidence > 0)
-        status = FAIL(failure, UPK_NOT_APPLICABLE, "importance measures are not found by simulation");
+    for (size_t i = 0; status == UPK_OK && i < answers->measure_count; i++)
+        if (answers->items[i].refused)
+            status = FAIL(failure, UPK_NOT_APPLICABLE,
+                          "importance measures need proved bounds, and are not found by simulation");
     found->at_limit |= status == UPK_OK && answers_at_limit(answers);
     analysis_close(&own);
     return status;

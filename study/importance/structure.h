@@ -21,10 +21,10 @@ typedef struct {
 } Structure;
 
 /* False without memory. Close it even then. */
-bool structure_open(const LangModel *model, Structure *structure);
-void structure_close(Structure *structure);
+bool structure_open(const LangModel *model, Structure *self);
+void structure_close(Structure *self);
 
-uint32_t structure_failed(const Structure *structure, size_t pool); /* in all modes */
-bool structure_is_down(Structure *structure);
+uint32_t structure_failed(const Structure *self, size_t pool); /* in all modes */
+bool structure_is_down(Structure *self);
 
 #endif

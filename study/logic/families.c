@@ -78,7 +78,8 @@ static uint32_t minimal(Finder *self, Literal edge) {
 }
 
 static void find_of_part(Finder *self, uint32_t variable) {
-    const LogicPart *part = self->part = logic_part(self->families->logic, variable);
+    const Logic *logic = self->families->logic;
+    const LogicPart *part = self->part = &logic->parts[variable - logic->atom_count - 1];
     for (uint32_t level = 0; level < part->subtree.leaf_count; level++)
         self->levels[part->variables[level]] = level;
     Literal rest = part->top;

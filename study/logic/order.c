@@ -200,12 +200,12 @@ bool subtree_order(const Subtree *subtree, int heuristic, uint32_t *leaves, bool
     bool needs_supports =
         heuristic == LARGEST ? subtree->input_count * words <= MAX_WORK : heuristic != WEIGHTS;
     Orderer self = {.subtree = subtree,
-                    .leaves = leaves,
                     .is_seen = calloc(nodes, sizeof(bool)),
                     .numbers = calloc(2 * nodes, sizeof(double)),
                     .ranked = calloc(subtree->input_count + nodes, sizeof(Ranked)),
                     .supports = needs_supports ? calloc((nodes + 1) * words, sizeof(uint64_t)) : NULL,
                     .words = words};
+    self.leaves = leaves;
     bool has_memory = self.is_seen && self.numbers && self.ranked && (self.supports || !needs_supports);
     if (has_memory)
         run(&self, heuristic);

@@ -98,7 +98,8 @@ static uint32_t place(Taker *taker, uint32_t node) {
 bool subtree_take(const Gates *gates, const bool *is_head, uint32_t head, uint32_t *places,
                   Subtree *subtree) {
     *subtree = (Subtree){0};
-    Taker taker = {gates, is_head, head, places, .subtree = subtree};
+    Taker taker = {gates, is_head, head, .subtree = subtree};
+    taker.places = places;
     count_nodes(&taker, head);
     subtree->original = calloc((size_t)subtree->count + 1, sizeof *subtree->original);
     subtree->gates = calloc((size_t)subtree->count + 1, sizeof *subtree->gates);

@@ -15,6 +15,7 @@ typedef struct {
     LangModel *model;  /* NULL for an imported chain */
     double mission;
     bool needs_declared_chain; /* for an export, which no reduction may change */
+    bool needs_proof;          /* what only the simulator could answer is refused */
     bool has_modules;          /* they have answered a question */
     Budget budget;             /* the settings' listener points at it, so an analysis must not be moved */
     void *kept[ENGINE_COUNT];  /* what each engine has found and keeps for later questions, or NULL */

@@ -18,7 +18,7 @@ static void check(const char *text) {
     LangModel *model = NULL;
     if (lang_parse("model", text, strlen(text), &syntax, &diagnostics) != UPK_OK)
         abort();
-    lang_check(syntax, NULL, &model, &(size_t){0}, &diagnostics);
+    lang_check(syntax, NULL, &model, &diagnostics);
     lang_model_free(model);
     lang_syntax_free(syntax);
     lang_diagnostics_free(&diagnostics);
@@ -31,8 +31,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                         {"b.xml", feed ? feed + 1 : "", feed ? size - first - 1 : 0}};
     char *model;
     Failure failure;
-    upk_status status = exchange_translate_tree(files, feed ? 2 : 1,
-                                                &(Listener){count_errors, .data = &errors}, &model, &failure);
+    upk_status status = exchange_translate_tree(
+        files, feed ? 2 : 1, &(Listener){count_errors, .data = &errors}, &model, &(size_t){0}, &failure);
     if ((status == UPK_MODEL_ERROR) != (errors > 0) || (status && model))
         abort();
     if (model)

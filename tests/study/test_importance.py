@@ -113,6 +113,14 @@ def test_what_has_no_value_or_no_cut_sets_says_so():
     assert "not of mttf" in run("solve", "-", "--importance", "-m", "mttf", stdin=model, status=2).stderr
 
 
+def test_other_laws_need_proved_bounds():
+    model = "component a { fail weibull(2, 100); %s } component b { initially failed 0.5; } up when a or b;"
+    result = importance("-", "-t", 50, stdin=model % "")
+    assert result["events"]["b"]["birnbaum"]["value"] == pytest.approx(-math.expm1(-0.25))
+    refused = run("solve", "-", "--importance", stdin=model % "repair mean 1;", status=3)
+    assert "not found by simulation" in refused.stderr
+
+
 def test_csv_and_the_report(tmp_path):
     tree = saved(tmp_path, random_tree(2, 8))
     result = importance(tree)

@@ -9,24 +9,24 @@ typedef enum { PLAIN, AT_LEAST, CARDINALITY } Form;
 
 typedef struct {
     const char *tag;
-    Form form;
     size_t least, most;
     const char *opening, *separator, *closing;
+    Form form;
     bool needs_brackets; /* as an operand of `and`, `or` or `not` */
 } Connective;
 
 static const Connective connectives[] = {
-    {"or", PLAIN, 1, SIZE_MAX, "", "or", "", true},
-    {"and", PLAIN, 1, SIZE_MAX, "", "and", "", true},
-    {"not", PLAIN, 1, 1, "not ", "", "", false},
-    {"nor", PLAIN, 1, SIZE_MAX, "not (", "or", ")", false},
-    {"nand", PLAIN, 1, SIZE_MAX, "not (", "and", ")", false},
-    {"atleast", AT_LEAST, 1, SIZE_MAX, "atleast(", ",", ")", false},
-    {"xor", PLAIN, 2, 2, "count(", ",", ") == 1", true},
-    {"xor", PLAIN, 1, SIZE_MAX, "mod(count(", ",", "), 2) == 1", true},
-    {"iff", PLAIN, 2, 2, "count(", ",", ") != 1", true},
-    {"imply", PLAIN, 2, 2, "not ", "or", "", true},
-    {"cardinality", CARDINALITY, 1, SIZE_MAX, "abs(count(", ",", "", true},
+    {"or", 1, SIZE_MAX, "", "or", "", PLAIN, true},
+    {"and", 1, SIZE_MAX, "", "and", "", PLAIN, true},
+    {"not", 1, 1, "not ", "", "", PLAIN, false},
+    {"nor", 1, SIZE_MAX, "not (", "or", ")", PLAIN, false},
+    {"nand", 1, SIZE_MAX, "not (", "and", ")", PLAIN, false},
+    {"atleast", 1, SIZE_MAX, "atleast(", ",", ")", AT_LEAST, false},
+    {"xor", 2, 2, "count(", ",", ") == 1", PLAIN, true},
+    {"xor", 1, SIZE_MAX, "mod(count(", ",", "), 2) == 1", PLAIN, true},
+    {"iff", 2, 2, "count(", ",", ") != 1", PLAIN, true},
+    {"imply", 2, 2, "not ", "or", "", PLAIN, true},
+    {"cardinality", 1, SIZE_MAX, "abs(count(", ",", "", CARDINALITY, true},
 };
 
 /* Of those with its tag, the first that takes so many operands, or else the last; NULL if there is none. */

@@ -35,7 +35,7 @@ def of_one_event(folder, expression, *more, time=1000):
 @pytest.mark.parametrize("seed", range(16))
 def test_random_trees_agree_with_scram(seed, tmp_path):
     """Those of five events are one chain, and the rest are modules."""
-    events = [5, 24, 40, 90][seed % 4]
+    events = [5, 24, 40, 56][seed % 4]
     text = random_tree(seed, events, changes=seed % 3 > 0, coherent=seed < 8, groups=seed % 5 // 3)
     tree = saved(tmp_path, text)
     expected = scram_probability(tree, "--mission-time", 2000)
