@@ -141,8 +141,19 @@ Share blaming_share(Blaming *blaming, const size_t *blocks, size_t count) {
         causes |= blaming->of_block[blocks[i]];
         see_block(blaming, blocks[i]);
     }
-    Share share = {blaming_weight(blaming, causes), blaming->causes->overlap && causes & (causes - 1)};
-    for (size_t i = 0; i < blaming->causes->count; i++)
-        share.is_bound |= causes >> i & 1 && !is_wholly_seen(blaming, &blaming->causes->items[i]);
+    const Causes *all = blaming->causes;
+    Share share = {blaming_weight(blaming, causes), .is_estimate = all->confidence > 0,
+                   .is_bound = all->overlap && causes & (causes - 1)};
+    double doubt =
+        0; /* proved shares have the same room above their lower bounds, and only once between them */
+    for (const Cause *cause = all->items; causes; cause++, causes >>= 1) {
+        if (!(causes & 1))
+            continue;
+        double width = cause->share.upper - cause->share.lower;
+        share.is_bound |= !is_wholly_seen(blaming, cause);
+        share.lower += cause->share.lower;
+        doubt = all->overlap ? doubt + width : fmax(doubt, width);
+    }
+    share.upper = fmin(share.lower + doubt, 1);
     return share;
 }

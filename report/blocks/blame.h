@@ -6,7 +6,8 @@
 #include "study/study.h"
 
 typedef struct {
-    double value;  /* that of the causes which involve the blocks */
+    double value, lower, upper; /* of the causes that involve the blocks */
+    bool is_estimate;
     bool is_bound; /* the causes overlap, or take in like components elsewhere, so it may be less */
 } Share;
 

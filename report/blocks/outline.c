@@ -4,12 +4,15 @@
 #include <string.h>
 
 enum {
-    MOST_IN_SERIES = 14, /* parts that are drawn of the whole system; the others become one tile */
-    MOST_PARTS = 6,      /* the same, of any other group */
+    MOST_IN_SERIES = 14,       /* parts that are drawn of the whole system; the others become one tile */
+    MOST_PARTS = 6,            /* the same, of any other group */
+    MOST_TILES_FOR_MINOR = 36, /* beyond these, only groups with a notable share are opened */
     FEWEST_FOLDED = 3,
     MOST_DEPTH = 4,
     MOST_NAMED = 3, /* of what a closed tile holds */
 };
+
+static const double NOTABLE_SHARE = 0.05;
 
 /* What a tile stands for: like blocks, in all the places that the folded tiles around it stand for. */
 typedef struct {
@@ -237,7 +240,8 @@ static bool add_parts(Outliner *o, size_t index, Bundle *bundles, size_t count) 
     Tile *tile = &o->outline->tiles[index];
     size_t most = subject->depth == 0 && block_is_series(group) ? MOST_IN_SERIES : MOST_PARTS;
     size_t shown = count <= most ? count : most - 1, tiles = shown + (shown < count);
-    if (o->outline->count + tiles > OUTLINE_MOST_TILES)
+    if (o->outline->count + tiles >
+        (tile->share.value >= NOTABLE_SHARE ? OUTLINE_MOST_TILES : MOST_TILES_FOR_MINOR))
         return true;
     qsort(bundles, count, sizeof *bundles, heaviest_first);
     qsort(bundles, shown, sizeof *bundles, by_place);

@@ -57,10 +57,16 @@ static void write_text(FILE *out, const char *style, double x, double y, const c
          is_cut ? "…" : "");
 }
 
+/* To a whole percent, or as a range where the bounds are further apart. */
 static Phrase share_text(Share share) {
     Phrase text = {0};
-    if (share.value >= LEAST_SHARE)
-        phrase_add(&text, "%s%.0f%%", share.is_bound ? "≤ " : "", 100 * share.value);
+    if (share.value < LEAST_SHARE)
+        return text;
+    bool is_wide = share.upper - share.lower > 0.01;
+    phrase_add(&text, "%s%s", share.is_bound ? "≤ " : "", share.is_estimate ? "~" : "");
+    if (is_wide && !share.is_bound)
+        phrase_add(&text, "%.0f–", floor(100 * share.lower));
+    phrase_add(&text, "%.0f%%", is_wide ? ceil(100 * share.upper) : 100 * share.value);
     return text;
 }
 

@@ -101,7 +101,7 @@ static const char *const PHONE_AND_PAPER =
     "html{font-size:13px}body{max-width:none;padding:0;font-size:1rem}\n"
     "h2,h3,h2+p{break-after:avoid}\n"
     "figure,tr,.cards div,.verdict,#causes,#picture,#improve{break-inside:avoid}\n"
-    ".plot>svg{height:10.5rem}\n"
+    ".plot>svg{height:10.5rem}.blocks{max-height:215mm}\n"
     ".scroll{overflow:visible}}\n";
 
 void style_write(FILE *out) {

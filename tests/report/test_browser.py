@@ -69,4 +69,4 @@ def test_on_a_screen(report, tmp_path, width):
 
 def test_on_paper(report, tmp_path):
     browse(tmp_path, report, f"--print-to-pdf={tmp_path / 'report.pdf'}")
-    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 5
+    assert 2 <= len(re.findall(rb"/Type\s*/Page\b", (tmp_path / "report.pdf").read_bytes())) <= 6

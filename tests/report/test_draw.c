@@ -1,5 +1,9 @@
+#include "base/random.h"
+#include "base/text.h"
+#include "report/blocks/blocks.h"
 #include "report/draw/chart.h"
 #include "report/draw/html.h"
+#include "tests/support/reading.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -117,6 +121,92 @@ static void odd_values_give_finite_coordinates(void **state) {
     }
 }
 
+/* ---- The block diagram of a condition on pools of 1, 2 and 3 units ---- */
+
+static double value_of(const LangExpr *expr, const int failed[3]) {
+    double first = expr->operand_count ? value_of(expr->operands[0], failed) : 0, last = first, sum = first;
+    for (size_t i = 1; i < expr->operand_count; i++)
+        sum += last = value_of(expr->operands[i], failed);
+    bool is_count = expr->op == LANG_WORKING || expr->op == LANG_FAILED;
+    for (const LangPart *part = expr->parts.items; is_count && part < expr->parts.items + expr->parts.count;
+         part++)
+        sum += expr->op == LANG_FAILED ? failed[part->pool] : (int)part->pool + 1 - failed[part->pool];
+    switch (expr->op) {
+    case LANG_CONSTANT: return expr->value;
+    case LANG_AND: return sum == (double)expr->operand_count;
+    case LANG_OR: return sum > 0;
+    case LANG_NOT: return first == 0;
+    case LANG_EQUAL: return first == last;
+    case LANG_NOT_EQUAL: return first != last;
+    case LANG_LESS: return first < last;
+    case LANG_LESS_EQUAL: return first <= last;
+    case LANG_GREATER: return first > last;
+    case LANG_GREATER_EQUAL: return first >= last;
+    default: return sum;
+    }
+}
+
+/* What the block adds to its group. */
+static double votes_of(const Blocks *blocks, size_t index, const int failed[3]) {
+    const Block *block = &blocks->items[index];
+    if (block->kind == BLOCK_CONDITION)
+        return (value_of(block->expr, failed) != 0) == block->wanted;
+    double votes = block->kind == BLOCK_UNITS ? block->total - failed[block->pool] : 0;
+    for (size_t i = 0; i < block->count; i++)
+        votes += votes_of(blocks, blocks->parts[block->first + i], failed);
+    return block->needed > 0 ? votes >= block->needed : votes;
+}
+
+static void add_condition(Text *text, Random *random, int depth) {
+    static const char *const pools[] = {"a", "b", "c", "a, b", "b, c", "a, b, c"};
+    static const char *const operators[] = {"==", "!=", "<", "<=", ">", ">="};
+    size_t form = random_index(random, depth > 0 ? 7 : 3);
+    const char *counted = random_index(random, 2) ? "working" : "failed",
+               *op = operators[random_index(random, 6)];
+    const char *some = pools[random_index(random, 6)];
+    double limit = (double)random_index(random, 9) / 2;
+    if (form == 0)
+        text_add(text, "%s", pools[random_index(random, 3)]);
+    else if (form == 1)
+        text_add(text, "%s(%s) %s %g", counted, some, op, limit);
+    else if (form == 2)
+        text_add(text, "%g %s %s(%s) + %s(c)", limit, op, counted, some, counted);
+    if (form < 3)
+        return;
+    text_add(text, form == 3 ? "not (" : form == 4 ? "count(" : "(");
+    for (int i = 0; i < 3; i++) {
+        text_add(text, "%s", i == 0 ? "" : form == 4 ? ", " : form == 5 ? " and " : " or ");
+        add_condition(text, random, depth - 1);
+    }
+    text_add(text, ")");
+    if (form == 4)
+        text_add(text, " %s %g", op, limit);
+}
+
+static void the_blocks_work_just_where_the_system_is_up(void **state) {
+    (void)state;
+    size_t groups = 0;
+    for (uint64_t seed = 0; seed < 400; seed++) {
+        Random random = random_stream(seed, 0);
+        Text text = text_in(page, sizeof page);
+        text_add(&text, "component a; component b * 2; component c * 3; up when ");
+        add_condition(&text, &random, 2);
+        text_add(&text, ";");
+        Reading reading = reading_of_valid(page);
+        Blocks blocks;
+        assert_true(blocks_find(reading.model, &blocks));
+        for (int n = 0; n < 2 * 3 * 4; n++) {
+            const int failed[3] = {n % 2, n / 2 % 3, n / 6};
+            if (votes_of(&blocks, blocks.whole, failed) != value_of(reading.model->up, failed))
+                fail_msg("%s with %d, %d and %d failed", page, failed[0], failed[1], failed[2]);
+        }
+        groups += blocks.items[blocks.whole].kind == BLOCK_GROUP;
+        blocks_free(&blocks);
+        reading_free(&reading);
+    }
+    assert_true(groups > 150);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(strings_are_escaped_and_markup_is_not),
@@ -126,6 +216,7 @@ int main(void) {
         cmocka_unit_test(the_band_runs_from_the_lower_to_the_upper_bounds),
         cmocka_unit_test(a_curve_does_not_run_along_the_floor),
         cmocka_unit_test(odd_values_give_finite_coordinates),
+        cmocka_unit_test(the_blocks_work_just_where_the_system_is_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,6 @@
 """What `upkeep report` says, for every kind of model."""
 
+import html
 import os
 import pty
 import re
@@ -212,3 +213,42 @@ def test_threads_change_nothing():
         run("report", "-", "--threads", n, "--sweep", "threshold=1,2", stdin=PAIR).stdout for n in (1, 3)
     )
     assert one == three
+
+
+def picture(model, *args):
+    """The words of each block and frame, in the wide picture."""
+    page = run("report", "-", *args, stdin=model, program=SANITIZED).stdout
+    Page(page)
+    wide = page[page.index('<svg class="blocks wide"') : page.index('<svg class="blocks narrow"')]
+    return [html.unescape(title) for title in re.findall(r"<title>(.*?)</title>", wide)]
+
+
+def test_the_picture_shades_blocks_by_their_share():
+    model = """component a { fail rate 3e-6; repair rate 1; }
+    component b * 3 { fail rate 1e-9; repair rate 1; }
+    component c { fail rate 1e-6; repair rate 1; } var n in 0..1;
+    up when a and working(b) >= 2 and c and n < 1;"""
+    assert picture(model) == ["a; 75%", "b; 2 of 3 needed", "c; 25%", "n < 1"]
+
+
+def test_the_picture_folds_like_copies_and_shows_their_crashes():
+    model = """subsystem site { component unit { fail mean 9 y; coverage 0.5; repair mean 1 h; }
+      restore mean 3 h; up when unit; }
+    component s * 200 = site; up when failed(s) == 0;"""
+    assert picture(model) == ["s: 200 in series", "unit; 25%", "no crash; 75%"]
+
+
+def test_the_picture_keeps_the_largest_of_many_different_blocks():
+    parts = "".join(
+        f"component p{i} {{ fail rate {1e-5 if i == 50 else 1e-12}; repair rate 1; }}" for i in range(60)
+    )
+    seen = picture(parts + "up when failed() == 0;")
+    assert len(seen) == 14
+    assert "p50; 100%" in seen
+    assert seen[-1] == "47 more; in series"
+
+
+def test_a_share_that_takes_in_like_components_elsewhere_is_marked():
+    model = """for i in 1..30 { component u[i] { fail rate 1e-6; repair rate 1; } }
+    let most = all(u[i] for i in 1..20); let rest = all(u[i] for i in 21..30); up when most and rest;"""
+    assert picture(model) == ["most", "u; 20 in series; ≤ 100%", "rest", "u; 10 in series; ≤ 100%"]
