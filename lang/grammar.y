@@ -224,6 +224,7 @@ doubt
   : law
   | FACTOR expr             { $$ = build_pace(PACE_FACTOR, @$, build_terms(NO_TERMS, $2)); }
   | OBSERVED '(' exprs ')'  { $$ = build_pace(PACE_OBSERVED, @$, $3); }
+  | NAME '(' exprs ')'      { $$ = build_pace(PACE_NAMED, @$, $3); }
   ;
 
 optional_expr

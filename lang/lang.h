@@ -244,6 +244,7 @@ typedef struct {
     bool is_condition;
     bool is_continuous; /* a number never used as a count, index, range or threshold on a count */
     bool is_overridden;
+    LangLocation doubt; /* of its law, if it is `uncertain`; otherwise no place */
 } LangParam;
 
 typedef struct {
@@ -502,6 +503,13 @@ typedef struct {
     const char *text;
 } LangCondition;
 
+/* One draw of the uncertain params. Each takes the value that has `share` of its law below it, which is
+ * strictly between 0 and 1. An override still wins. */
+typedef struct {
+    double (*share)(const void *data, const char *param);
+    const void *data;
+} LangSample;
+
 typedef struct {
     const LangOverride *overrides; /* [override_count] */
     size_t override_count;
@@ -510,6 +518,7 @@ typedef struct {
     /* Each counts if it has a text. With `down`, the model's `up` is its opposite, and every LANG_UP is
      * written out as what it meant in the file. */
     LangCondition down, avoid;
+    const LangSample *sample; /* or NULL, for the declared values */
 } LangRequest;
 
 /* `request` may be NULL, and need not outlive the call; `syntax` must outlive the model. On UPK_OK the

@@ -43,7 +43,8 @@ struct Checker {
     Memo *memos;
     Override *overrides; /* [override_count] */
     size_t override_count;
-    Node **up_nodes; /* [up_node_count]: every LANG_UP */
+    const LangSample *sample; /* or NULL */
+    Node **up_nodes;          /* [up_node_count]: every LANG_UP */
     size_t up_node_count;
     Reach reach;
     bool is_request_wrong;
@@ -110,6 +111,9 @@ Value names_in_family(Checker *checker, Family *family, const Term *reference, c
 Value names_call(Checker *checker, const Term *call, const Scope *scope);
 /* Works out the declaration if that is still to be done. `where` is the place that needs it. */
 Value names_value(Checker *checker, Symbol *symbol, LangLocation where);
+
+/* doubt.c: checks a param's law, if it has one. Gives its value in the sample, or else `declared`. */
+Value doubt_check(Checker *checker, const Symbol *param, Value declared);
 
 /* functions.c */
 Value function_call(Checker *checker, const Term *call, const Scope *scope);

@@ -169,6 +169,7 @@ static void list_params(Checker *checker) {
             .is_condition = value.is_condition,
             .is_continuous = !value.is_condition && origin_is_continuous(symbol->param.origin),
             .is_overridden = symbol->param.is_overridden,
+            .doubt = symbol->statement->pace.where,
         };
     }
     checker->model->params = params;
@@ -207,6 +208,7 @@ static void check_model(void *data) {
     checker->model->source = checker->syntax->source;
     checker->model->files = checker->syntax->files;
     checker->model->file_count = checker->syntax->file_count;
+    checker->sample = work->request->sample;
     request_read_overrides(checker, work->request);
     lay_out(checker);
     request_report_unused(checker);

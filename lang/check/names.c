@@ -4,7 +4,7 @@
 static Value define_param(Checker *checker, Symbol *symbol, Value declared) {
     if (declared.kind == VALUE_ENTRY)
         declared = tables_refuse(checker, (Operand){declared, symbol->statement->value->where});
-    Value value = request_override(checker, symbol, declared);
+    Value value = request_override(checker, symbol, doubt_check(checker, symbol, declared));
     if (value.kind == VALUE_CONSTANT) {
         symbol->param.origin = origin_new(checker);
         value.origin = origin_join(checker, symbol->param.origin, value.origin);

@@ -135,8 +135,9 @@ typedef enum {
     PACE_UNIFORM,
     PACE_WEIBULL,
     PACE_LOGNORMAL,
-    PACE_FACTOR, /* only after `uncertain`, as is the next */
+    PACE_FACTOR, /* only after `uncertain`, as are the next two */
     PACE_OBSERVED,
+    PACE_NAMED, /* a law whose name is no keyword; its place begins with that name */
 } PaceKind;
 
 typedef struct {
