@@ -111,6 +111,21 @@ static bool has_actions(const LangModel *model) {
     return count > 0;
 }
 
+/* So that copies which each have a crew of their own read alike. */
+static void add_crew(Phrase *words, const LangPool *pool, const LangCrew *crew) {
+    const char *name = crew->name.text, *dot = strrchr(name, '.');
+    if (dot && !strchr(dot, '"') && strncmp(name, pool->name.text, (size_t)(dot + 1 - name)) == 0)
+        phrase_add(words, " by its own %s", dot + 1);
+    else
+        phrase_add(words, " by %s", name);
+}
+
+/* Where copies share a crew, each repair waits for its policy by a condition that the text does not have. */
+static bool has_written_condition(const LangModel *model, const LangMode *mode) {
+    return mode->repair_when && (mode->policy == LANG_NONE || mode->repair_when->where.offset !=
+                                                                  model->policies[mode->policy].where.offset);
+}
+
 static Phrase describe_repair(const LangModel *model, const LangPool *pool) {
     Phrase words = {0};
     for (const LangMode *mode = pool->modes; mode < pool->modes + pool->mode_count; mode++) {
@@ -123,12 +138,12 @@ static Phrase describe_repair(const LangModel *model, const LangPool *pool) {
         }
         add_pace(&words, mode->repair);
         if (mode->crew != LANG_NONE)
-            phrase_add(&words, " by %s", model->crews[mode->crew].name.text);
+            add_crew(&words, pool, &model->crews[mode->crew]);
         if (mode->priority != 0)
             phrase_add(&words, ", priority %d", mode->priority);
         if (mode->policy != LANG_NONE)
             phrase_add(&words, ", deferred");
-        if (mode->repair_when)
+        if (has_written_condition(model, mode))
             phrase_add(&words, ", on a condition");
     }
     return words;
@@ -274,7 +289,8 @@ static void write_policy(FILE *out, const LangModel *model, const LangPolicy *po
 
 static void write_policies(FILE *out, const LangModel *model) {
     for (size_t i = 0, next = 0, rows = 0; i < model->policy_count && rows < MAX_ROWS; i = next, rows++) {
-        for (next = i + 1; model->policy_count > MAX_NAMESAKES && next < model->policy_count &&
+        for (next = i + 1; (model->policy_count > MAX_NAMESAKES || model->policies[i].copy) &&
+                           next < model->policy_count &&
                            model->policies[next].where.offset == model->policies[i].where.offset;)
             next++;
         write_policy(out, model, &model->policies[i], next - i - 1);
@@ -367,10 +383,11 @@ static void write_actions(FILE *out, LangBlock block) {
 }
 
 /* Returns how many rules it wrote. */
-static size_t write_clauses_of_mode(FILE *out, const LangPool *pool, const LangMode *mode) {
+static size_t write_clauses_of_mode(FILE *out, const LangModel *model, const LangPool *pool,
+                                    const LangMode *mode) {
     Phrase name = {0};
     phrase_add(&name, "%s%s%s", pool->name.base, mode->name ? "." : "", mode->name ? mode->name : "");
-    if (mode->repair_when) {
+    if (has_written_condition(model, mode)) {
         html(out, "<li>The repair of <code>%s</code> advances only", name.text);
         write_quoted(out, " while ", mode->repair_when->where);
         html(out, ".</li>\n");
@@ -383,7 +400,8 @@ static size_t write_clauses_of_mode(FILE *out, const LangPool *pool, const LangM
              is_repair ? "is repaired" : "fails");
         write_actions(out, hook);
     }
-    return (size_t)(mode->repair_when != NULL) + (mode->on_fail.count > 0) + (mode->on_repair.count > 0);
+    return (size_t)has_written_condition(model, mode) + (mode->on_fail.count > 0) +
+           (mode->on_repair.count > 0);
 }
 
 /* The first component of each statement speaks for all that a loop makes of it. */
@@ -392,7 +410,7 @@ static void write_clauses(FILE *out, const LangModel *model) {
         const LangPool *pool = &model->pools[i];
         for (size_t m = 0;
              m < pool->mode_count && (i == 0 || !is_same_place(pool[-1].name.where, pool->name.where)); m++)
-            rows += write_clauses_of_mode(out, pool, &pool->modes[m]);
+            rows += write_clauses_of_mode(out, model, pool, &pool->modes[m]);
     }
 }
 

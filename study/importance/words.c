@@ -4,7 +4,10 @@ Phrase importance_event_name(const LangModel *model, LangPart part) {
     const LangPool *pool = &model->pools[part.pool];
     const char *mode = part.mode == LANG_ALL_MODES ? NULL : pool->modes[part.mode].name;
     Phrase name = {0};
-    phrase_add(&name, "%s%s%s", pool->name.text, mode ? "." : "", mode ? mode : "");
+    phrase_add(&name, "%s%s%s", pool->name.text, mode ? "." : "",
+               mode             ? mode
+               : pool->is_crash ? " crashed"
+                                : "");
     return name;
 }
 
