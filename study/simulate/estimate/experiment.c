@@ -7,16 +7,15 @@
 #include <stdlib.h>
 
 /* Counted seconds. */
-#define PILOT_SECONDS 2.0
+
 #define FIRST_ROUND_SECONDS 0.002
 #define SEARCH_SECONDS 4.0   /* for a first hit, if there is no deadline */
 #define HOPELESS_SECONDS 1e5 /* likewise, for the tolerance */
 
 #define USUAL_RELATIVE 0.01 /* to plan by, where only an absolute tolerance is given */
-#define PILOT_SHARE 0.25    /* of the time that is left */
-#define ROUND_SHARE 0.8
-#define MARGIN 1.1       /* on the histories that the intervals ask for */
-#define MOST_GROWTH 12.0 /* of a sample, in one round */
+#define ROUND_SHARE 0.8     /* of the time that is left */
+#define MARGIN 1.1          /* on the histories that the intervals ask for */
+#define MOST_GROWTH 12.0    /* of a sample, in one round */
 #define BLIND_GROWTH 4.0
 #define LEAST_GROWTH 1.05
 #define MOST_RIDE 4.0 /* an earlier time may make the sample this much larger than the last one needs */
@@ -104,7 +103,8 @@ static upk_status design_trial(Experiment *e, Failure *failure) {
     }
     /* Whatever is asked, an outage may be the rare event that decides it. */
     size_t outages = GAUGE_DOWN * READING_KINDS + (trial->stops_when_down ? AT_POINT : IN_TOTAL);
-    bool is_aside = !e->aims[outages] && !e->traits.is_never_down && last->time > 0;
+    bool is_aside = !e->aims[outages] && !e->aims[GAUGE_DOWN * READING_KINDS + AT_POINT] &&
+                    !e->traits.is_never_down && last->time > 0;
     trial->side_aim = is_aside && last->family != FAMILY_ENDLESS_UNTIL_DOWN ? outages : SIZE_MAX;
     e->aims[outages] |= is_aside;
     if (trial->is_endless)
@@ -135,7 +135,6 @@ static upk_status run_pilots(Experiment *e, Failure *failure) {
     e->tactic.least_histories = GROUPS;
     e->tactic.must_split = settings->reduces_always;
     free(trial->marks);
-    guide_free(&e->tactic.guide);
     sample_free(&e->sample);
     e->sample = (Sample){.trial = trial,
                          .tactic = &e->tactic,
@@ -143,9 +142,9 @@ static upk_status run_pilots(Experiment *e, Failure *failure) {
                          .stretch = has_window};
     if (!trial_mark(trial))
         return FAIL_NO_MEMORY(failure);
-    double seconds = fmin(PILOT_SECONDS, PILOT_SHARE * budget_share_left(settings->listener.budget));
-    return pilots_run(trial, &settings->listener, random_stream(e->sample.seed, UINT64_MAX), seconds,
-                      &e->tactic, failure);
+
+    return pilots_run(trial, &settings->listener, random_stream(e->sample.seed, UINT64_MAX), &e->tactic,
+                      failure);
 }
 
 /* ---- Rounds ---- */

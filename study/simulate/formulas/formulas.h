@@ -154,6 +154,9 @@ static inline void evaluator_set(Evaluator *e, double *values, Cell cell, double
         evaluator_spread(e, values, links[0], links[1], change);
 }
 
+/* The index of the vertex with that number, or LANG_NONE. */
+size_t formulas_vertex(const LangGraph *graph, double number);
+
 /* A wrong index or vertex, or a lack of digits, is an error only where the value is needed. Until then it is
  * a NaN that names its cell. Returns that cell's expression, or NULL for any other value. */
 const LangExpr *formulas_fault(const Formulas *f, double value);

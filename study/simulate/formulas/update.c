@@ -83,6 +83,14 @@ static int by_number(const void *number, const void *vertex) {
     return wanted == found ? 0 : wanted < found ? -1 : 1;
 }
 
+size_t formulas_vertex(const LangGraph *graph, double number) {
+    if (graph->vertex_count == 0)
+        return LANG_NONE;
+    const LangVertex *vertex =
+        bsearch(&number, graph->vertices, graph->vertex_count, sizeof *vertex, by_number);
+    return vertex ? (size_t)(vertex - graph->vertices) : LANG_NONE;
+}
+
 static double of_graph(Evaluator *e, Cell cell, const double *values, const Cell *operands, size_t count) {
     const LangExpr *call = e->formulas->sources[cell];
     const LangGraph *graph = &e->formulas->model->graphs[call->index];
@@ -91,13 +99,9 @@ static double of_graph(Evaluator *e, Cell cell, const double *values, const Cell
         return largest(e, graph, values, operands);
     uint32_t roots[2];
     for (size_t i = 0; i < 2; i++) {
-        const double *number = &values[operands[count - 2 + i]];
-        const LangVertex *vertex = graph->vertex_count ? bsearch(number, graph->vertices, graph->vertex_count,
-                                                                 sizeof *vertex, by_number)
-                                                       : NULL;
-        if (!vertex)
+        size_t v = formulas_vertex(graph, values[operands[count - 2 + i]]);
+        if (v == LANG_NONE)
             return fault_in(cell);
-        size_t v = (size_t)(vertex - graph->vertices);
         roots[i] = e->part[v] == ABSENT ? ABSENT : root_of(e->part, v);
     }
     return roots[0] != ABSENT && roots[0] == roots[1];

@@ -18,10 +18,8 @@ void stepper_fault_in(Stepper *s, Fault found) {
     const LangExpr *source = formulas_fault(f, found.value);
     if (source && source->op == LANG_CONNECTED) {
         double number = s->h->values[f->of_expr[source->operands[0]->id] - 1];
-        const LangGraph *graph = &f->model->graphs[source->index];
-        for (size_t v = 0; v < graph->vertex_count; v++)
-            if ((double)graph->vertices[v].number == number)
-                number = s->h->values[f->of_expr[source->operands[1]->id] - 1];
+        if (formulas_vertex(&f->model->graphs[source->index], number) != LANG_NONE)
+            number = s->h->values[f->of_expr[source->operands[1]->id] - 1];
         found = (Fault){FAULT_VERTEX, &source->where, number, source->index};
     } else if (source && source->tape) {
         found = (Fault){.kind = FAULT_DIGITS, .where = &source->where};

@@ -2,12 +2,13 @@
 
 #include <stdlib.h>
 
-#define MOST_UNIT_CHANCE 0.3
+/* A larger chance of a failure in one pool may be nearer the truth, but would blur the steps to an outage. */
+#define MOST_POOL_CHANCE 0.02
 #define UNKNOWN_CHANCE 1e-3 /* of a unit with no rate of its own */
 #define VARIABLE_CHANCE 0.1 /* of a step either way */
 #define MOST_STEPS 100
-#define GRAPH_STEPS 2 /* the size of a cut is not worked out */
-enum { NEITHER = DIRECTIONS, EITHER, DRIFT_COST = 12 };
+enum { NEITHER = DIRECTIONS, EITHER };
+enum { DRIFT_COST = 12, SCAN_COST = 2, ARC_COST = 4 };
 
 static double unit_chance(const Stepper *s, const Trial *trial, size_t pool) {
     const Mechanism *m = s->mechanism;
@@ -19,41 +20,41 @@ static double unit_chance(const Stepper *s, const Trial *trial, size_t pool) {
         return UNKNOWN_CHANCE;
     double exposure = fmin(trial->traits->exposures[pool], horizon);
     if (life->law && isfinite(horizon))
-        return fmin(MOST_UNIT_CHANCE,
-                    fmin(law_cumulative_hazard(life->law, horizon), horizon / mean) * exposure / horizon);
-    return fmin(MOST_UNIT_CHANCE, exposure / mean);
+        mean = horizon / fmin(law_cumulative_hazard(life->law, horizon), horizon / mean);
+    return fmin(MOST_POOL_CHANCE / fmax(m->model->pools[pool].active, 1), exposure / mean);
 }
 
 bool distance_create(const Stepper *s, const Trial *trial, Distance *d) {
     const Mechanism *m = s->mechanism;
-    *d = (Distance){m, malloc((m->model->pool_count + 1) * sizeof *d->unit_chances),
-                    calloc(m->formulas.count, sizeof *d->drifts)};
-    if (!d->unit_chances || !d->drifts)
+    *d = (Distance){.mechanism = m,
+                    .unit_chances = malloc((m->model->pool_count + 1) * sizeof *d->unit_chances),
+                    .drifts = calloc(m->formulas.count, sizeof *d->drifts)};
+    if (!cut_finder_create(m->model, &d->finder) || !d->unit_chances || !d->drifts)
         return false;
     for (size_t i = 0; i < m->model->pool_count; i++)
         d->unit_chances[i] = unit_chance(s, trial, i);
     for (size_t i = 0; i < m->model->variable_count; i++)
         d->drifts[m->formulas.inputs.variables[i]] = (Drift){{VARIABLE_CHANCE, VARIABLE_CHANCE}, .step = 1};
+    for (size_t i = 0; i < m->formulas.count; i++)
+        d->drifts[i].is_stale = true;
     return true;
 }
 
 void distance_free(Distance *d) {
+    cut_finder_free(&d->finder);
     free(d->unit_chances);
     free(d->drifts);
 }
 
-static void read_pools(Distance *d, const double *values) {
+static void read_pool(Distance *d, size_t pool, const double *values) {
     const Inputs *inputs = &d->mechanism->formulas.inputs;
-    for (size_t i = 0; i < d->mechanism->model->pool_count; i++) {
-        double working = values[inputs->working[i]], active = d->mechanism->model->pools[i].active;
-        double fails = (working < active ? working : active) * d->unit_chances[i];
-        double mends = values[inputs->failed[i]] > 0;
-        d->drifts[inputs->working[i]] = (Drift){{[FALL] = fails, [RISE] = mends}, .step = 1};
-        d->drifts[inputs->failed[i]] = (Drift){{[FALL] = mends, [RISE] = fails}, .step = 1};
-        for (size_t mode = inputs->first_mode[i]; mode < inputs->first_mode[i + 1]; mode++)
-            d->drifts[inputs->in_mode[mode]] =
-                (Drift){{[FALL] = values[inputs->in_mode[mode]] > 0, [RISE] = fails}, .step = 1};
-    }
+    double working = values[inputs->working[pool]], active = d->mechanism->model->pools[pool].active;
+    double fails = (working < active ? working : active) * d->unit_chances[pool];
+    double mends = values[inputs->failed[pool]] > 0;
+    d->drifts[inputs->working[pool]] = (Drift){{[FALL] = fails, [RISE] = mends}, .step = 1, .is_stale = true};
+    d->drifts[inputs->failed[pool]] = (Drift){{[FALL] = mends, [RISE] = fails}, .step = 1, .is_stale = true};
+    for (size_t mode = inputs->first_mode[pool]; mode < inputs->first_mode[pool + 1]; mode++)
+        d->drifts[inputs->in_mode[mode]] = d->drifts[inputs->failed[pool]];
 }
 
 static bool is_comparison(unsigned op) {
@@ -128,11 +129,47 @@ static double steps_needed(const Distance *d, unsigned op, const Cell *operands,
     return steps < MOST_STEPS ? fmax(steps, 1) : MOST_STEPS;
 }
 
-static double chance_of_move(const Distance *d, Cell cell, int direction, const double *values) {
+static Cell part_cell(const LangGraph *graph, const Cell *operands, size_t part) {
+    return operands[part < graph->vertex_count ? 2 * part : graph->vertex_count + part];
+}
+
+/* For a `connected` that holds: leaves its two nearest cuts in the finder, and gives the chance of each. */
+static const LangGraph *find_cuts(Distance *d, Cell cell, const double *values, double chances[2]) {
+    const Formulas *f = &d->mechanism->formulas;
+    const LangGraph *graph = &f->model->graphs[f->sources[cell]->index];
+    const Cell *operands = f->operands + f->formulas[cell].first_operand;
+    const Cell *ends = operands + f->formulas[cell].operand_count - 2;
+    size_t parts = graph->vertex_count + graph->edge_count;
+    for (size_t part = 0; part < parts; part++) {
+        Cell present = part_cell(graph, operands, part);
+        d->finder.states[part] = values[present] == 0                  ? PART_ABSENT
+                                 : d->drifts[present].chance[FALL] > 0 ? PART_FRAGILE
+                                                                       : PART_SOLID;
+    }
+    chances[0] = chances[1] = cut_finder_run(&d->finder, graph, formulas_vertex(graph, values[ends[0]]),
+                                             formulas_vertex(graph, values[ends[1]]));
+    for (size_t part = 0; part < parts; part++)
+        for (size_t side = 0; side < 2; side++)
+            if (d->finder.cuts[part] & (side == 0 ? NEAR_FIRST : NEAR_SECOND))
+                chances[side] *= d->drifts[part_cell(graph, operands, part)].chance[FALL];
+    d->cost += ARC_COST * d->finder.work;
+    return graph;
+}
+
+static bool may_be_cut(const Formula *formula, double value, int direction) {
+    return formula->op == LANG_CONNECTED && direction == FALL && value == 1;
+}
+
+static double chance_of_move(Distance *d, Cell cell, int direction, const double *values) {
     const Formula *formula = &d->mechanism->formulas.formulas[cell];
     const Cell *operands = d->mechanism->formulas.operands + formula->first_operand;
     if (is_condition(formula->op) && (values[cell] != 0) == (direction == RISE))
         return 0;
+    if (may_be_cut(formula, values[cell], direction)) {
+        double chances[2];
+        find_cuts(d, cell, values, chances);
+        return fmin(chances[0] + chances[1], 1);
+    }
     bool is_joint = needs_all(formula->op, direction);
     double chance = is_joint;
     for (size_t i = 0; i < formula->operand_count; i++) {
@@ -143,35 +180,76 @@ static double chance_of_move(const Distance *d, Cell cell, int direction, const 
     }
     int steps = is_comparison(formula->op)
                     ? (int)steps_needed(d, formula->op, operands, values, values[cell] != 0)
-                : formula->op == LANG_CONNECTED ? GRAPH_STEPS
-                                                : 1;
+                    : 1;
     double all = chance; /* as for a Poisson number of steps */
     for (int step = 2; step <= steps; step++)
         all *= chance < step ? chance / step : 1;
     return is_condition(formula->op) && all > 1 ? 1 : all;
 }
 
+/* Returns whether the cells that read it must follow. */
+static bool update_drift(Distance *d, Cell cell, const double *values) {
+    const Formulas *f = &d->mechanism->formulas;
+    const Formula *formula = &f->formulas[cell];
+    Drift *drift = &d->drifts[cell];
+    Drift before = *drift;
+    drift->value = values[cell];
+    drift->is_stale = false;
+    if (formula->operand_count == 0)
+        return true;
+    drift->step = step_of(d, formula, f->operands + formula->first_operand, values);
+    for (int direction = FALL; direction <= RISE; direction++)
+        drift->chance[direction] = chance_of_move(d, cell, direction, values);
+    d->cost += (uint64_t)DRIFT_COST * (formula->operand_count + 1);
+    return drift->value != before.value || drift->step != before.step ||
+           drift->chance[FALL] != before.chance[FALL] || drift->chance[RISE] != before.chance[RISE];
+}
+
+static void book_cost(Distance *d, Stepper *s) {
+    s->evaluator.cost += d->cost + (uint64_t)SCAN_COST * d->mechanism->down;
+    d->cost = 0;
+}
+
+/* The states that it is asked about in a row are alike, so it works out only what differs. */
 double distance_chance(Distance *d, Stepper *s, const double *values) {
     const Formulas *f = &d->mechanism->formulas;
     Cell down = d->mechanism->down;
-    read_pools(d, values);
-    for (Cell cell = f->inputs.crashed + 1; cell <= down; cell++) {
-        const Formula *formula = &f->formulas[cell];
-        if (formula->operand_count == 0)
-            continue;
-        Drift *drift = &d->drifts[cell];
-        drift->step = step_of(d, formula, f->operands + formula->first_operand, values);
-        for (int direction = FALL; direction <= RISE; direction++)
-            drift->chance[direction] = chance_of_move(d, cell, direction, values);
-        s->evaluator.cost += (uint64_t)DRIFT_COST * (formula->operand_count + 1);
+    for (size_t pool = 0; pool < f->model->pool_count; pool++) {
+        const Drift *working = &d->drifts[f->inputs.working[pool]];
+        if (working->is_stale || working->value != values[f->inputs.working[pool]])
+            read_pool(d, pool, values);
     }
-    s->evaluator.cost += DRIFT_COST * d->mechanism->model->pool_count;
+    for (Cell cell = 0; cell <= down || cell <= f->inputs.crashed; cell++) {
+        const Drift *drift = &d->drifts[cell];
+        if ((!drift->is_stale && drift->value == values[cell]) || !update_drift(d, cell, values))
+            continue;
+        for (uint32_t i = f->first_link[cell]; i < f->first_link[cell + 1]; i++)
+            if (f->links[i].kind != LINK_WATCHER)
+                d->drifts[f->links[i].to].is_stale = true;
+    }
+    book_cost(d, s);
     return d->drifts[down].chance[RISE];
+}
+
+static void pass_to_cuts(Distance *d, Cell cell, const Cell *operands, const double *values) {
+    double chances[2];
+    const LangGraph *graph = find_cuts(d, cell, values, chances);
+    for (size_t part = 0; part < graph->vertex_count + graph->edge_count; part++) {
+        uint8_t cuts = d->finder.cuts[part];
+        double chance = (cuts & NEAR_FIRST ? chances[0] : 0) + (cuts & NEAR_SECOND ? chances[1] : 0);
+        if (chance > 0)
+            d->drifts[part_cell(graph, operands, part)].share[FALL] +=
+                d->drifts[cell].share[FALL] * chance / (chances[0] + chances[1]);
+    }
 }
 
 static void pass_share(Distance *d, Cell cell, int direction, const double *values) {
     const Formula *formula = &d->mechanism->formulas.formulas[cell];
     const Cell *operands = d->mechanism->formulas.operands + formula->first_operand;
+    if (may_be_cut(formula, values[cell], direction)) {
+        pass_to_cuts(d, cell, operands, values);
+        return;
+    }
     bool is_joint = needs_all(formula->op, direction);
     double sum = 0;
     for (size_t i = 0; i < formula->operand_count && !is_joint; i++)
@@ -196,8 +274,9 @@ void distance_trace(Distance *d, Stepper *s, const double *values) {
         for (int direction = FALL; direction <= RISE; direction++)
             if (d->drifts[cell].share[direction] > 0) {
                 pass_share(d, cell, direction, values);
-                s->evaluator.cost += (uint64_t)DRIFT_COST * f->formulas[cell].operand_count;
+                d->cost += (uint64_t)DRIFT_COST * f->formulas[cell].operand_count;
             }
+    book_cost(d, s);
 }
 
 double distance_share(const Distance *d, size_t pool) {

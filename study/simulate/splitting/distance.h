@@ -3,6 +3,7 @@
 #ifndef STUDY_SIMULATE_SPLITTING_DISTANCE_H
 #define STUDY_SIMULATE_SPLITTING_DISTANCE_H
 
+#include "study/simulate/splitting/cuts.h"
 #include "study/simulate/splitting/trial.h"
 
 enum { FALL, RISE, DIRECTIONS };
@@ -11,12 +12,16 @@ typedef struct {
     double chance[DIRECTIONS]; /* that its value soon moves by a step */
     double share[DIRECTIONS];  /* of the ways to an outage that need such a move */
     double step;
+    double value; /* that the cell had when these were found */
+    bool is_stale;
 } Drift;
 
 typedef struct {
     const Mechanism *mechanism;
     double *unit_chances; /* [pool_count] */
     Drift *drifts;        /* [cells] */
+    CutFinder finder;
+    uint64_t cost; /* not yet booked */
 } Distance;
 
 /* False without memory. Free it in either case. */

@@ -8,12 +8,16 @@
 #define ENOUGH_IN_TRUNK 30 /* stays, to take their count as it is */
 #define MOST_SWEEPS 300
 #define SETTLED 1e-3
+#define LEAST_PROBING (1.0 / 32)
+#define PROBES_A_BRANCH 8
 #define MOST_RETURNS 1e6
 
-bool guide_create(const Trial *trial, bool is_coarse, Guide *guide) {
-    *guide = (Guide){.is_coarse = is_coarse,
+bool guide_create(const Trial *trial, Grain grain, Guide *guide) {
+    *guide = (Guide){.grain = grain,
                      .classes = malloc(MOST_CLASSES * sizeof *guide->classes),
                      .aim_count = trial->mechanism->gauge_count * READING_KINDS};
+    for (size_t phase = 0; phase < MOST_PHASES; phase++)
+        guide->probing[phase] = 1;
     return guide->classes && guide_add(guide, UINT64_MAX, 0, false) == START_CLASS;
 }
 
@@ -30,7 +34,7 @@ uint32_t guide_find(const Guide *guide, uint64_t key) {
     return interner_find(&guide->keys, (uint32_t[]){(uint32_t)key, (uint32_t)(key >> 32)}, 2);
 }
 
-uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool is_down) {
+uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool starts_outage) {
     size_t count = guide->keys.count;
     if ((guide->is_full = count == MOST_CLASSES))
         return NO_CLASS;
@@ -43,7 +47,7 @@ uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool is_down) {
         return NO_CLASS;
     }
     memset(scores + count * guide->aim_count, 0, guide->aim_count * sizeof *scores);
-    guide->classes[count] = (Class){.phase = phase, .is_down = is_down};
+    guide->classes[count] = (Class){.phase = phase, .starts_outage = starts_outage};
     return (uint32_t)count;
 }
 
@@ -71,6 +75,25 @@ void guide_note_score(Guide *guide, uint32_t from, size_t aim, double likelihood
     known->sum += likelihood * score;
     known->squares += likelihood * score * score;
     known->largest = score > known->largest ? score : known->largest;
+}
+
+/* A single class may have ways out that the pilots missed, so it goes by whole phases. */
+void guide_set_probing(Guide *guide, double scores) {
+    double stays[MOST_PHASES] = {0}, yield[MOST_PHASES] = {0};
+    for (const Class *known = guide->classes; known < guide->classes + guide->keys.count; known++) {
+        stays[known->phase] += known->visits * fmax(known->level, 1);
+        yield[known->phase] += known->visits * known->reward * scores;
+    }
+    for (uint32_t move = 0; move < guide->moves.count; move++) {
+        const uint32_t *ends = interner_key(&guide->moves, move);
+        const Class *from = &guide->classes[ends[0]];
+        double rise = fmax(guide->classes[ends[1]].level - fmax(from->level, 1), 0);
+        yield[from->phase] += from->visits * guide->flows[move] / from->stays * rise;
+    }
+    for (size_t phase = 0; phase < MOST_PHASES; phase++)
+        guide->probing[phase] =
+            stays[phase] > 0 ? fmin(fmax(PROBES_A_BRANCH * yield[phase] / stays[phase], LEAST_PROBING), 1)
+                             : 1;
 }
 
 /* ---- The chain of classes ---- */
@@ -119,8 +142,8 @@ static void find_usual(ClassChain *chain) {
             (classes[i].trunk_stays > 0 && classes[i].trunk_stays >= USUAL_SHARE * most[classes[i].phase]);
 }
 
-static bool is_counted(const Class *class) {
-    return class->is_usual || class->trunk_stays >= ENOUGH_IN_TRUNK;
+static bool is_counted(const Class *known) {
+    return known->is_usual || known->trunk_stays >= ENOUGH_IN_TRUNK;
 }
 
 static void find_visits(ClassChain *chain) {
@@ -171,10 +194,10 @@ static void weigh_aim(Guide *guide, size_t aim, bool is_asked, Outlook *outlook)
     double total = 0, squares = 0, largest = 0;
     for (size_t i = 0; i < guide->keys.count; i++) {
         const Score *score = &guide->scores[i * guide->aim_count + aim];
-        const Class *class = &guide->classes[i];
-        if (score->sum > 0 && class->visits > 0) {
-            total += class->visits * score->sum / class->stays;
-            squares += class->visits * score->squares / class->stays;
+        const Class *known = &guide->classes[i];
+        if (score->sum > 0 && known->visits > 0) {
+            total += known->visits * score->sum / known->stays;
+            squares += known->visits * score->squares / known->stays;
             largest = fmax(largest, score->largest);
         }
     }
@@ -186,10 +209,10 @@ static void weigh_aim(Guide *guide, size_t aim, bool is_asked, Outlook *outlook)
         outlook->asked_spread = fmax(outlook->asked_spread, squares / total / total);
     outlook->most_worth = fmax(outlook->most_worth, largest / total);
     for (size_t i = 0; i < guide->keys.count; i++) {
-        Class *class = &guide->classes[i];
-        if (class->stays > 0)
-            class->reward =
-                fmax(class->reward, guide->scores[i * guide->aim_count + aim].sum / class->stays / total);
+        Class *known = &guide->classes[i];
+        if (known->stays > 0)
+            known->reward =
+                fmax(known->reward, guide->scores[i * guide->aim_count + aim].sum / known->stays / total);
     }
 }
 
@@ -204,11 +227,11 @@ static void infer(Guide *guide, const Trial *trial, ClassChain *chain, Outlook *
         if (trial->aims[aim])
             weigh_aim(guide, aim, aim != trial->side_aim, outlook);
     find_worth(chain);
-    for (const Class *class = chain->classes; class < chain->classes + chain->count; class ++) {
-        outlook->stays += class->trunk_stays / chain->classes[START_CLASS].stays;
-        outlook->path += class->visits * class->worth;
-        outlook->plain_spread += class->visits * class->reward * fmax(class->worth - class->reward, 0);
-        outlook->most_worth = fmax(outlook->most_worth, class->worth);
+    for (const Class *known = chain->classes; known < chain->classes + chain->count; known++) {
+        outlook->stays += known->trunk_stays / chain->classes[START_CLASS].stays;
+        outlook->path += known->visits * known->worth;
+        outlook->plain_spread += known->visits * known->reward * fmax(known->worth - known->reward, 0);
+        outlook->most_worth = fmax(outlook->most_worth, known->worth);
     }
     if (trial->side_aim == SIZE_MAX)
         outlook->asked_spread = outlook->plain_spread;

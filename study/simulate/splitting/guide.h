@@ -10,10 +10,17 @@
 enum { START_CLASS };      /* stands for the time before the initial state */
 #define NO_CLASS INTERNER_FULL
 
+/* What the states of a class have in common. */
+typedef enum {
+    GRAIN_STATE,     /* all: it is a single state */
+    GRAIN_VARIABLES, /* the next, and roughly how far each variable is from its initial value */
+    GRAIN_DISTANCE   /* roughly the distance to an outage, and how many units are failed */
+} Grain;
+
 typedef struct {
     double level; /* a power of 2: the histories in it stand for 1 / level each. 0 until it is set */
     uint32_t phase;
-    bool is_down;
+    bool starts_outage; /* it is down, and was first reached from a state that is up */
 
     /* What the pilots saw. A stay lasts until the next event or mark. */
     double stays, trunk_stays;
@@ -32,8 +39,8 @@ typedef struct {
 } Score;
 
 typedef struct {
-    /* A class is then the states at about one distance from an outage, and not a single state. */
-    bool is_coarse;
+    Grain grain;
+    double probing[MOST_PHASES]; /* the share of the stays in which failures are forced */
     bool is_full, is_short_of_memory;
     Interner keys;
     Class *classes; /* [MOST_CLASSES] */
@@ -45,12 +52,12 @@ typedef struct {
 } Guide;
 
 /* False without memory. Free it in either case. */
-bool guide_create(const Trial *trial, bool is_coarse, Guide *guide);
+bool guide_create(const Trial *trial, Grain grain, Guide *guide);
 void guide_free(Guide *guide);
 
 uint32_t guide_find(const Guide *guide, uint64_t key); /* or NO_CLASS */
 /* The rest is for the pilots, and passes over NO_CLASS. */
-uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool is_down);
+uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool starts_outage);
 /* `to` is NO_CLASS for an end. */
 void guide_note_move(Guide *guide, uint32_t from, uint32_t to, double likelihood);
 void guide_note_score(Guide *guide, uint32_t from, size_t aim, double likelihood, double score);
@@ -65,6 +72,9 @@ typedef struct {
     bool has_every_aim;  /* each has scored */
     size_t work;         /* of finding this */
 } Outlook;
+
+/* After the levels are set: probes each phase about as often as that starts a branch or scores. */
+void guide_set_probing(Guide *guide, double scores);
 
 /* Fills in what follows from the pilots. False without memory. */
 bool guide_infer(Guide *guide, const Trial *trial, Outlook *outlook);

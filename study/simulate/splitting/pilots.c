@@ -3,6 +3,11 @@
  * is worth, so that each way to a score is followed about as often as it contributes. */
 #include "study/simulate/splitting/pilots.h"
 
+#define MOST_SECONDS 2.0 /* counted */
+#define MOST_SHARE 0.25  /* of the time that is left */
+#define FINE_SHARE 0.4   /* of the pilots' time, for a fine grain that has yet to score */
+#define MOST_FINE_POOLS 40
+#define MOST_FINE_VARIABLES 16
 #define ROUND_STAYS 1000 /* of the trunk */
 #define ROUND_VISITS 32  /* of each class */
 #define ENOUGH_STAYS 64
@@ -18,16 +23,20 @@
 /* Each class gets at least this many visits for each score, shared among all, in case its worth was missed.
  */
 #define DEFENSIVE_VISITS 2.0
-#define BRANCH_STAYS 4.0 /* for each stay of the trunk */
-#define SIDE_HITS 400.0
+#define TRUNK_SPREAD 2.0 /* the relative variance that one stay of the trunk is taken to leave */
+#define EQUAL_ENOUGH 1.15
+#define LEAST_SCORES 0.125
+#define UNPROBED_SHARE 0.1 /* of what splitting adds to the cost of a stay */
+#define SIDE_HITS 400.0    /* that plain histories must have of the side aim */
 #define INFERENCE_COST 3
 
 typedef struct {
     const Trial *trial;
     const Listener *listener;
     Random random;
-    double allowed, spent;
-    double histories; /* of a round */
+    double allowed, spent; /* counted */
+    double seconds_left;   /* of the budget's share, at the start */
+    double histories;      /* of a round */
     double plain_stay_cost, stay_cost;
     Outlook outlook;
 } Pilot;
@@ -37,38 +46,44 @@ static double as_level(double wanted) {
 }
 
 /* What the best case for an unexplored class is worth. */
-static double best_worth(const Outlook *outlook, const Class *class) {
+static double best_worth(const Outlook *outlook, const Class *known) {
     if (!outlook->has_every_aim)
         return INFINITY;
-    return outlook->most_worth / (class->is_down ? NEGLIGIBLE_IF_DOWN : NEGLIGIBLE);
+    return outlook->most_worth / (known->starts_outage ? NEGLIGIBLE_IF_DOWN : NEGLIGIBLE);
 }
 
 /* Returns whether some class needs more visits. */
 static bool level_evenly(const Pilot *pilot, Guide *guide) {
     bool needs_more = false;
-    for (Class *class = guide->classes + START_CLASS + 1; class < guide->classes + guide->keys.count;
-         class ++) {
-        double best = best_worth(&pilot->outlook, class);
-        bool is_known = class->visits > 0;
-        class->level = class->is_usual ? 1
-                       : is_known ? as_level(ROUND_VISITS / pilot->histories * fmin(1 / class->visits, best))
-                                  : 0;
-        needs_more |= is_known && class->stays < ENOUGH_STAYS && class->visits * best >= 1;
+    for (size_t i = START_CLASS + 1; i < guide->keys.count; i++) {
+        Class *found = &guide->classes[i];
+        double best = best_worth(&pilot->outlook, found);
+        double level = as_level(ROUND_VISITS / pilot->histories * fmin(1 / found->visits, best));
+        found->level = found->is_usual ? 1 : found->visits > 0 ? level : 0;
+        needs_more |= found->visits > 0 && found->stays < ENOUGH_STAYS && found->visits * best >= 1;
     }
     return needs_more;
 }
 
-/* Returns how many scores a history is to have. */
-static double level_by_worth(const Outlook *outlook, Guide *guide) {
-    double scores = fmax(1, outlook->stays * fmin(1, BRANCH_STAYS / outlook->path));
-    for (Class *class = guide->classes + START_CLASS + 1; class < guide->classes + guide->keys.count;
-         class ++) {
-        double defensive = fmin(DEFENSIVE_VISITS / guide->keys.count / class->visits, outlook->most_worth);
-        class->level = class->is_usual     ? 1
-                       : class->visits > 0 ? as_level(scores * fmax(class->worth, defensive))
+/* So that each history has about so many scores. Returns the predicted cost of one. */
+static double level_by_worth(const Pilot *pilot, double scores, Guide *guide) {
+    for (size_t i = START_CLASS + 1; i < guide->keys.count; i++) {
+        Class *known = &guide->classes[i];
+        double defensive =
+            fmin(DEFENSIVE_VISITS / guide->keys.count / known->visits, pilot->outlook.most_worth);
+        known->level = known->is_usual     ? 1
+                       : known->visits > 0 ? as_level(scores * fmax(known->worth, defensive))
                                            : 0;
     }
-    return scores;
+    guide_set_probing(guide, scores);
+    double cost = 0, extra = fmax(pilot->stay_cost - pilot->plain_stay_cost, 0);
+    for (size_t i = 0; i < guide->keys.count; i++) {
+        const Class *known = &guide->classes[i];
+        cost += known->visits * fmax(known->level, 1) *
+                (pilot->plain_stay_cost +
+                 extra * (UNPROBED_SHARE + (1 - UNPROBED_SHARE) * guide->probing[known->phase]));
+    }
+    return cost;
 }
 
 /* One round, within its share of the time. */
@@ -108,32 +123,43 @@ static double plain_cost(const Pilot *pilot, const Tactic *tactic) {
     return stays * pilot->plain_stay_cost;
 }
 
-static upk_status explore(Pilot *pilot, bool is_coarse, Tactic *tactic, Failure *failure) {
+/* Whether further rounds would cost more than they could save. */
+static bool is_dear(const Pilot *pilot, const Tactic *tactic) {
+    return pilot->outlook.has_every_aim && pilot->spent > LEAST_SECONDS / SECONDS_PER_COST &&
+           pilot->spent > MOST_OVERHEAD * plain_cost(pilot, tactic);
+}
+
+/* Of what the pilots may spend. Under a deadline the clock may say more than the count. */
+static double share_used(const Pilot *pilot) {
+    double left = budget_share_left(pilot->listener->budget);
+    return fmax(pilot->spent / pilot->allowed,
+                isinf(left) ? 0 : (1 - left / pilot->seconds_left) / MOST_SHARE);
+}
+
+/* Sets `*is_too_fine` if a coarser grain must be tried. */
+static upk_status explore(Pilot *pilot, Grain grain, Tactic *tactic, bool *is_too_fine, Failure *failure) {
     Guide *guide = &tactic->guide;
     Walker w = {0};
-    bool has_memory = guide_create(pilot->trial, is_coarse, guide) &&
-                      walker_create(pilot->trial, guide, pilot->listener, &w);
+    guide_free(guide);
+    bool has_memory =
+        guide_create(pilot->trial, grain, guide) && walker_create(pilot->trial, guide, pilot->listener, &w);
     upk_status status = has_memory ? UPK_OK : FAIL_NO_MEMORY(failure);
     w.learner = guide;
+    *is_too_fine = false;
     for (size_t round = 0; round < MOST_ROUNDS && status == UPK_OK; round++) {
-        if ((status = fly(pilot, &w, (uint64_t)pilot->histories, failure)))
-            break;
-        if (!guide_infer(guide, pilot->trial, &pilot->outlook)) {
+        status = fly(pilot, &w, (uint64_t)pilot->histories, failure);
+        if (status == UPK_OK && !guide_infer(guide, pilot->trial, &pilot->outlook))
             status = FAIL_NO_MEMORY(failure);
+        if (status || (tactic->has_wandered = w.state == WALK_WANDERED))
             break;
-        }
         pilot->stay_cost = (double)w.stepper.evaluator.cost / (double)w.stays;
         pilot->spent += INFERENCE_COST * (double)pilot->outlook.work;
-        tactic->has_wandered = w.state == WALK_WANDERED;
-        bool is_dear = pilot->outlook.has_every_aim && pilot->spent > LEAST_SECONDS / SECONDS_PER_COST &&
-                       pilot->spent > MOST_OVERHEAD * plain_cost(pilot, tactic);
-        bool needs_more = level_evenly(pilot, guide) && !is_dear;
-        guide->is_full &= !is_dear;
-        /* Single states that use up half of the time are too many. */
-        guide->is_full |=
-            !is_coarse && needs_more && pilot->spent > pilot->allowed / 2 && !pilot->outlook.has_every_aim;
-        if (!needs_more || tactic->has_wandered || (guide->is_full && !is_coarse) ||
-            pilot->spent > pilot->allowed)
+        if (!level_evenly(pilot, guide) || is_dear(pilot, tactic))
+            break;
+        double used = share_used(pilot);
+        *is_too_fine = grain != GRAIN_DISTANCE &&
+                       (guide->is_full || (used > FINE_SHARE && !pilot->outlook.has_every_aim));
+        if (*is_too_fine || used > 1)
             break;
     }
     for (size_t i = 0; status == UPK_OK && i < pilot->trial->mechanism->gauge_count; i++)
@@ -142,35 +168,56 @@ static upk_status explore(Pilot *pilot, bool is_coarse, Tactic *tactic, Failure 
     return status;
 }
 
-/* Compares the work that each way needs. */
+/* Of the whole estimate. More scores for each history help only until the trunk's own luck is what varies. */
+static double split_cost(const Pilot *pilot, const Tactic *tactic, double scores, double history_cost) {
+    const Outlook *outlook = &pilot->outlook;
+    double of_trunk = pilot->trial->approaches ? TRUNK_SPREAD : TRUNK_SPREAD / outlook->stays;
+    double spread = (1 + outlook->path) / scores + of_trunk;
+    return history_cost * fmax(tactic->least_histories, spread / tactic->precision);
+}
+
+/* Finds the cheapest number of scores that leaves time for the fewest histories, and compares it with none.
+ */
 static void choose(const Pilot *pilot, Tactic *tactic) {
     const Outlook *outlook = &pilot->outlook;
-    double scores = level_by_worth(outlook, &tactic->guide), stays = 0;
-    for (size_t i = 0; i < tactic->guide.keys.count; i++)
-        stays += tactic->guide.classes[i].visits * fmax(tactic->guide.classes[i].level, 1);
-    double plain = plain_cost(pilot, tactic);
-    double history_cost = tactic->history_stays * pilot->stay_cost * stays / outlook->stays;
-    double split = fmax(tactic->least_histories * history_cost,
-                        stays * pilot->stay_cost * (1 + outlook->path) / scores / tactic->precision);
-    if ((tactic->splits = split < plain || tactic->must_split))
+    double affordable =
+        MOST_SHARE * budget_share_left(pilot->listener->budget) / SECONDS_PER_COST / tactic->least_histories;
+    double scores = LEAST_SCORES, split = INFINITY;
+    for (int doublings = 0; ldexp(LEAST_SCORES, doublings) <= outlook->stays; doublings++) {
+        double tried = ldexp(LEAST_SCORES, doublings), cost = level_by_worth(pilot, tried, &tactic->guide);
+        /* Of about equal costs, that with more scores has the more even weights. */
+        if (split_cost(pilot, tactic, tried, cost) < EQUAL_ENOUGH * split &&
+            (cost <= affordable || doublings == 0)) {
+            split = fmin(split, split_cost(pilot, tactic, tried, cost));
+            scores = tried;
+        }
+    }
+    double history_cost = level_by_worth(pilot, scores, &tactic->guide);
+    history_cost *= tactic->history_stays / outlook->stays; /* the rounds may have been cut short */
+    bool is_in_reach = history_cost * MOST_SHARE < affordable;
+    if ((tactic->splits = (split < plain_cost(pilot, tactic) && is_in_reach) || tactic->must_split))
         tactic->history_cost = history_cost;
 }
 
-upk_status pilots_run(const Trial *trial, const Listener *listener, Random random, double seconds,
-                      Tactic *tactic, Failure *failure) {
-    Pilot pilot = {trial, listener, random, seconds / SECONDS_PER_COST, .histories = 1};
-    *tactic = (Tactic){.seen = tactic->seen,
-                       .precision = tactic->precision,
-                       .least_histories = tactic->least_histories,
-                       .must_split = tactic->must_split};
+static bool suits(const Trial *trial, Grain grain) {
+    const LangModel *model = trial->mechanism->model;
+    if (grain == GRAIN_STATE)
+        return model->pool_count <= MOST_FINE_POOLS;
+    return grain == GRAIN_DISTANCE ||
+           (model->variable_count > 0 && model->variable_count <= MOST_FINE_VARIABLES);
+}
+
+upk_status pilots_run(const Trial *trial, const Listener *listener, Random random, Tactic *tactic,
+                      Failure *failure) {
+    Pilot pilot = {trial, listener, random, .seconds_left = budget_share_left(listener->budget),
+                   .histories = 1};
+    pilot.allowed = fmin(MOST_SECONDS, MOST_SHARE * pilot.seconds_left) / SECONDS_PER_COST;
+    tactic->splits = false;
     upk_status status = fly_plain(&pilot, tactic, failure);
-    if (status || tactic->has_wandered)
-        return status;
-    status = explore(&pilot, false, tactic, failure);
-    if (status == UPK_OK && tactic->guide.is_full && !tactic->has_wandered) {
-        guide_free(&tactic->guide);
-        status = explore(&pilot, true, tactic, failure);
-    }
+    bool is_too_fine = true;
+    for (Grain grain = GRAIN_STATE; is_too_fine && status == UPK_OK && !tactic->has_wandered; grain++)
+        if (suits(trial, grain))
+            status = explore(&pilot, grain, tactic, &is_too_fine, failure);
     if (status == UPK_OK && !tactic->has_wandered)
         choose(&pilot, tactic);
     return status;

@@ -18,9 +18,8 @@ typedef struct {
     bool must_split; /* even where that does not pay; for tests */
 } Tactic;
 
-/* They draw from `random`, and take at most about `seconds` of counted work. Free the guide even after a
- * failure. */
-upk_status pilots_run(const Trial *trial, const Listener *listener, Random random, double seconds,
-                      Tactic *tactic, Failure *failure);
+/* They draw from `random`. The tactic's guide is {0} or an earlier one; free it even after a failure. */
+upk_status pilots_run(const Trial *trial, const Listener *listener, Random random, Tactic *tactic,
+                      Failure *failure);
 
 #endif

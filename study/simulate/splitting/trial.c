@@ -49,12 +49,12 @@ bool trial_mark(Trial *trial) {
     if (!(trial->marks = malloc(trial->time_count * MOST_PHASES * sizeof *trial->marks)))
         return false;
     double horizon = trial->times[trial->time_count - 1];
-    bool approaches =
+    trial->approaches =
         !trial->is_endless && aims_at_a_point(trial) && trial->traits->shortest_repair < horizon;
     size_t phases = !trial->is_endless && trial->traits->has_waiting_failures ? EVEN_PHASES : 1;
     add_mark(trial, 0, 0, 0, true);
     for (size_t reading = 1; reading < trial->time_count; reading++)
-        if (approaches)
+        if (trial->approaches)
             mark_approach(trial, reading);
         else
             mark_evenly(trial, reading, phases);

@@ -29,11 +29,14 @@ typedef struct {
     size_t time_count;
     const bool *aims; /* [gauges x READING_KINDS]: the readings that are to be precise */
     size_t side_aim;  /* one of them that need only be met often enough not to be missed; or SIZE_MAX */
+
+    /* trial_mark fills these in. */
+    bool approaches; /* its phases shorten toward each reading */
     Mark *marks;
     size_t mark_count;
 } Trial;
 
-/* Fills in the marks, which the caller frees. False without memory. */
+/* The caller frees the marks. False without memory. */
 bool trial_mark(Trial *trial);
 
 /* The readings of some histories are added up in one array. */

@@ -54,7 +54,7 @@ static void look_up(Walker *w) {
     if (listener->progress &&
         !listener->progress(listener->data, &(Progress){"simulating", .seconds_left = -1}))
         halt(w, WALK_CANCELLED);
-    if (cost >= w->most_cost || (w->learner && w->learner->is_full && !w->learner->is_coarse))
+    if (cost >= w->most_cost || (w->learner && w->learner->is_full && w->learner->grain != GRAIN_DISTANCE))
         halt(w, WALK_AT_ITS_LIMIT);
     w->booked = cost;
     w->next_look = cost + LOOK_EVERY;
@@ -190,10 +190,17 @@ static uint64_t coarse_key(Walker *w, const History *h, bool is_down) {
     }
     uint64_t failed = h->head->failed < MOST_FAILED_TOLD_APART ? h->head->failed : MOST_FAILED_TOLD_APART;
     uint64_t is_crashed = h->values[w->trial->mechanism->formulas.inputs.crashed] != 0;
-    return (uint64_t)(1 - doublings) / 2 << 8 | failed << 2 | is_crashed << 1 | is_down;
+    uint64_t key = (uint64_t)(1 - doublings) / 2 << 8 | failed << 2 | is_crashed << 1 | is_down;
+    const Formulas *f = &w->trial->mechanism->formulas;
+    for (size_t i = 0; w->guide->grain == GRAIN_VARIABLES && i < f->model->variable_count; i++) {
+        Cell variable = f->inputs.variables[i];
+        frexp(h->values[variable] - f->initial[variable], &doublings);
+        key = random_mix(key) + (uint64_t)(doublings > 1 ? 1 + doublings / 2 : doublings);
+    }
+    return key;
 }
 
-static uint32_t class_of(Walker *w, const History *h, const Walk *walk) {
+static uint32_t class_of(Walker *w, const History *h, const Walk *walk, bool was_down) {
     const Trial *trial = w->trial;
     uint32_t phase = trial->marks[walk->mark].phase;
     uint64_t grade =
@@ -203,17 +210,17 @@ static uint32_t class_of(Walker *w, const History *h, const Walk *walk) {
     ClassMemo *memo = &w->memos[random_mix(state) % CLASS_MEMOS];
     if (memo->state == state)
         return memo->class;
-    uint64_t key = w->guide->is_coarse ? coarse_key(w, h, walk->is_down) ^ when : state;
+    uint64_t key = w->guide->grain != GRAIN_STATE ? coarse_key(w, h, walk->is_down) ^ when : state;
     uint32_t class = guide_find(w->guide, key);
     if (class == NO_CLASS && w->learner)
-        class = guide_add(w->learner, key, phase, walk->is_down);
+        class = guide_add(w->learner, key, phase, walk->is_down && !was_down);
     *memo = (ClassMemo){state, class};
     return class;
 }
 
 /* A class that the pilots did not reach keeps the level that led to it. */
-static void find_level(Walker *w, const History *h, Walk *walk) {
-    walk->class = class_of(w, h, walk);
+static void find_level(Walker *w, const History *h, const Walk *from, Walk *walk) {
+    walk->class = class_of(w, h, walk, from->is_down);
     if (walk->class != NO_CLASS && w->guide->classes[walk->class].level > 0)
         walk->level = w->guide->classes[walk->class].level;
     walk->scale = walk->weight / walk->level;
@@ -268,7 +275,7 @@ static inline bool arrive(Walker *w, const Walk *from, Walk *to, const Activity 
         return false;
     }
     if (w->guide && goes_on(w)) {
-        find_level(w, h, to);
+        find_level(w, h, from, to);
         if (likelihood > 0)
             branch(w, from, to, likelihood);
     }
@@ -318,11 +325,12 @@ static void stay(Walker *w, const Walk *walk, History *h, double span) {
             rate_of(w, h, summed->gauge);
         earn(w, walk, summed->gauge, rate * span);
     }
-    if (w->guide) {
+    double probing = w->guide ? w->guide->probing[w->trial->marks[walk->mark].phase] : 0;
+    if (probing == 1 || (probing > 0 && random_uniform(&w->stepper.random) < probing)) {
         Probe probes[MOST_PROBES];
         size_t count = probes_for_stay(&w->prober, &w->stepper, h, span, probes);
         for (size_t i = 0; i < count && goes_on(w); i++)
-            force(w, walk, probes[i]);
+            force(w, walk, (Probe){probes[i].move, probes[i].delay, probes[i].likelihood / probing});
     }
     pass_time(w, walk, h, span);
 }
@@ -355,7 +363,7 @@ static bool pass_mark(Walker *w, Walk *walk, History *h) {
     }
     walk->sums = w->sums + trial_place(w->trial, mark[1].reading, 0, AT_POINT);
     if (w->guide) {
-        find_level(w, h, walk);
+        find_level(w, h, &from, walk);
         branch(w, &from, walk, 1);
     }
     return walk->level > walk->layer;

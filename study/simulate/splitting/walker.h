@@ -7,7 +7,7 @@
 #include "study/simulate/splitting/probes.h"
 
 #define MOST_NESTED (2 * MOST_DOUBLINGS + 8)
-#define CLASS_MEMOS 1024
+#define CLASS_MEMOS 2048
 
 /* What some gauge has been seen to do. */
 enum {
@@ -53,7 +53,7 @@ typedef struct {
     uint64_t booked, next_look;
     uint64_t stays;     /* of all histories and branches */
     History *histories; /* [MOST_NESTED], each made when it is first needed */
-    ClassMemo *memos;   /* [CLASS_MEMOS], for a coarse guide */
+    ClassMemo *memos;   /* [CLASS_MEMOS] */
     Summed *summed;     /* [summed_count] */
     size_t summed_count;
     double *sums;  /* [trial_sum_count] */
