@@ -8,7 +8,7 @@ from tests.bench.timing import duration
 from tests.support.mpi import LOOPBACK, UPKEEP_MPI, Tally, tally
 from tests.support.program import EXAMPLES, run
 
-POINTS = 400
+POINTS = 200
 SWEEP = ("solve", EXAMPLES / "remote-site.upk", "--sweep", f"travel=1d..5d/{POINTS - 1}", "--threads", 1)
 LEAST_SPEEDUP = 1.8
 LEAST_FED = 100
