@@ -5,8 +5,12 @@
 #include "base/estimate.h"
 #include "base/interval.h"
 
+static inline Interval interval_sum(Interval a, Interval b) {
+    return (Interval){interval_of_sum(a.lower, b.lower).lower, interval_of_sum(a.upper, b.upper).upper};
+}
+
 static inline Interval interval_difference(Interval a, Interval b) {
-    return (Interval){interval_of_sum(a.lower, -b.upper).lower, interval_of_sum(a.upper, -b.lower).upper};
+    return interval_sum(a, (Interval){-b.upper, -b.lower});
 }
 
 static inline Interval interval_product(Interval a, Interval b) {

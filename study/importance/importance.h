@@ -50,6 +50,7 @@ typedef struct {
     Measure measure;
     double time;
     Estimate top;
+    Estimate crashed;    /* the part of it that is the crash state */
     bool at_limit;       /* something is less accurate than asked */
     bool is_independent; /* the events are known to be */
     BasicEvent *events;  /* [event_count], from the most critical down */

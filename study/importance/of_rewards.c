@@ -1,6 +1,9 @@
 /* Importance of any model, from the chances that a unit is failed, that it is failed and the system down, and
  * that it works and the system is down. Each is a reward of a derived model, so any engine may solve for it.
- */
+
+ *
+ * The crash state is no one unit's doing. So it is taken as an event of its own, in series with the rest, and
+ * what is given of a unit is given outside it. */
 #include "study/engine/engines.h"
 #include "study/importance/ways.h"
 
@@ -8,6 +11,12 @@
 #include <stdlib.h>
 
 enum { FAILED, DOWN_AND_FAILED, DOWN_AND_WORKING, REWARDS_A_POOL, NAME_BYTES = 24 };
+enum { CRASHED, DOWN_AND_CRASHED, FIRST_POOL };
+
+/* Of what is left of the budget, for the events; the cut sets come later. */
+#define EVENTS_SHARE 0.6
+
+static const Interval ANY_CHANCE = {0, 1};
 
 static const LangExpr *node(LangDraft *draft, const LangModel *model, LangOp op, const LangExpr *first,
                             const LangExpr *second) {
@@ -40,20 +49,25 @@ static const LangExpr **room_for(LangDraft *draft, size_t count) {
 
 static void reward_pools(LangDraft *draft, LangModel *model, void *data) {
     (void)data;
-    const LangExpr **values = room_for(draft, REWARDS_A_POOL * model->pool_count);
+    size_t count = FIRST_POOL + REWARDS_A_POOL * model->pool_count;
+    const LangExpr **values = room_for(draft, count);
     const LangExpr *down = node(draft, model, LANG_NOT, node(draft, model, LANG_UP, NULL, NULL), NULL);
+    values[CRASHED] = node(draft, model, LANG_CRASHED, NULL, NULL);
+    values[DOWN_AND_CRASHED] = node(draft, model, LANG_AND, values[CRASHED], down);
+    const LangExpr *plain = node(draft, model, LANG_NOT, values[CRASHED], NULL);
+    const LangExpr *plainly_down = node(draft, model, LANG_AND, plain, down);
     for (size_t pool = 0; pool < model->pool_count; pool++) {
-        const LangExpr **own = values + REWARDS_A_POOL * pool;
+        const LangExpr **own = values + FIRST_POOL + REWARDS_A_POOL * pool;
         LangPart part = {pool, LANG_ALL_MODES};
-        own[FAILED] = units(draft, model, LANG_FAILED, part);
-        own[DOWN_AND_FAILED] = node(draft, model, LANG_PRODUCT, down, own[FAILED]);
+        const LangExpr *failed = units(draft, model, LANG_FAILED, part);
+        own[FAILED] = node(draft, model, LANG_PRODUCT, plain, failed);
+        own[DOWN_AND_FAILED] = node(draft, model, LANG_PRODUCT, plainly_down, failed);
         own[DOWN_AND_WORKING] =
             node(draft, model, LANG_PRODUCT, down, units(draft, model, LANG_WORKING, part));
     }
-    set_rewards(draft, model, values, REWARDS_A_POOL * model->pool_count);
+    set_rewards(draft, model, values, count);
 }
 
-/* The crash state, in which every unit counts as failed, is no cut set's doing. */
 static void reward_cut_sets(LangDraft *draft, LangModel *model, void *data) {
     const CutSets *sets = data;
     const LangExpr **values = room_for(draft, sets->count);
@@ -101,7 +115,10 @@ static upk_status solve_rewards(Analysis *analysis, LangEdit *edit, Importance *
         lang_model_adopt(derived, own.model);
         own.model = derived;
         own.needs_proof = true;
-        budget_allow(&own.budget, budget_left(&analysis->budget));
+        /* A deadline's clock has run on by the time of the cut sets, but counted work is booked apart. */
+        double rest = analysis->settings.deadline > 0 ? 1 : 1 - EVENTS_SHARE;
+        budget_allow(&own.budget,
+                     budget_left(&analysis->budget) * (edit == reward_pools ? EVENTS_SHARE : rest));
         status = ask(&own, found, answers, failure);
     }
     for (size_t i = 0; status == UPK_OK && i < answers->measure_count; i++)
@@ -119,17 +136,25 @@ static Interval share_of(const Answer *answer, double count) {
     return interval_quotient(all, (Interval){count, count});
 }
 
-static BasicEvent event_of(const Importance *found, size_t pool, const Answer *answers) {
-    const Interval any = {0, 1};
+static Interval divided(const Answer *answer, double count, Interval chance) {
+    return chance.upper > 0
+               ? interval_intersection(interval_quotient(share_of(answer, count), chance), ANY_CHANCE)
+               : ANY_CHANCE;
+}
+
+static BasicEvent event_of(const Importance *found, size_t pool, const Answer *rewards) {
+    const Answer *own = rewards + FIRST_POOL + REWARDS_A_POOL * pool;
     double count = found->model->pools[pool].count;
-    Interval failed = share_of(&answers[FAILED], count),
+    Interval plain = interval_difference((Interval){1, 1}, share_of(&rewards[CRASHED], 1));
+    Interval failed = divided(&own[FAILED], count, plain),
              working = interval_difference((Interval){1, 1}, failed);
-    Interval given[2] = {interval_quotient(share_of(&answers[DOWN_AND_FAILED], count), failed),
-                         interval_quotient(share_of(&answers[DOWN_AND_WORKING], count), working)};
-    given[0] = failed.upper > 0 ? interval_intersection(given[0], any) : any;
-    given[1] = working.upper > 0 ? interval_intersection(given[1], any) : any;
-    BasicEvent event = importance_of(found, (LangPart){pool, LANG_ALL_MODES}, failed, given,
-                                     interval_difference(given[0], given[1]));
+    Interval given[2] = {divided(&own[DOWN_AND_FAILED], count, failed),
+                         divided(&own[DOWN_AND_WORKING], count, working)};
+    Interval slope = interval_difference(given[0], given[1]);
+    for (int i = 0; i < 2; i++)
+        given[i] = interval_intersection(interval_sum(given[i], share_of(&rewards[DOWN_AND_CRASHED], 1)),
+                                         ANY_CHANCE);
+    BasicEvent event = importance_of(found, (LangPart){pool, LANG_ALL_MODES}, failed, given, slope);
     /* Nothing can be said of the system given what never happens. */
     const Estimate none = {NAN, NAN, NAN};
     if (failed.upper == 0 || working.upper == 0)
@@ -146,12 +171,13 @@ upk_status importance_of_rewards(Analysis *analysis, Importance *found, Failure 
     upk_status status = solve_rewards(analysis, reward_pools, found, &answers, failure);
     if (status == UPK_OK && !(found->events = calloc(model->pool_count + 1, sizeof *found->events)))
         status = FAIL_NO_MEMORY(failure);
-    if (status == UPK_OK)
+    if (status == UPK_OK) {
         found->top = answers.items->estimate;
+        found->crashed = answers.items[1 + DOWN_AND_CRASHED].estimate;
+    }
     for (size_t pool = 0; pool < model->pool_count && status == UPK_OK; pool++)
         if (model->pools[pool].count > 0)
-            found->events[found->event_count++] =
-                event_of(found, pool, answers.items + 1 + REWARDS_A_POOL * pool);
+            found->events[found->event_count++] = event_of(found, pool, answers.items + 1);
     answers_free(&answers);
     return status;
 }

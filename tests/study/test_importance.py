@@ -77,6 +77,16 @@ def test_a_pair_that_shares_a_crew():
     assert cut_sets(result) == pytest.approx({frozenset({("pump", 2)}): 1 - none - one})
 
 
+def test_a_crash_is_an_event_of_its_own():
+    model = "component a { initially failed 0.1; } component b { initially failed 0.2; } up when a or b;"
+    result = importance("-", "-t", 1, stdin=model + "event e rate log(2) { crash; }")
+    top = 0.5 + 0.5 * 0.02
+    expected = {"probability": 0.1, "birnbaum": 0.5 * 0.2, "criticality": 0.01 / top, "rrw": top / 0.5}
+    expected |= {"fussell_vesely": 0.1 * 0.6 / top, "raw": 0.6 / top}
+    assert values(result["events"]["a"]) == pytest.approx(expected, rel=1e-5)
+    assert cut_sets(result) == pytest.approx({frozenset({("a", 1), ("b", 1)}): 0.01})
+
+
 def test_the_cut_sets_of_a_network_and_of_pools():
     model = """
         for i in 0..4 { component link[i] { initially failed 0.1; } }
