@@ -36,7 +36,7 @@ _upkeep() {
 
     case $option in
     -m | --measure | --minimize | --maximize)
-        measures="availability unavailability reliability unreliability failures mttf avg: total:"
+        measures="availability unavailability reliability unreliability failures mttf pfd pfh avg: total: max:"
         _upkeep_offer -W "$measures $(_upkeep_declared reward '')" -- "$current"
         ;;
     --set | --sweep | --vary) _upkeep_offer -W "$(_upkeep_declared param =)" -- "$current" ;;

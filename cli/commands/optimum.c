@@ -43,8 +43,7 @@ static void write_heading(const Trials *trials, FILE *stream) {
     else if (objective.kind != UPK_MEAN_TIME)
         fprintf(stream, " %s %s", objective.kind == UPK_POINT ? "at" : "over", number_time(time).text);
     if (request->has_target)
-        fprintf(stream, ", for a target of %s",
-                number_given_percent(request->target.value, request->target.complement).text);
+        fprintf(stream, ", for a target of %s", target_name(&trials->study).text);
     fputs("\n\n", stream);
 }
 

@@ -8,9 +8,6 @@
 
 enum { DIGITS = 3, REWARD_DIGITS = 6 };
 
-static const char *const verdicts[] = {
-    [TARGET_MET] = "met", [TARGET_MISSED] = "missed", [TARGET_UNDECIDED] = "undecided"};
-
 static Number percent(const Answer *answer) {
     return answer_marked(answer, number_percent(answer->estimate, answer->complement, DIGITS));
 }
@@ -45,19 +42,52 @@ static bool start_line(Grid *grid, const char *label, const Answer *answer) {
     return false;
 }
 
-static void add_target(const Request *request, const Summary *summary, Grid *grid) {
-    Verdict verdict = summary_verdict(summary->mean_availability, request->target);
+static Number figure_of(const Answer *answer) {
+    return answer_marked(answer, number_supported(answer->estimate, DIGITS));
+}
+
+static const char *risk_name(const Study *study) {
+    return target_is_high_demand(study) ? "PFH" : "PFDavg";
+}
+
+static void add_target(const Study *study, const Summary *summary, Grid *grid) {
+    Verdict verdict = summary_verdict(study, summary);
+    double limit = target_limit(study, target_measure(study));
+    Phrase allowance = {0};
+    if (study->request->sil > 0)
+        phrase_add(&allowance, "a %s below %s", risk_name(study), number_parameter(limit, 0).text);
+    else
+        phrase_add(&allowance, "%s of downtime a year",
+                   number_duration(estimate_exact(limit * HOURS_A_YEAR), DIGITS).text);
     grid_cell(grid, "Target");
-    grid_cell(grid, "%s", number_given_percent(request->target.value, request->target.complement).text);
-    grid_cell(grid, "%s%s; it allows %s of downtime a year", verdicts[verdict],
-              verdict == TARGET_UNDECIDED                  ? " within the bounds"
-              : summary->mean_availability->confidence > 0 ? " by the estimate"
-                                                           : "",
-              number_duration(estimate_exact(request->target.complement * HOURS_A_YEAR), DIGITS).text);
+    grid_cell(grid, "%s", target_name(study).text);
+    grid_cell(grid, "%s%s; it allows %s", verdict_name(verdict),
+              verdict == TARGET_UNDECIDED                      ? " within the bounds"
+              : summary_judged(study, summary)->confidence > 0 ? " by the estimate"
+                                                               : "",
+              allowance.text);
     grid_end_row(grid);
 }
 
-static void add_availability(const Request *request, const Summary *summary, Grid *grid) {
+static void add_safety(const Study *study, const Summary *summary, Grid *grid) {
+    const Answer *risk = summary_judged(study, summary);
+    if (!start_line(grid, risk_name(study), risk))
+        return;
+    grid_cell(grid, "%s%s", figure_of(risk).text, target_is_high_demand(study) ? "/h" : "");
+    grid_cell(grid, "%s", target_band_text(target_measure(study), risk).text);
+    grid_end_row(grid);
+    if (summary->peak && start_line(grid, "Peak PFD", summary->peak)) {
+        grid_cell(grid, "%s", figure_of(summary->peak).text);
+        grid_cell(grid, "at the worst moment of the mission");
+        grid_end_row(grid);
+    }
+    add_target(study, summary, grid);
+}
+
+static void add_availability(const Study *study, const Summary *summary, Grid *grid) {
+    const Request *request = study->request;
+    if (request->sil > 0)
+        add_safety(study, summary, grid);
     if (!start_line(grid, "Availability", summary->mean_availability))
         return;
     grid_cell(grid, "%s", percent(summary->mean_availability).text);
@@ -70,8 +100,8 @@ static void add_availability(const Request *request, const Summary *summary, Gri
         grid_cell(grid, "%s%son average; %s at the end", nines.text, nines.text[0] ? " " : "",
                   percent(summary->availability).text);
     grid_end_row(grid);
-    if (request->has_target)
-        add_target(request, summary, grid);
+    if (request->has_target && request->sil == 0)
+        add_target(study, summary, grid);
     grid_cell(grid, "Downtime");
     grid_cell(grid, "%s a year", duration(summary->mean_availability, summary->downtime).text);
     grid_end_row(grid);
@@ -224,13 +254,13 @@ static upk_status write_screen(const Sweep *sweep, FILE *stream, Failure *failur
         fprintf(stream, ", over a mission of %s\n\n", number_time(summary.time).text);
     Grid grid = {.indent = 2};
     if (study_has_down(study)) {
-        add_availability(study->request, &summary, &grid);
+        add_availability(study, &summary, &grid);
         add_outages(&summary, &grid);
         add_reliability(&summary, &grid);
     } else {
         start_line(&grid, "Availability", summary.mean_availability);
     }
-    for (size_t measure = SUMMARY_FIRST_REWARD; measure < answers->measure_count; measure += 2)
+    for (size_t measure = SUMMARY_FIRST_REWARD; measure + 1 < answers->measure_count; measure += 2)
         add_reward(sweep, measure, &grid);
     upk_status status = grid_write(&grid, stream, failure);
     write_basis(answers, &study->settings, stream);
@@ -247,9 +277,11 @@ static void add_headings(const Sweep *sweep, bool with_time, Grid *grid) {
         grid_cell(grid, "mission");
     for (size_t i = 0; study_has_down(study) && i < sizeof headings / sizeof *headings; i++)
         grid_cell(grid, "%s", headings[i]);
-    for (size_t measure = SUMMARY_FIRST_REWARD; measure < sweep->question->measure_count; measure += 2)
+    for (size_t measure = SUMMARY_FIRST_REWARD; measure + 1 < sweep->question->measure_count; measure += 2)
         grid_cell(grid, "%s%s", sweep->question->measures[measure].reward,
                   is_flow(study, measure) ? "/y" : "");
+    if (study->request->sil > 0)
+        grid_cell(grid, "%s", risk_name(study));
     if (study->request->has_target)
         grid_cell(grid, "target");
     grid_end_row(grid);
@@ -268,12 +300,14 @@ static void add_figures(const Study *study, const Answers *answers, size_t time,
         add_figure(grid, summary.reliability, percent(summary.reliability));
         add_figure(grid, summary.mttf, duration(summary.mttf, summary.mttf->estimate));
     }
-    for (size_t measure = SUMMARY_FIRST_REWARD; measure < answers->measure_count; measure += 2) {
+    for (size_t measure = SUMMARY_FIRST_REWARD; measure + 1 < answers->measure_count; measure += 2) {
         const Answer *mean = answers_at(answers, measure + 1, time);
         add_figure(grid, mean, scaled(mean, is_flow(study, measure) ? HOURS_A_YEAR : 1));
     }
+    if (study->request->sil > 0)
+        add_figure(grid, summary_judged(study, &summary), figure_of(summary_judged(study, &summary)));
     if (study->request->has_target)
-        grid_cell(grid, "%s", verdicts[summary_verdict(summary.mean_availability, study->request->target)]);
+        grid_cell(grid, "%s", verdict_name(summary_verdict(study, &summary)));
     grid_end_row(grid);
 }
 

@@ -6,6 +6,17 @@
 #include <math.h>
 #include <string.h>
 
+bool results_are_rated(const Study *study, const Question *question) {
+    for (size_t i = 0; i < question->measure_count; i++)
+        if (target_rates(study, question->measures[i]))
+            return true;
+    return false;
+}
+
+static const char *verdict_of(const Study *study, const SweepRow *row) {
+    return verdict_name(target_verdict(study, row->measure, row->answer));
+}
+
 /* ---- JSON ---- */
 
 static void write_member(FILE *stream, const char *separator, const char *name, double value) {
@@ -35,6 +46,9 @@ static void write_json_row(const Sweep *sweep, const SweepRow *row, FILE *stream
     write_member(stream, ", ", "upper", answer->estimate.upper);
     if (answer->confidence > 0)
         write_member(stream, ", ", "confidence", answer->confidence);
+    if (target_rates(sweep->study, row->measure))
+        fprintf(stream, ", \"sil\": %d, \"target\": \"%s\"", target_level_reached(row->measure, answer),
+                verdict_of(sweep->study, row));
     fprintf(stream, ",\n      \"method\": \"%s\", \"states\": %zu, \"transitions\": %zu, \"steps\": %" PRIu64,
             answer->method, answer->states, answer->transitions, answer->steps);
     fputs(",\n      \"truncation\": {", stream);
@@ -86,7 +100,13 @@ void results_write_csv_point(const Study *study, size_t point, FILE *stream) {
 
 void results_write_csv(const Sweep *sweep, FILE *stream) {
     bool with_confidence = sweep_has_estimates(sweep);
-    results_write_csv_heading(sweep->study, csv_columns, CSV_COLUMNS - !with_confidence, stream);
+    bool is_rated = results_are_rated(sweep->study, sweep->question);
+    const char *columns[CSV_COLUMNS + 2];
+    size_t count = CSV_COLUMNS - !with_confidence;
+    memcpy((void *)columns, (const void *)csv_columns, sizeof csv_columns);
+    columns[count] = "sil";
+    columns[count + 1] = "target";
+    results_write_csv_heading(sweep->study, columns, is_rated ? count + 2 : count, stream);
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row) && !ferror(stream);) {
         const Answer *answer = row.answer;
         results_write_csv_point(sweep->study, row.point, stream);
@@ -97,6 +117,11 @@ void results_write_csv(const Sweep *sweep, FILE *stream) {
                 answer->transitions, answer->steps);
         if (with_confidence)
             fprintf(stream, ",%s", answer->confidence > 0 ? quote_csv_number(answer->confidence).text : "");
+        if (target_rates(sweep->study, row.measure))
+            fprintf(stream, ",%d,%s", target_level_reached(row.measure, answer),
+                    verdict_of(sweep->study, &row));
+        else if (is_rated)
+            fputs(",,", stream);
         fputc('\n', stream);
     }
 }
@@ -133,6 +158,10 @@ static void add_table_row(const Study *study, const SweepRow *row, bool with_kin
         grid_cell(grid, "%s confidence, not proved", answer_confidence_text(confidence).text);
     else if (with_kind)
         grid_cell(grid, "proved");
+    if (target_rates(study, row->measure)) {
+        grid_cell(grid, "%d", target_level_reached(row->measure, row->answer));
+        grid_cell(grid, "%s", verdict_of(study, row));
+    }
     grid_end_row(grid);
 }
 
@@ -152,6 +181,10 @@ upk_status results_write_table(const Sweep *sweep, FILE *stream, Failure *failur
     bool with_kind = sweep_has_estimates(sweep);
     if (with_kind)
         grid_cell(&grid, "interval");
+    if (results_are_rated(sweep->study, sweep->question)) {
+        grid_cell(&grid, "sil");
+        grid_cell(&grid, "target");
+    }
     grid_end_row(&grid);
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row);)
         add_table_row(sweep->study, &row, with_kind, &grid);

@@ -26,4 +26,7 @@ bool results_fit_one_screen(const Sweep *sweep);
 /* What "~" means. */
 void results_write_legend(const Settings *settings, FILE *stream);
 
+/* Whether the target is a level that applies to some measure of the question. */
+bool results_are_rated(const Study *study, const Question *question);
+
 #endif

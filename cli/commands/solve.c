@@ -18,6 +18,9 @@ upk_status solve_command(const Options *options, const Study *study, Failure *fa
     Sweep sweep = {0};
     Output output = {0};
     upk_status status = question_from_request(study, &question, failure);
+    if (status == UPK_OK && study->request->sil > 0 && !results_are_rated(study, &question))
+        status = FAIL(failure, UPK_INVALID, "--target %s needs the measure %s", target_name(study).text,
+                      study->request->sil_is_for_pfh ? "pfh" : "pfd or pfh");
     if (status == UPK_OK) /* before the work, so that a mistyped folder costs nothing */
         status = output_open(options->output, console_unfinished(), &output, failure);
     if (status == UPK_OK)

@@ -168,7 +168,7 @@ static upk_status check_whole(const Parser *parser) {
         return FAIL(failure, UPK_INVALID,
                     "--sensitivity cannot go with --minimize or --maximize; find the best setting first");
     if (options->command == COMMAND_SOLVE && options->request.has_target && !options->request.objective &&
-        !options_want_summary(options))
+        (options->request.sil == 0 || options->sensitivity) && !options_want_summary(options))
         return FAIL(failure, UPK_INVALID,
                     "--target is judged in the summary and the report, so it cannot go with --measure, "
                     "--sensitivity, CSV or JSON");

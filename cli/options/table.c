@@ -101,8 +101,8 @@ enum {
 
 const OptionEntry option_table[] = {
     {"--measure", "-m", "M", SOLVE | EXPLAIN, set_request,
-     "availability, unavailability, reliability, unreliability, failures, mttf or a reward's name. "
-     "Plain, it is the value at t; avg:M is its mean up to t, and total:M its sum. Repeatable",
+     "availability, unavailability, reliability, unreliability, failures, mttf, pfd, pfh or a reward's name. "
+     "Plain, it is the value at t; avg:M is its mean up to t, total:M its sum and max:M its peak. Repeatable",
      OPTION_MEASURE},
     {"--time", "-t", "LIST", SOLVING, set_request,
      "such as 100 (hours), 30d,1y,10y, 0..1y/50 (even steps), 1..1e5/log50, or inf for the limit. "
@@ -114,7 +114,9 @@ const OptionEntry option_table[] = {
      "try each value of a param: 1..4, 1e-5,1e-4 or the forms of --time. Repeat it for every combination",
      OPTION_SWEEP},
     {"--target", NULL, "A", SOLVE | REPORT, set_request,
-     "say whether the mean availability meets A, such as 99.999%", OPTION_TARGET},
+     "say whether the mean availability meets A, such as 99.999%; or whether pfd or pfh meets a level from "
+     "SIL1 to SIL4",
+     OPTION_TARGET},
     {"--minimize", NULL, "M", SOLVE, set_request,
      "find the setting with the least M, among those that meet --target", OPTION_MINIMIZE},
     {"--maximize", NULL, "M", SOLVE, set_request, "likewise with the greatest", OPTION_MAXIMIZE},

@@ -29,7 +29,7 @@ static bool write_refusal(FILE *out, const char *title, const Answer *answer) {
 
 static void write_verdict(const Report *report) {
     LangQuantity target = report->study->request->target;
-    Verdict verdict = summary_verdict(report->summary.mean_availability, target);
+    Verdict verdict = summary_verdict(report->study, &report->summary);
     const char *name = section_verdict_name(verdict);
     html(report->out,
          "<p class=\"verdict %s\"><b>The target of %s is %s%s.</b> It allows <span>%s</span> of downtime "
@@ -39,6 +39,35 @@ static void write_verdict(const Report *report) {
          number_duration(estimate_exact(target.complement * HOURS_A_YEAR), REPORT_DIGITS).text,
          duration(report->summary.mean_availability, report->summary.downtime).text,
          verdict == TARGET_UNDECIDED ? " The target lies within the bounds of that figure." : "");
+}
+
+static Number figure_of(const Answer *answer) {
+    return answer_marked(answer, number_supported(answer->estimate, REPORT_DIGITS));
+}
+
+static void write_level_verdict(const Report *report) {
+    const Study *study = report->study;
+    const Answer *risk = summary_judged(study, &report->summary);
+    Verdict verdict = summary_verdict(study, &report->summary);
+    bool is_high = target_is_high_demand(study);
+    html(report->out,
+         "<p class=\"verdict %s\"><b>The target of %s is %s%s.</b> It allows a %s below <span>%s</span>, and "
+         "the "
+         "model gives <span>%s</span>.%s The level's other requirements are not judged here.</p>\n",
+         section_verdict_name(verdict), target_name(study).text, section_verdict_name(verdict),
+         risk->confidence > 0 ? ", by a simulated estimate" : "", is_high ? "PFH" : "PFDavg",
+         number_parameter(target_limit(study, target_measure(study)), 0).text, figure_of(risk).text,
+         verdict == TARGET_UNDECIDED ? " The limit lies within the bounds of that figure." : "");
+}
+
+static void write_safety(const Report *report) {
+    const Answer *risk = summary_judged(report->study, &report->summary), *peak = report->summary.peak;
+    const char *title = target_is_high_demand(report->study) ? "PFH, per hour" : "PFDavg";
+    if (!write_refusal(report->out, title, risk))
+        write_card(report->out, title, figure_of(risk).text,
+                   target_band_text(target_measure(report->study), risk).text);
+    if (peak && !write_refusal(report->out, "Peak PFD", peak))
+        write_card(report->out, "Peak PFD", figure_of(peak).text, "at the worst moment");
 }
 
 static void write_availability(FILE *out, const Summary *summary) {
@@ -103,10 +132,13 @@ static void write_legend(const Report *report) {
 upk_status section_answer(Report *report, Failure *failure) {
     (void)failure;
     FILE *out = report->out;
-    if (report->study->request->has_target && !report->summary.mean_availability->refused)
-        write_verdict(report);
+    const Request *request = report->study->request;
+    if (request->has_target && !summary_judged(report->study, &report->summary)->refused)
+        (request->sil > 0 ? write_level_verdict : write_verdict)(report);
     html(out, "<dl class=\"cards\">\n");
     if (study_has_down(report->study)) {
+        if (request->sil > 0)
+            write_safety(report);
         write_availability(out, &report->summary);
         write_outages(out, &report->summary);
         write_reliability(out, &report->summary);

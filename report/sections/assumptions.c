@@ -45,6 +45,9 @@ static void write_bounds_table(const Report *report) {
          "<th class=\"number\">At least</th><th class=\"number\">At most</th></tr></thead>\n<tbody>\n");
     write_bounds(report, SUMMARY_MEAN_AVAILABILITY, "Mean unavailability", "",
                  summary->mean_availability->complement);
+    if (summary->peak)
+        write_bounds(report, report->answers.measure_count - 1, "Peak unavailability", "",
+                     summary->peak->estimate);
     write_bounds(report, SUMMARY_MEAN_FAILURES, "Outages", " a year", summary->outages);
     write_bounds(report, SUMMARY_RELIABILITY, "Unreliability", "", summary->reliability->complement);
     write_bounds(report, SUMMARY_MTTF, "MTTF", " in hours", summary->mttf->estimate);

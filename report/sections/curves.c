@@ -92,7 +92,9 @@ static void write_curves(const Report *report, const Curves *curves, bool goes_d
         write_curve(out, curves, curves->whole.items, 1,
                     (Chart){.title = "Chance of being down",
                             .y_may_be_logarithmic = true,
-                            .target = request->has_target ? request->target.complement : 0});
+                            .target = request->has_target && !request->sil_is_for_pfh
+                                          ? request->target.complement
+                                          : 0});
         write_curve(out, curves, curves->until_down.items, 1,
                     (Chart){.title = "Chance of an outage so far", .y_may_be_logarithmic = true});
     }

@@ -108,7 +108,9 @@ static void write_charts(const Layout *layout, bool goes_down) {
         write_chart(layout, SUMMARY_MEAN_UNAVAILABILITY, HOURS_A_YEAR,
                     (Chart){.title = "Downtime a year",
                             .y_unit = AXIS_HOURS,
-                            .target = request->has_target ? request->target.complement * HOURS_A_YEAR : 0});
+                            .target = request->has_target && !request->sil_is_for_pfh
+                                          ? request->target.complement * HOURS_A_YEAR
+                                          : 0});
     ShownReward reward;
     for (size_t i = 0; i < MAX_CHARTED_REWARDS && section_reward(layout->report, i, &reward); i++) {
         Phrase title = {0};
@@ -130,8 +132,7 @@ static void write_downtime_cells(const Report *report, const Answers *answers) {
     Summary summary = summary_at(answers, 0);
     write_cell(report->out, summary.mean_availability, number_duration(summary.downtime, REPORT_DIGITS));
     if (report->study->request->has_target) {
-        const char *verdict =
-            section_verdict_name(summary_verdict(summary.mean_availability, report->study->request->target));
+        const char *verdict = section_verdict_name(summary_verdict(report->study, &summary));
         html(report->out, "<td class=\"number %s\"><b>%s</b></td>", verdict, verdict);
     }
 }
@@ -200,8 +201,8 @@ static void write_table(const Report *report, bool goes_down) {
 }
 
 static Verdict verdict_at(const Report *report, size_t point) {
-    return summary_verdict(summary_at(&report->sweep.points[point], 0).mean_availability,
-                           report->study->request->target);
+    Summary summary = summary_at(&report->sweep.points[point], 0);
+    return summary_verdict(report->study, &summary);
 }
 
 /* Among the designs that surely meet the target, the one with the least of a measure; or NO_SWEEP_POINT. */

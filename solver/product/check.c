@@ -84,7 +84,7 @@ bool product_restarts(const Product *product) {
     return false;
 }
 
-static upk_status check_applies(upk_context *context, const Product *product) {
+static upk_status check_applies(upk_context *context, const Product *product, const ProductQuery *query) {
     bool restarts = product_restarts(product);
     bool has_schedule = false;
     for (uint32_t i = 0; i < product->chain_count; i++)
@@ -92,6 +92,16 @@ static upk_status check_applies(upk_context *context, const Product *product) {
     if (has_schedule && restarts)
         return context_fail(context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
                             "a restart does not reset the schedules, so it does not renew the modules");
+    for (size_t i = 0; i < query->measure_count * query->time_count; i++) {
+        if (query->measures[i / query->time_count].kind != PRODUCT_PEAK)
+            continue;
+        if (isinf(query->times[i % query->time_count]))
+            return context_fail(context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                                "a peak is sought up to a finite time; give one, such as the mission");
+        if (restarts)
+            return context_fail(context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                                "the peak of modules that restart together is not found");
+    }
     return UPK_OK;
 }
 
@@ -107,5 +117,5 @@ upk_status product_check(upk_context *context, const Product *product, const Pro
         for (size_t i = circuit->term_start[node]; i < circuit->term_start[node + 1]; i++)
             TRY(check_term(context, product, node, &circuit->terms[i]));
     TRY(check_query(context, product, query));
-    return check_applies(context, product);
+    return check_applies(context, product, query);
 }

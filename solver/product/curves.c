@@ -1,10 +1,11 @@
 #include "solver/product/curves.h"
 
 #include "solver/product/check.h"
+#include "solver/product/horizon/peak.h"
+#include "solver/product/horizon/steady.h"
 #include "solver/product/integrate/integrate.h"
 #include "solver/product/restart/restart.h"
 #include "solver/product/sample/times.h"
-#include "solver/product/steady.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +14,7 @@ enum {
     POINTS = 1 << UPK_POINT,
     AVERAGES = 1 << UPK_AVERAGE,
     TOTALS = 1 << UPK_TOTAL,
+    PEAKS = 1 << PRODUCT_PEAK,
     ALL = POINTS | AVERAGES | TOTALS
 };
 
@@ -49,10 +51,12 @@ upk_status curves_create(upk_context *context, const Product *product, const Pro
     size_t curves = table->goal.curve_count;
     table->points = calloc(table->time_count * curves + 1, sizeof *table->points);
     table->totals = calloc(table->time_count * curves + 1, sizeof *table->totals);
+    table->peaks = calloc(query->measure_count * table->time_count + 1, sizeof *table->peaks);
     table->largest = calloc(curves, sizeof *table->largest);
     table->is_wanted = calloc(curves, sizeof *table->is_wanted);
-    return table->points && table->totals && table->largest && table->is_wanted ? UPK_OK
-                                                                                : context_no_memory(context);
+    return table->points && table->totals && table->peaks && table->largest && table->is_wanted
+               ? UPK_OK
+               : context_no_memory(context);
 }
 
 void curves_free(CurveTable *table) {
@@ -61,6 +65,7 @@ void curves_free(CurveTable *table) {
     free(table->times);
     free(table->points);
     free(table->totals);
+    free(table->peaks);
     free(table->largest);
     free(table->is_wanted);
 }
@@ -135,10 +140,23 @@ static upk_status solve_infinite(const CurveTable *table, Run *run, size_t time)
     return want(table, run, TOTALS) ? integrate_forever(run, totals) : UPK_OK;
 }
 
+static upk_status solve_peaks(const CurveTable *table, Run *run) {
+    for (size_t i = 0; table->time_count > 0 && i < table->query->measure_count; i++) {
+        const ProductMeasure *measure = &table->query->measures[i];
+        if (measure->kind != PRODUCT_PEAK)
+            continue;
+        want(table, run, PEAKS);
+        CurveSum sum = {table->curve_of[2 * i], table->curve_of[2 * i + 1], measure->when_stopped};
+        TRY(peak_until(run, sum, table->time_count, table->times, table->peaks + i * table->time_count));
+    }
+    return UPK_OK;
+}
+
 static upk_status solve_times(CurveTable *table, Run *run) {
     table->has_sink = run->has_sink;
     for (size_t i = 0; i < run->curve_count; i++)
         table->largest[i] = run->curves[i].reach.largest;
+    TRY(solve_peaks(table, run));
     size_t first = table->time_count > 0 && table->times[0] == 0;
     size_t end = table->time_count - (table->time_count > 0 && isinf(table->times[table->time_count - 1]));
     if (first > 0 && want(table, run, POINTS | AVERAGES))

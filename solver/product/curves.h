@@ -12,12 +12,11 @@ typedef struct {
     double *times;    /* ascending and distinct */
     size_t time_count;
     Interval *points, *totals; /* [time * curve_count + curve], where a measure needs them */
+    Interval *peaks;           /* [measure * time_count + time], for those that are peaks */
     double *largest;           /* [curve]: its largest reward */
     bool *is_wanted;           /* [curve]; scratch */
     bool has_sink;
 } CurveTable;
-
-#define CURVE_NONE SIZE_MAX
 
 /* The table must be freed even after a failure. */
 upk_status curves_create(upk_context *context, const Product *product, const ProductQuery *query,

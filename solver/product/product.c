@@ -33,6 +33,11 @@ static Interval curve_value(const CurveTable *table, size_t curve, upk_kind kind
 }
 
 static Sides sides_of(const CurveTable *table, size_t measure, upk_kind kind, size_t time) {
+    if (kind == PRODUCT_PEAK) { /* which is found whole, and may have either sign */
+        Interval peak = table->peaks[measure * table->time_count + time];
+        return (Sides){{fmax(peak.lower, 0), fmax(peak.upper, 0)},
+                       {fmax(-peak.upper, 0), fmax(-peak.lower, 0)}};
+    }
     Sides sides = {curve_value(table, table->curve_of[2 * measure], kind, time),
                    curve_value(table, table->curve_of[2 * measure + 1], kind, time)};
     double when_stopped = table->query->measures[measure].when_stopped;
@@ -70,7 +75,9 @@ static void explain_endless(const CurveTable *table, size_t measure, size_t time
 static const char *why_wide(const CurveTable *table, const upk_result *result) {
     Interval bounds = result->bounds;
     if (table->goal.is_cut_short)
-        return "integrating the modules over so long a time is beyond reach";
+        return table->goal.product->factor_count > 1
+                   ? "integrating the modules over so long a time is beyond reach"
+                   : "so long a time is beyond reach";
     if (result->sink_width > 0)
         return "the states that were truncated widen the interval";
     if (bounds.lower < 0 && bounds.upper > 0)

@@ -8,6 +8,8 @@
 #include "solver/upkeep.h"
 
 #define PRODUCT_NONE UINT32_MAX
+/* One more kind of measure, that only a product takes: the greatest value over [0, t]. */
+#define PRODUCT_PEAK ((upk_kind)(UPK_MEAN_TIME + 1))
 
 /* A reward that is no class: a flow, or the rate from one class into another. */
 typedef struct {
@@ -54,7 +56,7 @@ typedef struct {
 /* The reward is node `gain` less node `loss` while the product runs, and `when_stopped` while it does not.
  * Either node may be PRODUCT_NONE, for 0. UPK_TOTAL at an infinite time is the integral over all time. */
 typedef struct {
-    upk_kind kind; /* UPK_POINT, UPK_AVERAGE or UPK_TOTAL */
+    upk_kind kind; /* UPK_POINT, UPK_AVERAGE, UPK_TOTAL or PRODUCT_PEAK */
     uint32_t gain, loss;
     double when_stopped;
 } ProductMeasure;

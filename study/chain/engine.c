@@ -143,12 +143,13 @@ static upk_status chain_for_mttf(Analysis *analysis, RewardedChain **rewarded, F
 }
 
 /* The measures of a part are solved together. The whole chain comes first, since the other can be derived. */
-enum { WHOLE_CHAIN, UNTIL_DOWN, MEAN_TIME, PART_COUNT };
+enum { WHOLE_CHAIN, UNTIL_DOWN, MEAN_TIME, PEAKS, PART_COUNT };
 
 static upk_status part_of(void *analysis, const Question *one, size_t *part, Failure *failure) {
     Measure measure = one->measures[0];
     *part = measure.quantity == MEASURE_MTTF   ? MEAN_TIME
             : measure_stops_when_down(measure) ? UNTIL_DOWN
+            : measure_is_peak(measure)         ? PEAKS
                                                : WHOLE_CHAIN;
     return start_keeping(analysis, failure);
 }

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "study/chain/excursions.h"
+#include "study/chain/peak.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -118,6 +119,8 @@ static const Answer *first_out_of_reach(const Answers *answers) {
 
 upk_status growth_solve_as_it_is(RewardedChain *rewarded, const Settings *settings, const Question *question,
                                  Answers *answers, Failure *failure) {
+    if (measure_is_peak(question->measures[0]))
+        return peaks_solve(rewarded, settings, question, answers, failure);
     upk_status status = rewarded_solve(rewarded, settings, question, answers, failure);
     return status ? status : excursions_narrow(rewarded, settings, question, answers, failure);
 }

@@ -130,7 +130,8 @@ static upk_status add_vectors(SolverCall *call, upk_kind kind, GenReward reward,
 upk_status call_add_measure(SolverCall *call, Measure measure, Failure *failure) {
     GenReward reward;
     upk_status status = rewarded_vectors(call->rewarded, measure, &reward, failure);
-    return status ? status : add_vectors(call, measure.kind, reward, failure);
+    return status ? status
+                  : add_vectors(call, measure_is_peak(measure) ? UPK_POINT : measure.kind, reward, failure);
 }
 
 upk_status call_solve(const SolverCall *call, upk_results **results, Failure *failure) {

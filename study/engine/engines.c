@@ -188,6 +188,18 @@ static upk_status reopen(const Question *question, Answers *answers, Failure *fa
     return status;
 }
 
+static upk_status refuse_peaks(const Question *question, Answers *answers, Failure *failure) {
+    upk_status status = UPK_OK;
+    for (size_t i = 0; i < answers->measure_count * answers->time_count && status == UPK_OK; i++) {
+        if (!measure_is_peak(question->measures[i / answers->time_count]))
+            continue;
+        failure_describe(failure, "a peak needs a Markov chain, so it takes no simulation and no law but the "
+                                  "exponential; ask for the plain measure at several times");
+        status = answer_refuse(&answers->items[i], false, failure);
+    }
+    return status;
+}
+
 /* With no tolerance asked for, no interval is wider than asked. */
 static void forgive_limits(Answers *answers) {
     for (size_t i = 0; i < answers->measure_count * answers->time_count; i++) {
@@ -205,6 +217,8 @@ upk_status analysis_narrow(Analysis *analysis, const Question *question, double 
     Question timed = question_timed(question, &analysis->mission);
     timed.budget = budget;
     upk_status status = reopen(&timed, answers, failure);
+    if (status == UPK_OK && analysis_must_simulate(analysis))
+        status = refuse_peaks(&timed, answers, failure);
     Measure *measures = calloc(timed.measure_count + 1, sizeof *measures);
     size_t *places = calloc(timed.measure_count + 1, sizeof *places);
     if (status == UPK_OK && !(measures && places))

@@ -160,7 +160,8 @@ static upk_status check_question(const Study *study, const Question *question, F
                     "importance measures need a model with components, or a fault tree");
     for (size_t i = 0; i < question->measure_count; i++) {
         Measure measure = question->measures[i];
-        if (measure.quantity != MEASURE_UNAVAILABILITY || measure.kind == UPK_TOTAL)
+        if (measure.quantity != MEASURE_UNAVAILABILITY || measure.kind == UPK_TOTAL ||
+            measure_is_peak(measure))
             return FAIL(failure, UPK_INVALID,
                         "importance measures are of unavailability or avg:unavailability, not of %s%s\n"
                         "  hint: where nothing is repaired, the unavailability is the unreliability",

@@ -12,8 +12,7 @@ static upk_status ask(const Study *study, Question *question, Failure *failure) 
     upk_status status =
         measures ? measure_parse(study, request->objective, measures, failure) : FAIL_NO_MEMORY(failure);
     if (status == UPK_OK && request->has_target)
-        measures[question->measure_count++] =
-            (Measure){.quantity = MEASURE_AVAILABILITY, .kind = UPK_AVERAGE};
+        measures[question->measure_count++] = target_measure(study);
     for (size_t i = 0; i < request->measure_count && status == UPK_OK; i++)
         status = measure_parse(study, request->measures[i], &measures[question->measure_count++], failure);
     return status;
@@ -132,7 +131,8 @@ const Answer *trial_answer(const Trials *trials, size_t trial, size_t measure) {
 
 Verdict trial_verdict(const Trials *trials, size_t trial) {
     const Request *request = &trials->request;
-    return request->has_target ? summary_verdict(trial_answer(trials, trial, TRIAL_TARGET), request->target)
+    return request->has_target ? target_verdict(&trials->study, trials->question.measures[TRIAL_TARGET],
+                                                trial_answer(trials, trial, TRIAL_TARGET))
                                : TARGET_MET;
 }
 

@@ -11,8 +11,16 @@ static const char *const built_in_names[MEASURE_REWARD] = {[MEASURE_UNAVAILABILI
                                                            [MEASURE_FAILURES] = "failures",
                                                            [MEASURE_MTTF] = "mttf"};
 
-static const char *const prefixes[] = {
-    [UPK_POINT] = "", [UPK_AVERAGE] = "avg:", [UPK_TOTAL] = "total:", [UPK_MEAN_TIME] = ""};
+static const char *const prefixes[] = {[UPK_POINT] = "",
+                                       [UPK_AVERAGE] = "avg:",
+                                       [UPK_TOTAL] = "total:",
+                                       [UPK_MEAN_TIME] = "",
+                                       [PRODUCT_PEAK] = "max:"};
+
+/* The names that functional safety has for two means. */
+static const Measure safety_measures[] = {{MEASURE_UNAVAILABILITY, UPK_AVERAGE, "pfd", 0},
+                                          {MEASURE_UNAVAILABILITY, UPK_AVERAGE, "pfdavg", 0},
+                                          {MEASURE_FAILURES, UPK_AVERAGE, "pfh", 0}};
 
 /* What to ask for in place of a figure that the field knows by another name, or NULL. */
 static const char *way_to(const char *name) {
@@ -28,9 +36,7 @@ static const char *way_to(const char *name) {
         {"downtime", "the hours of downtime are total:unavailability"},
         {"uptime", "the hours of uptime are total:availability"},
         {"outages", "the number of outages is total:failures"},
-        {"pfd", "the mean probability of failure on demand is avg:unavailability"},
-        {"pfdavg", "the mean probability of failure on demand is avg:unavailability"},
-        {"pfh", "the mean frequency of failure per hour is avg:failures"},
+        {"sil", "the band is judged by a target such as SIL2, of pfd or pfh"},
     };
     for (size_t i = 0; i < sizeof ways / sizeof *ways; i++)
         if (strcasecmp(name, ways[i][0]) == 0)
@@ -43,7 +49,7 @@ static upk_status refuse_name(const Study *study, const char *name, Failure *fai
         return FAIL(failure, UPK_INVALID, "there is no measure '%s'; %s", name, way_to(name));
     if (strchr(name, ':'))
         return FAIL(failure, UPK_INVALID,
-                    "there is no measure '%.200s'; the prefixes are avg: and total:", name);
+                    "there is no measure '%.200s'; the prefixes are avg:, total: and max:", name);
     if (strchr(name, ',') && !strchr(name, '['))
         return FAIL(failure, UPK_INVALID, "there is no measure '%.200s'; give each its own %s", name,
                     study_option(study, OPTION_MEASURE));
@@ -60,12 +66,23 @@ static upk_status refuse_name(const Study *study, const char *name, Failure *fai
 }
 
 static upk_status find_built_in(const Study *study, const char *name, Measure *measure, Failure *failure) {
+    for (size_t i = 0; i < sizeof safety_measures / sizeof *safety_measures; i++)
+        if (strcasecmp(name, safety_measures[i].reward) == 0) {
+            *measure = measure->kind == UPK_POINT
+                           ? safety_measures[i]
+                           : (Measure){safety_measures[i].quantity, measure->kind, NULL, 0};
+            return UPK_OK;
+        }
     size_t index = 0;
     while (index < MEASURE_REWARD && strcasecmp(name, built_in_names[index]) != 0)
         index++;
     if (index == MEASURE_REWARD)
         return refuse_name(study, name, failure);
     measure->quantity = (Quantity)index;
+    if (measure_is_peak(*measure) && measure->quantity == MEASURE_RELIABILITY)
+        return FAIL(failure, UPK_INVALID, "reliability never rises, so its peak is its value at the time 0");
+    if (measure_is_peak(*measure) && measure->quantity == MEASURE_UNRELIABILITY) /* it never falls */
+        *measure = (Measure){MEASURE_UNRELIABILITY, UPK_POINT, "max:unreliability", 0};
     if (measure->quantity != MEASURE_MTTF)
         return UPK_OK;
     if (measure->kind != UPK_POINT)
@@ -77,8 +94,8 @@ static upk_status find_built_in(const Study *study, const char *name, Measure *m
 
 upk_status measure_parse(const Study *study, const char *text, Measure *measure, Failure *failure) {
     *measure = (Measure){.quantity = MEASURE_REWARD, .kind = UPK_POINT};
-    for (upk_kind kind = UPK_AVERAGE; kind <= UPK_TOTAL; kind++)
-        if (strncasecmp(text, prefixes[kind], strlen(prefixes[kind])) == 0)
+    for (upk_kind kind = UPK_AVERAGE; kind <= PRODUCT_PEAK; kind++)
+        if (prefixes[kind][0] && strncasecmp(text, prefixes[kind], strlen(prefixes[kind])) == 0)
             measure->kind = kind;
     const char *name = text + strlen(prefixes[measure->kind]);
     /* The user's own reward hides a built-in measure of the same name. */
@@ -103,11 +120,11 @@ upk_status measure_find_reward(Measure measure, const LangModel *model, size_t *
 }
 
 const char *measure_prefix(Measure measure) {
-    return prefixes[measure.kind];
+    return measure.reward && measure.quantity != MEASURE_REWARD ? "" : prefixes[measure.kind];
 }
 
 const char *measure_base_name(Measure measure) {
-    return measure.quantity == MEASURE_REWARD ? measure.reward : built_in_names[measure.quantity];
+    return measure.reward ? measure.reward : built_in_names[measure.quantity];
 }
 
 bool measure_stops_when_down(Measure measure) {
@@ -116,7 +133,7 @@ bool measure_stops_when_down(Measure measure) {
 }
 
 bool measure_is_probability(Measure measure) {
-    return measure.quantity <= MEASURE_RELIABILITY && measure.kind != UPK_TOTAL;
+    return measure.quantity <= MEASURE_RELIABILITY && measure.kind != UPK_TOTAL && !measure_is_peak(measure);
 }
 
 bool measure_is_success(Measure measure) {

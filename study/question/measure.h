@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
     Quantity quantity;
     upk_kind kind;      /* UPK_MEAN_TIME for MEASURE_MTTF, and only for it */
-    const char *reward; /* the name of a MEASURE_REWARD, borrowed */
+    const char *reward; /* the name of a MEASURE_REWARD, borrowed; of another, NULL or its whole name */
     size_t index;       /* where that reward most likely stands; other parameters may move it */
 } Measure;
 
@@ -27,9 +27,13 @@ upk_status measure_parse(const Study *study, const char *text, Measure *measure,
 /* Where a MEASURE_REWARD stands among the model's rewards. It leaves `index` alone for other measures. */
 upk_status measure_find_reward(Measure measure, const LangModel *model, size_t *index, Failure *failure);
 
-/* The full name is the prefix ("", "avg:" or "total:") and then the base name. */
+/* The full name is the prefix ("", "avg:", "total:" or "max:") and then the base name. */
 const char *measure_prefix(Measure measure);
 const char *measure_base_name(Measure measure);
+
+static inline bool measure_is_peak(Measure measure) {
+    return measure.kind == PRODUCT_PEAK;
+}
 
 /* Whether it is solved on the chain whose down states absorb. */
 bool measure_stops_when_down(Measure measure);

@@ -23,9 +23,16 @@ static size_t rewards_shown(const Study *study) {
     return structures > 0 || study_has_down(study) ? structures : count;
 }
 
+static bool shows_peak(const Study *study) {
+    bool shows = study->request->sil > 0 && !target_is_high_demand(study) && study_has_down(study);
+    for (size_t i = 0; i < study->request->times.count; i++)
+        shows &= isfinite(study->times[i]);
+    return shows;
+}
+
 upk_status summary_question(const Study *study, Question *question, Failure *failure) {
     size_t count = SUMMARY_FIRST_REWARD + 2 * rewards_shown(study);
-    Measure *measures = calloc(count, sizeof *measures);
+    Measure *measures = calloc(count + 1, sizeof *measures);
     *question = (Question){measures, count, study->times, study->request->times.count, .lenient = true};
     if (!measures)
         return FAIL_NO_MEMORY(failure);
@@ -34,6 +41,8 @@ upk_status summary_question(const Study *study, Question *question, Failure *fai
     for (size_t i = 0; SUMMARY_FIRST_REWARD + i < count; i++)
         measures[SUMMARY_FIRST_REWARD + i] = (Measure){MEASURE_REWARD, i % 2 ? UPK_AVERAGE : UPK_POINT,
                                                        study_reward_name(study, i / 2), i / 2};
+    if (shows_peak(study))
+        measures[question->measure_count++] = (Measure){MEASURE_UNAVAILABILITY, PRODUCT_PEAK, NULL, 0};
     return UPK_OK;
 }
 
@@ -62,7 +71,9 @@ Summary summary_at(const Answers *answers, size_t time) {
                        .mean_failures = answers_at(answers, SUMMARY_MEAN_FAILURES, time),
                        .reliability = answers_at(answers, SUMMARY_RELIABILITY, time),
                        .mttf = answers_at(answers, SUMMARY_MTTF, time)};
-    const Answer *down = answers_at(answers, SUMMARY_MEAN_UNAVAILABILITY, time);
+    const Answer *down = summary.mean_unavailability = answers_at(answers, SUMMARY_MEAN_UNAVAILABILITY, time);
+    if ((answers->measure_count - SUMMARY_FIRST_REWARD) % 2)
+        summary.peak = answers_at(answers, answers->measure_count - 1, time);
     Estimate failures = summary.mean_failures->estimate;
     summary.downtime =
         estimate_scale(down->refused ? summary.mean_availability->complement : down->estimate, HOURS_A_YEAR);
@@ -79,10 +90,13 @@ Summary summary_at(const Answers *answers, size_t time) {
     return summary;
 }
 
-Verdict summary_verdict(const Answer *availability, LangQuantity target) {
-    if (availability->refused)
-        return TARGET_UNDECIDED;
-    if (availability->complement.upper <= target.complement)
-        return TARGET_MET;
-    return availability->complement.lower > target.complement ? TARGET_MISSED : TARGET_UNDECIDED;
+const Answer *summary_judged(const Study *study, const Summary *summary) {
+    Quantity quantity = target_measure(study).quantity;
+    return quantity == MEASURE_FAILURES         ? summary->mean_failures
+           : quantity == MEASURE_UNAVAILABILITY ? summary->mean_unavailability
+                                                : summary->mean_availability;
+}
+
+Verdict summary_verdict(const Study *study, const Summary *summary) {
+    return target_verdict(study, target_measure(study), summary_judged(study, summary));
 }

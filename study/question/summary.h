@@ -2,7 +2,7 @@
 #ifndef STUDY_QUESTION_SUMMARY_H
 #define STUDY_QUESTION_SUMMARY_H
 
-#include "study/question/answer.h"
+#include "study/question/target.h"
 
 /* The places of the measures in the summary's question. */
 enum {
@@ -13,6 +13,7 @@ enum {
     SUMMARY_RELIABILITY,
     SUMMARY_MTTF,
     SUMMARY_FIRST_REWARD /* then each reward, plain and avg; labels only where there is nothing else */
+    /* For a safety function in low demand, the peak of the unavailability comes last. */
 };
 
 /* A lenient question at the request's times. The caller frees `question->measures` with question_free. For a
@@ -32,6 +33,8 @@ typedef struct {
     Estimate mean_outage; /* hours down for each outage, if `has_mean_outage` */
     bool has_mean_outage;
     const Answer *reliability, *mttf;
+    const Answer *mean_unavailability;
+    const Answer *peak; /* of the unavailability; or NULL */
 } Summary;
 
 /* From the answers to summary_question, at one of its times. */
@@ -42,8 +45,8 @@ static inline const Answer *summary_outage_source(const Summary *summary) {
     return summary->mean_failures->confidence > 0 ? summary->mean_failures : summary->mean_availability;
 }
 
-typedef enum { TARGET_MET, TARGET_MISSED, TARGET_UNDECIDED } Verdict;
-
-Verdict summary_verdict(const Answer *availability, LangQuantity target);
+/* The answer that decides the study's target, and its verdict. */
+const Answer *summary_judged(const Study *study, const Summary *summary);
+Verdict summary_verdict(const Study *study, const Summary *summary);
 
 #endif

@@ -40,6 +40,11 @@ upk_status sensitivities_find(const Study *study, SensitivityReader *read, void 
     Run run = {study, asked, read, data};
     if (study->request->measure_count == 0)
         run.question = (Question){&by_default, 1, asked.times, .time_count = asked.time_count};
+    for (size_t i = 0; i < run.question.measure_count && status == UPK_OK; i++)
+        if (measure_is_peak(run.question.measures[i]))
+            status = FAIL(
+                failure, UPK_NOT_APPLICABLE,
+                "a peak has no sensitivities; ask for those of the plain measure at the time of the peak");
     for (size_t point = 0; point < study->request->point_count && status == UPK_OK; point++)
         status = find_at_point(&run, point, failure);
     question_free(&asked);

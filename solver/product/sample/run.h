@@ -13,6 +13,7 @@ enum {
     CURVE_LEAK,    /* the flow into any sink; likewise */
     CURVE_NODES
 };
+#define CURVE_NONE SIZE_MAX
 
 typedef struct {
     uint32_t node; /* from CURVE_NODES on */

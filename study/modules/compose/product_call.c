@@ -201,10 +201,10 @@ upk_status product_call_solve(const ProductCall *call, const ProductMeasure *mea
     double share = modules_are_truncated(call->composition->modules) ? 0.5 : 1;
     ProductQuery query = {
         measures, times, measure_count, time_count, share * settings.relative, share * settings.absolute};
-    bool is_finite = true;
+    bool is_bounded = measures->kind != PRODUCT_PEAK; /* by calendar_restarts */
     for (size_t i = 0; i < time_count; i++)
-        is_finite &= isfinite(times[i]);
-    if (is_finite && lang_starts_fresh(call->composition->modules->partition.model) &&
+        is_bounded &= isfinite(times[i]);
+    if (is_bounded && lang_starts_fresh(call->composition->modules->partition.model) &&
         calendar_restarts_apply(&call->product))
         return bound_calendar_restarts(call, &query, answers);
     upk_results *results = NULL;

@@ -67,7 +67,7 @@ upk_status solve_chances(const ProductCall *call, Chances chances, const Questio
         Answer *row = answers_at(answers, i, 0);
         if (alike == i)
             status = product_call_solve(call, first, 1, question->times, times, row);
-        for (size_t time = 0; measure_is_probability(measure) && time < times; time++)
+        for (size_t time = 0; measure.kind != UPK_TOTAL && time < times; time++)
             row[time].estimate = estimate_intersect(row[time].estimate, (Estimate){0, 0, 1});
         for (size_t time = 0; alike < i && time < times && status == UPK_OK; time++)
             status = answer_copy(answers_at(answers, alike, time), &row[time], call->composition->failure);

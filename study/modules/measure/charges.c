@@ -8,7 +8,7 @@ typedef struct {
 } Charged;
 
 static bool counts_runs(Measure measure, double time) {
-    return time > 0 && (measure.kind != UPK_POINT || isinf(time));
+    return time > 0 && !measure_is_peak(measure) && (measure.kind != UPK_POINT || isinf(time));
 }
 
 static bool follow_from_calendar(const ProductCall *call, const LangReward *reward) {

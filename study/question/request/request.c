@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define DEFAULT_RELATIVE 1e-6
 #define SIMULATED_RELATIVE 1e-2
@@ -62,13 +63,34 @@ SETTER(add_times) {
     return status;
 }
 
+/* SIL2, SIL 2, or SIL2:pfh for the band of high demand. */
+SETTER(set_level) {
+    static const LangQuantity availabilities[MOST_SIL] = {
+        {0.9, 1e-1, 0}, {0.99, 1e-2, 0}, {0.999, 1e-3, 0}, {0.9999, 1e-4, 0}};
+    const char *digit = value + strlen("SIL");
+    digit += *digit == ' ' || *digit == '-';
+    if (*digit < '1' || *digit > '0' + MOST_SIL || (digit[1] && strcasecmp(digit + 1, ":pfh") != 0))
+        return FAIL(reader->failure, UPK_INVALID,
+                    "%s takes the levels SIL1 to SIL4, or SIL1:pfh to SIL4:pfh for high demand, not '%.200s'",
+                    reader->option, value);
+    request->has_target = true;
+    request->sil = *digit - '0';
+    request->sil_is_for_pfh = digit[1] != '\0';
+    request->target = availabilities[request->sil - 1];
+    return UPK_OK;
+}
+
 SETTER(set_target) {
+    if (strncasecmp(value, "SIL", strlen("SIL")) == 0)
+        return set_level(request, reader, value);
     LangQuantity target;
     upk_status status = values_availability(reader, value, &target);
     if (status)
         return status;
     request->has_target = true;
     request->target = target;
+    request->sil = 0;
+    request->sil_is_for_pfh = false;
     return UPK_OK;
 }
 

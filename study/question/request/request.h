@@ -7,6 +7,7 @@
 #include "base/system/files.h"
 #include "study/question/request/values.h"
 
+#define MOST_SIL 4
 #define MAX_RESULTS 1000000 /* sweep points x measures x times */
 #define METHOD_SIMULATE "simulate"
 #define NO_SWEEP_POINT SIZE_MAX /* the parameters as the file and the request's `sets` give them */
@@ -94,6 +95,8 @@ typedef struct {
     bool wants_importance;             /* of the command line, or in a report */
     bool has_target;
     LangQuantity target; /* an availability in (0, 1), with its complement */
+    int sil; /* 0, or the safety integrity level that the target is; `target` has its limit on PFDavg */
+    bool sil_is_for_pfh;
 } Request;
 
 /* Its options are named as the library's callers know them. */

@@ -2,7 +2,7 @@
  * product is integrated over one cycle. The limit is known only within intervals. A curve is a sum of
  * products with one factor from each chain, so their relative errors add up, and so do the probabilities of
  * the states that are too rare to have one. */
-#include "solver/product/steady.h"
+#include "solver/product/horizon/steady.h"
 
 #include "solver/periodic/periodic.h"
 #include "solver/product/integrate/integrate.h"
@@ -11,7 +11,9 @@
 
 #include <stdlib.h>
 
+/* Less likely states are bounded absolutely: in a limit, and on the way there. */
 #define RARE 1e-150
+#define UNLIKELY 1e-40
 #define MOST_INSTANTS 1e5
 
 typedef struct {
@@ -24,6 +26,11 @@ typedef struct {
     const Run *run;
     Steady *chains; /* [chain] */
 } Settling;
+
+/* Of the tolerance. */
+static double share_of_each(const Run *run) {
+    return fmax(run->goal->relative / (16.0 * run->wiring.product->factor_count), 1e-15);
+}
 
 /* Of its first run after a multiple of its period. */
 static double phase_of(const ChainSchedule *schedule) {
@@ -77,8 +84,7 @@ static upk_status settle_chain(void *data, size_t index, upk_context *context) {
     if (!steady->chain.initial || !steady->chain.schedules)
         return context_no_memory(context);
     shift_schedules(given, steady->chain.schedules);
-    double relative =
-        fmax(settling->run->goal->relative / (16.0 * settling->run->wiring.product->factor_count), 1e-15);
+    double relative = share_of_each(settling->run);
     Ladder limit = {.count = 1, .times = {INFINITY}};
     upk_status status;
     if (given->schedule_count == 0)
@@ -126,10 +132,28 @@ static upk_status integrate_cycle(const Run *run, const Product *product, double
     return status;
 }
 
-static upk_status average(Run *run, Steady *steady, ProductChain *chains, Interval *means) {
-    TRY(jobs_run(run->work, run->chain_count, LADDER_COST, false, settle_chain, &(Settling){run, steady}));
-    double cycle, relative = 0, absolute = 0;
-    TRY(find_common_cycle(run, steady, &cycle));
+static upk_status settle_all(Run *run, Steady **steady, double *cycle) {
+    for (size_t i = 0; i < run->chain_count; i++)
+        if (!ladder_suits(&run->factors[i]))
+            return context_fail(run->work->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
+                                "a module is too large for the long run of a model with schedules");
+    if (!(*steady = calloc(run->chain_count + 1, sizeof **steady)))
+        return context_no_memory(run->work->context);
+    TRY(jobs_run(run->work, run->chain_count, LADDER_COST, false, settle_chain, &(Settling){run, *steady}));
+    return find_common_cycle(run, *steady, cycle);
+}
+
+static void free_all(const Run *run, Steady *steady) {
+    for (size_t i = 0; steady && i < run->chain_count; i++) {
+        free(steady[i].chain.initial);
+        free(steady[i].chain.schedules);
+    }
+    free(steady);
+}
+
+static upk_status average(Run *run, const Steady *steady, double cycle, ProductChain *chains,
+                          Interval *means) {
+    double relative = 0, absolute = 0;
     Product product = *run->wiring.product;
     for (size_t i = 0; i < run->chain_count; i++) {
         chains[i] = product.chains[i];
@@ -147,19 +171,89 @@ static upk_status average(Run *run, Steady *steady, ProductChain *chains, Interv
 }
 
 upk_status steady_means(Run *run, Interval *means) {
-    for (size_t i = 0; i < run->chain_count; i++)
-        if (!ladder_suits(&run->factors[i]))
-            return context_fail(run->work->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
-                                "a module is too large for the long run of a model with schedules");
-    Steady *steady = calloc(run->chain_count, sizeof *steady);
+    Steady *steady = NULL;
+    double cycle = 0;
     ProductChain *chains = calloc(run->chain_count, sizeof *chains);
-    upk_status status =
-        steady && chains ? average(run, steady, chains, means) : context_no_memory(run->work->context);
-    for (size_t i = 0; steady && i < run->chain_count; i++) {
-        free(steady[i].chain.initial);
-        free(steady[i].chain.schedules);
-    }
-    free(steady);
+    upk_status status = chains ? settle_all(run, &steady, &cycle) : context_no_memory(run->work->context);
+    if (status == UPK_OK)
+        status = average(run, steady, cycle, chains, means);
+    free_all(run, steady);
     free(chains);
     return status;
+}
+
+/* ---- When the limit is reached ---- */
+
+typedef struct {
+    const Run *run;
+    const Steady *chains;
+    double cycle, horizon;
+    Repetition *found; /* [chain]: each from `time` on, against its limit */
+} Approach;
+
+/* No move has a negative entry, so a distribution that is this close to the limit stays so. */
+static Repetition distance(const Interval *row, const Interval *limit, uint32_t states) {
+    Repetition apart = {0, 0, 0};
+    for (uint32_t state = 0; state < states; state++) {
+        Interval both = interval_hull(row[state], limit[state]);
+        if (both.lower > UNLIKELY / 2)
+            apart.slack = fmax(apart.slack, both.upper / both.lower - 1 + 2 * DBL_EPSILON);
+        else
+            apart.absolute += both.upper;
+    }
+    return apart;
+}
+
+/* Multiples of the cycle that double, once every schedule has begun. */
+static void lay_rungs(const Approach *approach, const upk_chain *chain, Ladder *ladder) {
+    double span =
+        approach->cycle > 0 ? approach->cycle : 1 / fmax(chain->max_exit_rate, 4 / approach->horizon);
+    double begun = 0;
+    for (size_t i = 0; i < chain->schedule_count; i++)
+        begun = fmax(begun, ceil(chain->schedules[i].first / span) * span);
+    ladder_add_rungs(ladder, begun, span, approach->horizon - begun);
+}
+
+static upk_status approach_limit(void *data, size_t index, upk_context *context) {
+    const Approach *approach = data;
+    const Factor *factor = &approach->run->factors[index];
+    const Steady *steady = &approach->chains[index];
+    uint32_t states = factor->chain.states;
+    double relative = share_of_each(approach->run);
+    Ladder limit = {.count = 1, .times = {approach->cycle}}, ladder = {0};
+    lay_rungs(approach, &factor->chain, &ladder);
+    upk_status status =
+        ladder_solve(context, &(Factor){.chain = steady->chain}, UPK_POINT, relative / 8, &limit);
+    if (status == UPK_OK)
+        status = ladder_solve(context, factor, UPK_POINT, relative / 8, &ladder);
+    approach->found[index].time = INFINITY;
+    for (size_t rung = ladder.count; status == UPK_OK && rung-- > 0;) {
+        Repetition apart = distance(ladder_row(&ladder, factor, rung), limit.rows, states);
+        if (apart.slack <= relative + 2 * steady->relative && apart.absolute <= states * UNLIKELY)
+            approach->found[index] = (Repetition){ladder.times[rung], apart.slack + steady->relative,
+                                                  apart.absolute + steady->absolute};
+    }
+    free(limit.rows);
+    free(ladder.rows);
+    return status;
+}
+
+upk_status steady_repetition(Run *run, double horizon, Repetition *found) {
+    Steady *steady = NULL;
+    Approach approach = {run, .horizon = horizon, .found = calloc(run->chain_count + 1, sizeof(Repetition))};
+    upk_status status =
+        approach.found ? settle_all(run, &steady, &approach.cycle) : context_no_memory(run->work->context);
+    approach.chains = steady;
+    if (status == UPK_OK)
+        status = jobs_run(run->work, run->chain_count, LADDER_COST, false, approach_limit, &approach);
+    *found = (Repetition){status == UPK_OK ? 0 : INFINITY, 0, 0};
+    /* Twice: from a later time to the limit, and from that to the time that it repeats. */
+    for (size_t i = 0; status == UPK_OK && i < run->chain_count; i++) {
+        found->time = fmax(found->time, approach.found[i].time + approach.cycle);
+        found->slack += 2 * run->factors[i].copies * approach.found[i].slack;
+        found->absolute += 4 * run->factors[i].copies * approach.found[i].absolute;
+    }
+    free_all(run, steady);
+    free(approach.found);
+    return status == UPK_NOT_APPLICABLE || status == UPK_LIMIT ? UPK_OK : status;
 }
