@@ -1,7 +1,6 @@
 #include "report/blocks/outline.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "base/array.h"
 
 enum {
     MOST_IN_SERIES = 14,       /* parts that are drawn of the whole system; the others become one tile */
@@ -16,8 +15,7 @@ static const double NOTABLE_SHARE = 0.05;
 
 /* What a tile stands for: like blocks, in all the places that the folded tiles around it stand for. */
 typedef struct {
-    size_t *blocks; /* [count] */
-    size_t count;
+    size_t first, count;  /* in the outliner's list */
     size_t times;         /* in each of those places */
     const LangCopy *copy; /* around the first, whose name need not be repeated; or NULL */
     size_t depth;
@@ -26,10 +24,23 @@ typedef struct {
 
 typedef struct {
     const Blocks *blocks;
-    Blaming blaming;
+    Blaming *blaming;
     Outline *outline;
     Subject subjects[OUTLINE_MOST_TILES];
+    size_t *list; /* [listed], the blocks of each subject in a row */
+    size_t listed, room;
 } Outliner;
+
+static const Block *block_of(const Outliner *o, const Subject *subject, size_t index) {
+    return &o->blocks->items[o->list[subject->first + index]];
+}
+
+/* Returns false without memory. */
+static bool make_room(Outliner *o, size_t more) {
+    size_t *list = array_reserve(o->list, &o->room, o->listed + more, sizeof *list);
+    o->list = list ? list : o->list;
+    return list != NULL;
+}
 
 /* A part of one of a subject's blocks. */
 typedef struct {
@@ -147,15 +158,15 @@ static bool describe_group(Outliner *o, const Block *block, const Subject *subje
 static bool describe(Outliner *o, size_t index, const Block *parent, bool is_alone) {
     Subject *subject = &o->subjects[index];
     Tile *tile = &o->outline->tiles[index];
-    const Block *block = &o->blocks->items[subject->blocks[0]];
-    *tile = (Tile){.share = blaming_share(&o->blaming, subject->blocks, subject->count),
+    const Block *block = block_of(o, subject, 0);
+    *tile = (Tile){.share = blaming_share(o->blaming, o->list + subject->first, subject->count),
                    .is_folded = subject->times > 1,
                    .is_crash = block->kind == BLOCK_CRASH};
     subject->may_open = block->kind == BLOCK_GROUP && subject->depth <= MOST_DEPTH;
-    if (tile->is_folded && is_alone && joining_of(parent) == JOINED_BY_VOTE &&
+    if (parent && tile->is_folded && is_alone && joining_of(parent) == JOINED_BY_VOTE &&
         parent->total == (double)subject->times)
         add_need(&tile->detail, parent->needed, parent->total);
-    else if (tile->is_folded)
+    else if (parent && tile->is_folded)
         phrase_add(&tile->detail, "%s%s", number_count(subject->times).text,
                    joining_of(parent) == JOINED_BY_VOTE ? " alike" : joining_words(joining_of(parent)));
     if (block->kind == BLOCK_UNITS)
@@ -198,37 +209,41 @@ static size_t bundle_up(const Outliner *o, const Member *members, size_t count, 
     for (Bundle *bundle = bundles; bundle < bundles + made; bundle++) {
         uint32_t causes = 0;
         for (size_t i = 0; i < bundle->count; i++)
-            causes |= o->blaming.of_block[bundle->members[i].block];
-        bundle->weight = blaming_weight(&o->blaming, causes);
+            causes |= o->blaming->of_block[bundle->members[i].block];
+        bundle->weight = blaming_weight(o->blaming, causes);
     }
     return made;
 }
 
 /* Each block once, as formulas may be shared. */
 static bool add_subject(Outliner *o, const Subject *outer, const Bundle *bundles, size_t count) {
-    const Block *parent = &o->blocks->items[outer->blocks[0]];
+    const Block *parent = block_of(o, outer, 0);
     size_t members = 0;
     for (size_t i = 0; i < count; i++)
         members += bundles[i].count;
+    if (!make_room(o, members))
+        return false;
     Subject *subject = &o->subjects[o->outline->count++];
-    *subject = (Subject){calloc(members + 1, sizeof(size_t)),
-                         .copy = parent->copy ? parent->copy : outer->copy, .depth = outer->depth + 1};
-    uint32_t search = ++o->blaming.search;
-    for (const Bundle *bundle = bundles; subject->blocks && bundle < bundles + count; bundle++) {
+    *subject =
+        (Subject){o->listed, .copy = parent->copy ? parent->copy : outer->copy, .depth = outer->depth + 1};
+    uint32_t search = ++o->blaming->search;
+    for (const Bundle *bundle = bundles; bundle < bundles + count; bundle++) {
         subject->times += bundle->times;
         for (const Member *member = bundle->members; member < bundle->members + bundle->count; member++) {
-            if (o->blaming.block_seen[member->block] != search)
-                subject->blocks[subject->count++] = member->block;
-            o->blaming.block_seen[member->block] = search;
+            if (o->blaming->block_seen[member->block] != search)
+                o->list[o->listed++] = member->block;
+            o->blaming->block_seen[member->block] = search;
         }
     }
-    return subject->blocks != NULL;
+    subject->count = o->listed - subject->first;
+    return true;
 }
 
 static void describe_rest(Outliner *o, size_t index, Joining joining) {
     const Subject *subject = &o->subjects[index];
     Tile *tile = &o->outline->tiles[index];
-    *tile = (Tile){.share = blaming_share(&o->blaming, subject->blocks, subject->count), .is_folded = true};
+    *tile = (Tile){.share = blaming_share(o->blaming, o->list + subject->first, subject->count),
+                   .is_folded = true};
     phrase_add(&tile->name, "%s more", number_count(subject->times).text);
     if (joining != JOINED_BY_VOTE)
         phrase_add(&tile->detail, "%s", joining_words(joining) + 1);
@@ -236,7 +251,7 @@ static void describe_rest(Outliner *o, size_t index, Joining joining) {
 
 static bool add_parts(Outliner *o, size_t index, Bundle *bundles, size_t count) {
     const Subject *subject = &o->subjects[index];
-    const Block *group = &o->blocks->items[subject->blocks[0]];
+    const Block *group = block_of(o, subject, 0);
     Tile *tile = &o->outline->tiles[index];
     size_t most = subject->depth == 0 && block_is_series(group) ? MOST_IN_SERIES : MOST_PARTS;
     size_t shown = count <= most ? count : most - 1, tiles = shown + (shown < count);
@@ -265,15 +280,15 @@ static bool add_parts(Outliner *o, size_t index, Bundle *bundles, size_t count) 
 
 static bool open_group(Outliner *o, size_t index) {
     Subject *subject = &o->subjects[index];
-    size_t own = o->blocks->items[subject->blocks[0]].count, count = 0;
+    size_t own = block_of(o, subject, 0)->count, count = 0;
     subject->may_open = false;
     for (size_t i = 0; i < subject->count; i++)
-        count += o->blocks->items[subject->blocks[i]].count;
+        count += block_of(o, subject, i)->count;
     Member *members = calloc(count + 1, sizeof *members);
     Bundle *bundles = calloc(own + 1, sizeof *bundles);
     bool has_memory = members && bundles;
     for (size_t i = 0, place = 0; has_memory && i < subject->count; i++) {
-        const Block *group = &o->blocks->items[subject->blocks[i]];
+        const Block *group = block_of(o, subject, i);
         for (const size_t *part = o->blocks->parts + group->first;
              part < o->blocks->parts + group->first + group->count; part++, place++)
             members[place] = (Member){o->blocks->items[*part].shape, place, *part};
@@ -298,14 +313,17 @@ static size_t next_to_open(const Outliner *o) {
 }
 
 bool outline_make(const Blocks *blocks, const Causes *causes, Outline *outline) {
-    size_t whole = blocks->whole;
-    Outliner o = {blocks, .outline = outline, .subjects[0] = {&whole, .count = 1, .times = 1}};
+    Blaming blaming;
+    Outliner o = {blocks, &blaming, outline, .subjects[0] = {.count = 1, .times = 1}};
     outline->count = 1;
-    bool has_memory = blaming_open(blocks, causes, &o.blaming) && describe(&o, 0, NULL, false);
+    bool has_memory = blaming_open(blocks, causes, &blaming) && make_room(&o, 1);
+    if (has_memory) {
+        o.list[o.listed++] = blocks->whole;
+        has_memory = describe(&o, 0, NULL, false);
+    }
     for (size_t next = 0; has_memory && (next = next_to_open(&o)) != NO_BLOCK;)
         has_memory = open_group(&o, next);
-    for (size_t i = 1; i < outline->count; i++)
-        free(o.subjects[i].blocks);
-    blaming_close(&o.blaming);
+    free(o.list);
+    blaming_close(&blaming);
     return has_memory;
 }

@@ -288,12 +288,12 @@ static bool list_members(Search *search, double horizon) {
 upk_status groups_find(RewardedChain *rewarded, double horizon, CauseGroups *groups, Failure *failure) {
     const upk_chain *chain = rewarded_chain(rewarded);
     uint32_t crash =
-        rewarded->model && rewarded->model->is_crash_up ? UPK_NO_STATE : groups_find_crash(rewarded->space);
+        !rewarded->model || rewarded->model->is_crash_up ? UPK_NO_STATE : groups_find_crash(rewarded->space);
     *groups = (CauseGroups){.may_crash = crash != UPK_NO_STATE};
-    if (groups->may_crash && rewarded->model->restore.stages > 1) {
+    if (crash != UPK_NO_STATE && rewarded->model->restore.stages > 1) {
         groups->seeks_unprompted = true;
         crash = UPK_NO_STATE;
-    } else if (groups->may_crash) {
+    } else if (crash != UPK_NO_STATE) {
         groups->restore_rate = restore_rate(chain, crash);
         groups->seeks_unprompted =
             upk_chain_sink(chain) == UPK_NO_STATE &&

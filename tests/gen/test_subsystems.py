@@ -145,6 +145,13 @@ def test_the_rules_of_a_copy_stand_in_its_place():
         assert solve("-", "-m", "first", stdin=subsystem + text)[0]["value"] == pytest.approx(first)
 
 
+def test_a_crashed_copy_is_not_charged_for_its_schedule():
+    model = """subsystem s { event stop rate 1 { crash; } every 1 as visit { } reward cost = flow(visit); }
+    component c * 3 = s;"""
+    (result,) = solve("-", "-m", "total:c.cost", "-t", 2.5, stdin=model)
+    assert result["value"] == pytest.approx(3 * (math.exp(-1) + math.exp(-2)))
+
+
 FLEET = SITE % "crew van; var x in 0..1;" + "component hub = site(2 y); component spoke * 3 = site(1 y);\n"
 
 

@@ -20,6 +20,8 @@ static const char DIGITS[] = "0123456789";
 static const char UNQUOTED[] = "(see the model&#39;s text)";
 static const char LEFT_OUT[] = "<p class=\"note\">Left out: ";
 
+static const char BEFORE_PICTURE[] = "</section>\n<section id=\"picture\">", UNSHADED[] = "are not shaded";
+
 static char clean[ROOM], disturbed[ROOM];
 
 typedef struct {
@@ -68,7 +70,7 @@ static bool pass_same(char **a, char **b) {
 }
 
 /* A report may lack one section, if it says there that memory ran out, or point to the model in place of a
- * quotation from it. */
+ * quotation from it. Without the causes, the picture that follows them says that it is not shaded. */
 static void compare(bool lacks_section) {
     char *a = disturbed, *b = clean, *gap = lacks_section ? strstr(disturbed, LEFT_OUT) : NULL;
     while (gap && strstr(gap, "memory") > strstr(gap, "</p>"))
@@ -80,7 +82,9 @@ static void compare(bool lacks_section) {
             a = strstr(a, "</section>");
             b = strstr(b, "</section>");
             assert_true(a && b);
-            gap = NULL;
+            gap = strncmp(a, BEFORE_PICTURE, strlen(BEFORE_PICTURE)) == 0 ? strstr(a, UNSHADED) : NULL;
+            a = gap ? gap : a;
+            b += gap != NULL;
         } else if (strncmp(a, UNQUOTED, strlen(UNQUOTED)) == 0 && strncmp(b, "<code>", 6) == 0) {
             a += strlen(UNQUOTED);
             b = strstr(b, "</code>") + strlen("</code>");
