@@ -36,7 +36,8 @@ void upk_request_destroy(upk_request *request);
  *   "no_reduce"  "true" or "false"
  *   "read_files" "true" or "false": whether a model may read its tables and includes from the disk, at any
  *                path. By default upk_model_load lets it, and upk_model_parse does not
- *   "target"     "99.99%", for the report
+ *   "target"     "99.99%", for the report and the measure "breach"
+ *   "down", "avoid"   conditions, such as "failed(pump) >= 2"
  *
  * A call that fails leaves the request as it was. Names of measures and parameters are checked when the
  * request meets a model. */

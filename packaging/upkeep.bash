@@ -36,7 +36,7 @@ _upkeep() {
 
     case $option in
     -m | --measure | --minimize | --maximize)
-        measures="availability unavailability reliability unreliability failures mttf pfd pfh avg: total: max:"
+        measures="availability unavailability reliability unreliability failures mttf pfd pfh breach avg: total: max: before:"
         _upkeep_offer -W "$measures $(_upkeep_declared reward '')" -- "$current"
         ;;
     --set | --sweep | --vary) _upkeep_offer -W "$(_upkeep_declared param =)" -- "$current" ;;
@@ -47,7 +47,7 @@ _upkeep() {
         compopt -o filenames 2>/dev/null
         _upkeep_offer -f -- "$current"
         ;;
-    -t | --time | --target | --rel | --abs | --regenerative-state | --subset | --max-* | --threads | --seed | --confidence) ;;
+    -t | --time | --target | --down | --avoid | --rel | --abs | --regenerative-state | --subset | --max-* | --threads | --seed | --confidence) ;;
     *)
         if ((COMP_CWORD == 1)); then
             _upkeep_offer -W "solve report check explain export import --help --version" -- "$current"
@@ -58,6 +58,7 @@ _upkeep() {
             _upkeep_offer -d -- "$current"
             _upkeep_offer -f -X '!*.upk' -- "$current"
             _upkeep_offer -f -X '!*.tra' -- "$current"
+            _upkeep_offer -f -X '!*.drn' -- "$current"
             _upkeep_offer -f -X '!*.xml' -- "$current"
             _upkeep_offer -f -X '!*.dft' -- "$current"
         fi

@@ -3,6 +3,7 @@
 #define SOLVER_SOLVER_H
 
 #include "base/budget.h"
+#include "solver/breach/breach.h"
 #include "solver/product/integrate/gauss.h"
 #include "solver/product/product.h"
 #include "solver/upkeep.h"

@@ -143,7 +143,7 @@ static int digits_wanted(const SweepRow *row, const Settings *settings) {
 static void add_table_row(const Study *study, const SweepRow *row, bool with_kind, Grid *grid) {
     Estimate x = row->answer->estimate;
     int digits = digits_wanted(row, &study->settings);
-    const char *unit = row->measure.kind == UPK_MEAN_TIME ? " h" : "";
+    const char *unit = row->measure.quantity == MEASURE_MTTF ? " h" : "";
     results_add_point(study, row->point, grid);
     grid_cell(grid, "%s%s", measure_prefix(row->measure), measure_base_name(row->measure));
     grid_cell(grid, "%s", isnan(row->time) ? "-" : number_time(row->time).text);

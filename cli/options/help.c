@@ -61,7 +61,7 @@ void options_write_help(FILE *stream, Command command) {
         fprintf(stream, "Usage: upkeep %s %s [OPTION]...\nGives %s.\n", command_table[command].name,
                 command_table[command].arguments, command_table[command].help);
     fputs("\nMODEL is a .upk file, - for standard input, a fault tree in Open-PSA or Galileo\n"
-          "form, or a chain in PRISM's .tra format.\n",
+          "form, or a chain in PRISM's .tra or Storm's .drn format.\n",
           stream);
     write_options(stream, command);
     fputs("\nExamples:\n", stream);

@@ -144,6 +144,13 @@ static upk_status check_ending(const Parser *parser) {
     return UPK_OK;
 }
 
+static bool asks_for_breach(const Request *request) {
+    for (size_t i = 0; i < request->measure_count; i++)
+        if (strstr(request->measures[i], ":breach") || text_same_word(request->measures[i], "breach"))
+            return true;
+    return false;
+}
+
 static upk_status check_whole(const Parser *parser) {
     const Options *options = parser->options;
     Failure *failure = parser->failure;
@@ -168,10 +175,11 @@ static upk_status check_whole(const Parser *parser) {
         return FAIL(failure, UPK_INVALID,
                     "--sensitivity cannot go with --minimize or --maximize; find the best setting first");
     if (options->command == COMMAND_SOLVE && options->request.has_target && !options->request.objective &&
-        (options->request.sil == 0 || options->sensitivity) && !options_want_summary(options))
+        !asks_for_breach(&options->request) && (options->request.sil == 0 || options->sensitivity) &&
+        !options_want_summary(options))
         return FAIL(failure, UPK_INVALID,
                     "--target is judged in the summary and the report, so it cannot go with --measure, "
-                    "--sensitivity, CSV or JSON");
+                    "--sensitivity, CSV or JSON, unless a measure is breach");
     return check_ending(parser);
 }
 

@@ -102,7 +102,9 @@ enum {
 const OptionEntry option_table[] = {
     {"--measure", "-m", "M", SOLVE | EXPLAIN, set_request,
      "availability, unavailability, reliability, unreliability, failures, mttf, pfd, pfh or a reward's name. "
-     "Plain, it is the value at t; avg:M is its mean up to t, total:M its sum and max:M its peak. Repeatable",
+     "Plain, it is the value at t; avg:M is its mean up to t, total:M its sum and max:M its peak. before:R "
+     "is a reward's total until the first outage. "
+     "breach is the chance that the availability up to t is below --target. Repeatable",
      OPTION_MEASURE},
     {"--time", "-t", "LIST", SOLVING, set_request,
      "such as 100 (hours), 30d,1y,10y, 0..1y/50 (even steps), 1..1e5/log50, or inf for the limit. "
@@ -122,6 +124,12 @@ const OptionEntry option_table[] = {
     {"--maximize", NULL, "M", SOLVE, set_request, "likewise with the greatest", OPTION_MAXIMIZE},
     {"--vary", NULL, "NAME=LO..HI", SOLVE, set_request,
      "a param for them to vary, such as threshold=1..6 or interval=30d..2y. Repeatable", OPTION_VARY},
+    {"--down", NULL, "COND", ALL, set_request, "count these states as down, in place of the model's own",
+     OPTION_DOWN},
+    {"--avoid", NULL, "COND", SOLVE | EXPLAIN | CHECK, set_request,
+     "for reliability and before:R: a history that comes to such a state first ends there, and never goes "
+     "down",
+     OPTION_AVOID},
     {"--sensitivity", NULL, NULL, SOLVE, set_sensitivity,
      "how much the result moves with each failure rate, repair time, coverage and param", OPTION_COUNT},
     {"--importance", NULL, NULL, SOLVE | REPORT, set_importance,

@@ -381,6 +381,7 @@ static Cuts cuts_of(CutFinder *f, const LangExpr *condition, bool value) {
         Cuts below = cuts_of_order(f, operands[0], operands[1], differ);
         return (differ ? either : both)(f, below, cuts_of_order(f, operands[1], operands[0], differ));
     }
+    case LANG_CRASHED: return value ? NEVER : ALWAYS; /* cuts are for the other states */
     case LANG_CONNECTED: return value ? ALWAYS : cuts_of_parting(f, condition);
     default: return ALWAYS;
     }

@@ -8,6 +8,12 @@
 /* Of the memory limit, what one space may fill. The rest is for the other chain and for the solver. */
 #define TRUNCATED_SHARE 0.25
 #define COMPLETE_SHARE 0.6
+/* Counted seconds for proved bounds on a breach, where an estimate would do: at first, and if that goes well.
+ */
+#define BREACH_FIRST_SECONDS 3.0
+#define BREACH_MOST_SECONDS 120.0
+#define PROMISING_WIDTH 0.1   /* relative */
+#define FINEST_SIMULATED 1e-3 /* likewise */
 
 /* Each array has the whole chain, and then the one whose down states absorb. */
 typedef struct {
@@ -143,14 +149,16 @@ static upk_status chain_for_mttf(Analysis *analysis, RewardedChain **rewarded, F
 }
 
 /* The measures of a part are solved together. The whole chain comes first, since the other can be derived. */
-enum { WHOLE_CHAIN, UNTIL_DOWN, MEAN_TIME, PEAKS, PART_COUNT };
+enum { WHOLE_CHAIN, UNTIL_DOWN, MEAN_TIME, PEAKS, BEFORE, BREACH, PART_COUNT };
 
 static upk_status part_of(void *analysis, const Question *one, size_t *part, Failure *failure) {
     Measure measure = one->measures[0];
-    *part = measure.quantity == MEASURE_MTTF   ? MEAN_TIME
-            : measure_stops_when_down(measure) ? UNTIL_DOWN
-            : measure_is_peak(measure)         ? PEAKS
-                                               : WHOLE_CHAIN;
+    *part = measure.quantity == MEASURE_MTTF     ? MEAN_TIME
+            : measure.quantity == MEASURE_BREACH ? BREACH
+            : measure_is_before(measure)         ? BEFORE
+            : measure_stops_when_down(measure)   ? UNTIL_DOWN
+            : measure_is_peak(measure)           ? PEAKS
+                                                 : WHOLE_CHAIN;
     return start_keeping(analysis, failure);
 }
 
@@ -174,14 +182,13 @@ static void drop_if_excessive(Analysis *analysis) {
         rewarded_free(rewarded);
 }
 
-static upk_status solve_part(void *data, size_t part, const Question *question, Answers *answers,
-                             Failure *failure) {
-    Analysis *analysis = data;
+static upk_status solve_on_chain(Analysis *analysis, size_t part, const Question *question, Answers *answers,
+                                 Failure *failure) {
     RewardedChain *rewarded;
     if (part == UNTIL_DOWN && question->keeps_states && isfinite(question_horizon(question)))
         drop_if_excessive(analysis);
     upk_status status = part == MEAN_TIME ? chain_for_mttf(analysis, &rewarded, failure)
-                                          : analysis_chain(analysis, part == UNTIL_DOWN,
+                                          : analysis_chain(analysis, part == UNTIL_DOWN || part == BEFORE,
                                                            question_horizon(question), &rewarded, failure);
     if (status == UPK_NOT_APPLICABLE && question->lenient)
         return refuse_all(question, answers, failure);
@@ -194,6 +201,64 @@ static upk_status solve_part(void *data, size_t part, const Question *question, 
     if (is_truncated(rewarded))
         settings.relative = fmax(settings.relative, settings.truncated_relative);
     return growth_solve(rewarded, &settings, question, answers, failure);
+}
+
+static bool all_meet(const Answers *answers, double relative) {
+    for (size_t i = 0; i < answers->measure_count * answers->time_count; i++)
+        if (answers->items[i].refused || !estimate_meets(answers->items[i].estimate, relative, 0))
+            return false;
+    return true;
+}
+
+/* It leaves time for the simulator. */
+static upk_status try_breach(Analysis *analysis, const Question *question, Answers *answers,
+                             Failure *failure) {
+    Budget *budget = &analysis->budget;
+    if (isfinite(budget_left(budget))) {
+        budget_share(budget, 2);
+        return solve_on_chain(analysis, BREACH, question, answers, failure);
+    }
+    budget_allow(budget, BREACH_FIRST_SECONDS);
+    upk_status status = solve_on_chain(analysis, BREACH, question, answers, failure);
+    const RewardedChain *whole = chain_of(analysis, false);
+    if (status == UPK_LIMIT
+            ? whole->origin && !is_truncated(whole)
+            : status == UPK_OK && answers_at_limit(answers) && all_meet(answers, PROMISING_WIDTH)) {
+        answers_free(answers);
+        budget_allow(budget, BREACH_MOST_SECONDS);
+        status = solve_on_chain(analysis, BREACH, question, answers, failure);
+    }
+    budget_allow(budget, INFINITY);
+    return status;
+}
+
+/* What has no proved bounds as narrow as an estimate would be is left open for the simulator. */
+static upk_status solve_breach(Analysis *analysis, const Question *question, Answers *answers,
+                               Failure *failure) {
+    const Settings *settings = &analysis->settings;
+    bool has_schedules = analysis->model && analysis->model->schedule_count > 0;
+    if (!analysis->model || analysis->needs_proof || settings->method ||
+        (settings->simulated_relative < FINEST_SIMULATED && !has_schedules))
+        return solve_on_chain(analysis, BREACH, question, answers, failure);
+    upk_status status = has_schedules ? FAIL(failure, UPK_NOT_APPLICABLE, "the model has scheduled actions")
+                                      : try_breach(analysis, question, answers, failure);
+    if (status_is_refusal(status)) {
+        answers_free(answers);
+        status = refuse_all(question, answers, failure);
+    }
+    for (size_t i = 0; i < answers->measure_count * answers->time_count && status == UPK_OK; i++) {
+        Answer *answer = &answers->items[i];
+        answer->is_open = answer->refused ||
+                          (answer->at_limit && !estimate_meets(answer->estimate, settings->simulated_relative,
+                                                               settings->absolute));
+    }
+    return status;
+}
+
+static upk_status solve_part(void *analysis, size_t part, const Question *question, Answers *answers,
+                             Failure *failure) {
+    return part == BREACH ? solve_breach(analysis, question, answers, failure)
+                          : solve_on_chain(analysis, part, question, answers, failure);
 }
 
 static upk_status solve(Analysis *analysis, const Question *question, Answers *answers, Failure *failure) {

@@ -16,9 +16,9 @@
 #define LEAST_TOLERANCE 1e-12
 #define USEFUL_SHARE 0.5 /* of a reward's greatest value, the most that it may be while up */
 
-/* The rewards that a cycle is asked for: these, and then two for each measure. */
+/* The rewards that a cycle is asked for: these, and then two for each measure, or three for `before:`. */
 enum { AT_HOME, INSIDE, AWAY, EXITS, COMMON_COLUMNS };
-enum { EARNED, RISKED };
+enum { EARNED, RISKED, SPENT, MEASURE_COLUMNS };
 
 typedef struct {
     RewardedChain *rewarded;
@@ -37,6 +37,7 @@ typedef struct {
     Estimate *means;       /* [column_count], in the long run */
     size_t *measures;      /* those that have columns */
     const double **curves; /* for each of them, the reward whose mean it is */
+    double *most_spent;    /* and for `before:`, the most that its reward can be */
     size_t measure_count;
 } Comparison;
 
@@ -163,11 +164,29 @@ static upk_status find_curve(const Comparison *c, Measure measure, GenReward *re
     return status;
 }
 
+/* What is spent before the first outage takes the place of the hours in the MTTF, if it is never negative. */
+static upk_status add_spending(Comparison *c, GenReward spending) {
+    double *spent = add_column(c);
+    if (!spent)
+        return FAIL_NO_MEMORY(c->failure);
+    for (uint32_t state = 0; state < c->states; state++)
+        spent[state] = ends_cycle(c, state) ? 0 : spending.lower[state];
+    c->most_spent[c->measure_count - 1] = spending.upper[c->sink];
+    return UPK_OK;
+}
+
 static upk_status add_measure(Comparison *c, size_t index) {
     Measure measure = c->question->measures[index];
-    GenReward reward;
+    GenReward reward, spending = {0};
     double while_up;
-    upk_status status = find_curve(c, measure, &reward, &while_up);
+    upk_status status = UPK_OK;
+    if (measure_is_before(measure)) {
+        if ((status = rewarded_vectors(c->rewarded, measure, &spending, c->failure)) ||
+            spending.lower[c->sink] < 0)
+            return status;
+        measure = (Measure){.quantity = MEASURE_MTTF, .kind = UPK_MEAN_TIME};
+    }
+    status = find_curve(c, measure, &reward, &while_up);
     if (!reward.lower || (status = gen_get_excursions(c->rewarded->space, &c->beyond, c->failure)) ||
         !c->beyond.hours)
         return status;
@@ -190,7 +209,7 @@ static upk_status add_measure(Comparison *c, size_t index) {
     }
     c->curves[c->measure_count] = c->is_down ? c->is_down : earned;
     c->measures[c->measure_count++] = index;
-    return UPK_OK;
+    return spending.lower ? add_spending(c, spending) : UPK_OK;
 }
 
 /* A small availability or reliability needs more digits of its complement. */
@@ -224,14 +243,16 @@ typedef struct {
 } Bracket;
 
 static const Estimate *means_of(const Comparison *c, size_t row) {
-    return c->means + COMMON_COLUMNS + 2 * row;
+    return c->means + COMMON_COLUMNS +
+           (measure_is_before(c->question->measures[0]) ? MEASURE_COLUMNS : SPENT) * row;
 }
 
 /* A cycle's reward over its length; or for the MTTF, its length over its chance of a failure. */
 static Bracket bracket_of_ratio(const Comparison *c, size_t row) {
-    Estimate inside = c->means[INSIDE];
+    bool is_before = measure_is_before(c->question->measures[0]);
+    Estimate inside = is_before ? means_of(c, row)[SPENT] : c->means[INSIDE];
     Estimate earned = means_of(c, row)[EARNED];
-    double away = c->means[AWAY].upper;
+    double away = c->means[AWAY].upper * (is_before ? c->most_spent[row] : 1);
     double risked = means_of(c, row)[RISKED].upper;
     double lower = earned.lower / (inside.upper + away);
     double upper = (earned.upper + risked) / inside.lower;
@@ -364,7 +385,7 @@ upk_status excursions_narrow(RewardedChain *rewarded, const Settings *settings, 
         gen_fresh_state(rewarded->space) == UPK_NO_STATE)
         return UPK_OK;
     const upk_chain *chain = rewarded_chain(rewarded);
-    size_t most = COMMON_COLUMNS + 2 * answers->measure_count;
+    size_t most = COMMON_COLUMNS + MEASURE_COLUMNS * answers->measure_count;
     Comparison c = {rewarded,
                     settings,
                     question,
@@ -376,15 +397,18 @@ upk_status excursions_narrow(RewardedChain *rewarded, const Settings *settings, 
                     .columns = calloc(most, sizeof *c.columns),
                     .means = calloc(most, sizeof *c.means),
                     .measures = calloc(most, sizeof *c.measures),
-                    .curves = calloc(most, sizeof *c.curves)};
-    upk_status status =
-        c.columns && c.means && c.measures && c.curves ? compare(&c) : FAIL_NO_MEMORY(failure);
+                    .curves = calloc(most, sizeof *c.curves),
+                    .most_spent = calloc(most, sizeof *c.most_spent)};
+    upk_status status = c.columns && c.means && c.measures && c.curves && c.most_spent
+                            ? compare(&c)
+                            : FAIL_NO_MEMORY(failure);
     for (size_t i = 0; i < c.column_count; i++)
         free(c.columns[i]);
     free((void *)c.columns);
     free(c.means);
     free(c.measures);
     free((void *)c.curves);
+    free(c.most_spent);
     /* If the solver cannot take the returning chain, the answers stand as they were. */
     return status_is_refusal(status) ? UPK_OK : status;
 }

@@ -1,6 +1,7 @@
 #include "study/chain/growth.h"
 
 #include "base/number.h"
+#include "study/chain/breach.h"
 #include "study/chain/excursions.h"
 #include "study/chain/peak.h"
 
@@ -28,14 +29,20 @@ static const char *limit_obstacle(const RewardedChain *rewarded) {
     return gen_return_time(rewarded->space, &hours, &why_not) ? NULL : why_not;
 }
 
+/* Where histories end in avoided states, fewer and fewer of them reach the sink, however long they last. */
+static bool limit_is_hopeless(const RewardedChain *rewarded, Measure measure) {
+    return limit_obstacle(rewarded) && !(rewarded->model->avoid && measure_is_probability(measure));
+}
+
 Shortfall growth_shortfall(const Settings *settings, const Question *question, const Answers *answers,
-                           bool limit_is_hopeless) {
+                           bool is_hopeless) {
     Shortfall shortfall = {0};
     for (size_t i = 0; i < answers->measure_count * answers->time_count; i++) {
         Measure measure = question->measures[i / answers->time_count];
         double reach = reach_of(measure, answers->times[i % answers->time_count]);
         Estimate x = answer_governing(&answers->items[i], measure, settings);
-        if (!growth_sink_widens(&answers->items[i], x, settings) || (isinf(reach) && limit_is_hopeless))
+        if (!growth_sink_widens(&answers->items[i], x, settings) ||
+            (isinf(reach) && is_hopeless && !answers->items[i].by_excursions))
             continue;
         double least = x.lower > 0 ? x.lower : x.upper < 0 ? -x.upper : 0;
         /* Here the upper end is often the nearer, and a step too far costs more than one more step. */
@@ -49,9 +56,10 @@ Shortfall growth_shortfall(const Settings *settings, const Question *question, c
     return shortfall;
 }
 
-static void describe_cause(const RewardedChain *rewarded, GenExtent extent, double reach, char *text,
-                           size_t size) {
-    const char *obstacle = extent != GEN_COMPLETE && isinf(reach) ? limit_obstacle(rewarded) : NULL;
+static void describe_cause(const RewardedChain *rewarded, GenExtent extent, double reach, bool may_narrow,
+                           char *text, size_t size) {
+    const char *obstacle =
+        extent != GEN_COMPLETE && isinf(reach) && !may_narrow ? limit_obstacle(rewarded) : NULL;
     if (extent == GEN_COMPLETE && isinf(reach))
         snprintf(text, size,
                  "the model's `truncate` hides what happens in the long run; remove it to let Upkeep "
@@ -86,8 +94,10 @@ static upk_status annotate(const RewardedChain *rewarded, GenExtent extent, cons
         Estimate x = answer_governing(answer, measure, settings);
         if (growth_sink_widens(answer, x, settings)) {
             char text[1024];
-            describe_cause(rewarded, extent, reach_of(measure, answers->times[i % answers->time_count]), text,
-                           sizeof text);
+            describe_cause(rewarded, extent, reach_of(measure, answers->times[i % answers->time_count]),
+                           extent != GEN_COMPLETE &&
+                               (answer->by_excursions || !limit_is_hopeless(rewarded, measure)),
+                           text, sizeof text);
             answer->at_limit = extent != GEN_COMPLETE;
             status = answer_set_note(answer, text, failure);
         } else if (!answer->refused && isfinite(x.value) &&
@@ -119,6 +129,8 @@ static const Answer *first_out_of_reach(const Answers *answers) {
 
 upk_status growth_solve_as_it_is(RewardedChain *rewarded, const Settings *settings, const Question *question,
                                  Answers *answers, Failure *failure) {
+    if (question->measures[0].quantity == MEASURE_BREACH)
+        return breach_answer(rewarded, settings, question, answers, failure);
     if (measure_is_peak(question->measures[0]))
         return peaks_solve(rewarded, settings, question, answers, failure);
     upk_status status = rewarded_solve(rewarded, settings, question, answers, failure);
@@ -174,7 +186,8 @@ upk_status growth_solve(RewardedChain *rewarded, const Settings *settings, const
 
         Shortfall shortfall = {0};
         if (extent == GEN_GROWABLE)
-            shortfall = growth_shortfall(settings, question, answers, limit_obstacle(rewarded) != NULL);
+            shortfall = growth_shortfall(settings, question, answers,
+                                         limit_is_hopeless(rewarded, question->measures[0]));
         if (shortfall.excess == 0 && !rough)
             return annotate(rewarded, extent, settings, question, answers, failure);
         rough = isinf(shortfall.excess);

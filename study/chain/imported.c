@@ -1,4 +1,5 @@
-/* A rewarded chain from another tool. Its label "down" defines the built-in measures. */
+/* A rewarded chain from another tool. Its label "down", or the request's condition, defines the built-in
+ * measures. */
 #include "study/chain/rewarded.h"
 
 #include <math.h>
@@ -8,6 +9,7 @@
 typedef struct {
     upk_chain *until_down; /* NULL for the whole chain */
     double *up, *failures; /* [states] lower bounds and then [states] upper ones, once asked for */
+    double **before;       /* [reward_count], likewise: each reward while the history goes on */
 } Derived;
 
 static const ImportedChain *imported_of(const RewardedChain *self) {
@@ -31,10 +33,35 @@ static size_t memory_of(const RewardedChain *self) {
 }
 
 static upk_status imported_down(const RewardedChain *self, const ImportedReward **down, Failure *failure) {
-    if (!study_has_down(self->study))
+    if (!(*down = study_imported_down(self->study)))
         return FAIL(failure, UPK_NOT_APPLICABLE,
-                    "the built-in measures need a label \"down\", and the chain has none");
-    *down = imported_chain_find(imported_of(self), "down");
+                    "the built-in measures need a label \"down\", and the chain has none; say which states "
+                    "are down with %s",
+                    study_option(self->study, OPTION_DOWN));
+    return UPK_OK;
+}
+
+/* Whether a history up to the first outage ends in the state. */
+static bool ends_history(const Study *study, uint32_t state) {
+    return study_imported_down(study)->values[state] != 0 ||
+           (study->avoided.values && study->avoided.values[state] != 0);
+}
+
+static upk_status reward_before(RewardedChain *self, const ImportedReward *whole, GenReward *reward,
+                                Failure *failure) {
+    Derived *own = self->own;
+    uint32_t states = upk_chain_states(chain_of(self)), sink = upk_chain_sink(chain_of(self));
+    double **kept = &own->before[whole - imported_of(self)->rewards];
+    if (!*kept && !(*kept = calloc(whole->upper ? 2 * (size_t)states : states, sizeof **kept)))
+        return FAIL_NO_MEMORY(failure);
+    double *lower = *kept, *upper = whole->upper ? lower + states : NULL;
+    for (uint32_t state = 0; state < states; state++) {
+        bool has_ended = ends_history(self->study, state);
+        lower[state] = has_ended ? 0 : state == sink ? fmin(whole->values[state], 0) : whole->values[state];
+        if (upper)
+            upper[state] = has_ended ? 0 : state == sink ? fmax(whole->upper[state], 0) : whole->upper[state];
+    }
+    *reward = (GenReward){.lower = lower, .upper = upper};
     return UPK_OK;
 }
 
@@ -76,11 +103,14 @@ static upk_status get_vectors(RewardedChain *self, Measure measure, GenReward *r
         found = imported_chain_find(imported_of(self), measure.reward);
     else if ((status = imported_down(self, &found, failure)))
         return status;
+    if (measure_is_before(measure))
+        return reward_before(self, found, reward, failure);
     if (kind == GEN_DECLARED || kind == GEN_DOWN) {
         *reward = (GenReward){found->values, found->upper, false};
         return UPK_OK;
     }
-    if (kind == GEN_FAILURES && found->upper && isinf(imported_of(self)->sink_failures))
+    if (kind == GEN_FAILURES && found->upper &&
+        (isinf(imported_of(self)->sink_failures) || self->study->down.values))
         return FAIL(failure, UPK_NOT_APPLICABLE,
                     "the chain's files give no bound on the failures beyond its sink");
     Derived *own = self->own;
@@ -119,11 +149,14 @@ static void release(RewardedChain *self) {
     upk_chain_destroy(derived->until_down);
     free(derived->up);
     free(derived->failures);
+    for (size_t i = 0; derived->before && i < imported_of(self)->reward_count; i++)
+        free(derived->before[i]);
+    free((void *)derived->before);
     free(derived);
 }
 
-static upk_status copy_until_down(upk_context *context, const upk_chain *whole, const double *down,
-                                  upk_chain **copy) {
+static upk_status copy_until_down(upk_context *context, const Study *study, upk_chain **copy) {
+    const upk_chain *whole = study->source->imported.chain;
     uint32_t states = upk_chain_states(whole);
     size_t *row_start = calloc((size_t)states + 1, sizeof *row_start);
     uint32_t *targets = calloc(upk_chain_transitions(whole) + 1, sizeof *targets);
@@ -139,7 +172,7 @@ static upk_status copy_until_down(upk_context *context, const upk_chain *whole, 
     for (uint32_t state = 0; state < states; state++) {
         const uint32_t *target;
         const double *rate;
-        size_t count = down[state] != 0 ? 0 : upk_chain_row(whole, state, &target, &rate);
+        size_t count = ends_history(study, state) ? 0 : upk_chain_row(whole, state, &target, &rate);
         for (size_t i = 0; i < count; i++) {
             targets[row_start[state] + i] = target[i];
             rates[row_start[state] + i] = rate[i];
@@ -160,7 +193,8 @@ static upk_status end_at_down(RewardedChain *self, Failure *failure) {
         return status;
     Derived *derived = self->own;
     upk_context *context = upk_context_create();
-    if (!context || copy_until_down(context, imported_of(self)->chain, down->values, &derived->until_down))
+    derived->before = (double **)calloc(imported_of(self)->reward_count + 1, sizeof *derived->before);
+    if (!context || !derived->before || copy_until_down(context, self->study, &derived->until_down))
         status = FAIL_NO_MEMORY(failure);
     upk_context_destroy(context);
     return status;

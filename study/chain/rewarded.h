@@ -70,6 +70,13 @@ static inline upk_status rewarded_test(RewardedChain *self, Option option, bool 
     return self->origin->test(self, option, holds, failure);
 }
 
+/* Says in an answer which states it is from. */
+static inline void rewarded_record_states(const RewardedChain *self, Answer *answer) {
+    answer->explored_states = upk_chain_states(rewarded_chain(self));
+    answer->auto_truncated = rewarded_extent(self) != GEN_COMPLETE;
+    answer->counts_groups = self->space && gen_has_symmetry(self->space);
+}
+
 static inline GenRewardKind rewarded_kind_for(Measure measure) {
     switch (measure.quantity) {
     case MEASURE_AVAILABILITY:

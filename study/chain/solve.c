@@ -101,9 +101,7 @@ static upk_status record(const Job *job, bool direct, Measure measure, const upk
         if (measure_is_probability(measure))
             answer->complement = estimate_complement(found);
     }
-    answer->explored_states = upk_chain_states(rewarded_chain(job->rewarded));
-    answer->auto_truncated = rewarded_extent(job->rewarded) != GEN_COMPLETE;
-    answer->counts_groups = job->rewarded->space && gen_has_symmetry(job->rewarded->space);
+    rewarded_record_states(job->rewarded, answer);
     return answer_set_note(answer, upk_result_note(result), job->failure);
 }
 
@@ -128,7 +126,8 @@ static void lay_out(const Job *job, Pass pass, Layout *layout) {
                 layout->measure_slot[measure] = 0;
             }
         if (layout->time_slot[time] != ABSENT)
-            layout->times[layout->time_count++] = answers->times[time];
+            layout->times[layout->time_count++] =
+                measure_is_before(job->question->measures[pass.first]) ? INFINITY : answers->times[time];
     }
 }
 

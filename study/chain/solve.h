@@ -4,7 +4,8 @@
 
 #include "study/chain/rewarded.h"
 
-/* Every measure must suit the chain: see measure_stops_when_down. Free the answers even after a failure. */
+/* Every measure must suit the chain: see measure_stops_when_down. All are `before:` or none is. Free the
+ * answers even after a failure. */
 upk_status rewarded_solve(RewardedChain *rewarded, const Settings *settings, const Question *question,
                           Answers *answers, Failure *failure);
 

@@ -131,7 +131,11 @@ upk_status call_add_measure(SolverCall *call, Measure measure, Failure *failure)
     GenReward reward;
     upk_status status = rewarded_vectors(call->rewarded, measure, &reward, failure);
     return status ? status
-                  : add_vectors(call, measure_is_peak(measure) ? UPK_POINT : measure.kind, reward, failure);
+                  : add_vectors(call,
+                                measure_is_before(measure) ? UPK_TOTAL
+                                : measure_is_peak(measure) ? UPK_POINT
+                                                           : measure.kind,
+                                reward, failure);
 }
 
 upk_status call_solve(const SolverCall *call, upk_results **results, Failure *failure) {

@@ -28,7 +28,7 @@ void call_close(SolverCall *call);
 /* Takes the r and E that the request gives, if any, in place of the solver's own. */
 upk_status call_override_structure(SolverCall *call, Failure *failure);
 
-/* Measures are numbered from 0 as added. */
+/* Measures are numbered from 0 as added. `before:` is a total, so its time must be INFINITY. */
 upk_status call_add_measure(SolverCall *call, Measure measure, Failure *failure);
 
 /* A failure names its state in the model's words. */

@@ -106,10 +106,21 @@ static bool has_all(const Answers *answers) {
     return true;
 }
 
+/* A model that has a chain is simulated only on request, and then no other engine is asked; or for a breach
+ * that its chain has left open. That and `before:` cannot be put together from the parts of a model. */
+static bool is_in_play(const Analysis *analysis, size_t engine, Measure measure) {
+    if (engine == ENGINE_SIMULATION)
+        return !analysis->needs_proof &&
+               (analysis_must_simulate(analysis) || (measure.quantity == MEASURE_BREACH && analysis->model));
+    if (engine == ENGINE_CHAIN)
+        return !analysis_must_simulate(analysis);
+    return !analysis->settings.simulates && measure.quantity != MEASURE_BREACH && !measure_is_before(measure);
+}
+
 /* A question that keeps its states makes no new chain for the sake of bounds that it has already. */
 static bool is_for(const Analysis *analysis, size_t engine, const Question *question, const Answers *answers,
                    size_t measure) {
-    return is_open(answers, measure) &&
+    return is_open(answers, measure) && is_in_play(analysis, engine, question->measures[measure]) &&
            (engine != ENGINE_CHAIN || !question->keeps_states || lacks_bounds(answers, measure) ||
             analysis_has_chain(analysis, question->measures[measure]));
 }
@@ -128,15 +139,6 @@ static bool allow_for_chain(Analysis *analysis, bool is_needed) {
     return true;
 }
 
-/* A model that has a chain is simulated only on request, and then no other engine is asked. */
-static bool is_in_play(const Analysis *analysis, size_t engine) {
-    if (engine == ENGINE_SIMULATION && analysis->needs_proof)
-        return false;
-    if (engine == ENGINE_CHAIN || engine == ENGINE_SIMULATION)
-        return analysis_must_simulate(analysis) == (engine == ENGINE_SIMULATION);
-    return !analysis->settings.simulates;
-}
-
 /* Puts the open measures to an engine. `measures` and `places` are room for them. */
 static upk_status ask(Analysis *analysis, size_t index, const Question *question, Measure *measures,
                       size_t *places, Answers *answers, Failure *failure) {
@@ -151,7 +153,7 @@ static upk_status ask(Analysis *analysis, size_t index, const Question *question
             places[open.measure_count] = i;
             measures[open.measure_count++] = question->measures[i];
         }
-    bool applies = open.measure_count > 0 && is_in_play(analysis, index);
+    bool applies = open.measure_count > 0;
     upk_status status =
         applies && engine->applies ? engine->applies(analysis, &open, &applies, failure) : UPK_OK;
     if (status || !applies)
@@ -223,6 +225,8 @@ upk_status analysis_narrow(Analysis *analysis, const Question *question, double 
     size_t *places = calloc(timed.measure_count + 1, sizeof *places);
     if (status == UPK_OK && !(measures && places))
         status = FAIL_NO_MEMORY(failure);
+    for (size_t i = 0; i < timed.measure_count && status == UPK_OK; i++)
+        status = measure_check_avoid(analysis->study, timed.measures[i], failure);
     for (size_t i = 0; i < ENGINE_COUNT && status == UPK_OK; i++) {
         status = ask(analysis, i, &timed, measures, places, answers, failure);
         if (status == UPK_OK && !timed.lenient)

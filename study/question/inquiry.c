@@ -1,5 +1,7 @@
 #include "study/question/inquiry.h"
 
+#include "gen/gen.h"
+#include "study/question/conditions.h"
 #include "study/question/request/diagnostics.h"
 
 #include <math.h>
@@ -22,7 +24,10 @@ static upk_status check_at(const Study *study, size_t point, const LangOverride 
     if (!overrides)
         return UPK_NO_MEMORY;
     LangCondition conditions[2];
-    LangRequest changes = {.overrides = overrides, .conditions = conditions};
+    LangRequest changes = {.overrides = overrides,
+                           .conditions = conditions,
+                           .down = {request->names[OPTION_DOWN], request->down},
+                           .avoid = {request->names[OPTION_AVOID], request->avoid}};
     for (size_t i = 0; i < request->set_count; i++)
         overrides[changes.override_count++] = request->sets[i];
     for (size_t i = 0; point != NO_SWEEP_POINT && i < request->axis_count; i++)
@@ -38,7 +43,11 @@ static upk_status check_at(const Study *study, size_t point, const LangOverride 
             (LangCondition){request->names[OPTION_SUBSET], request->subset};
     upk_status status = lang_check(syntax_for(study), &changes, model, diagnostics);
     free(overrides);
-    if (status == UPK_OK && study->derive && (status = study->derive(model))) {
+    if (status == UPK_OK && request->down)
+        status = gen_up_holds_when_crashed(*model, &(*model)->is_crash_up);
+    if (status == UPK_OK && study->derive)
+        status = study->derive(model);
+    if (status) {
         lang_model_free(*model);
         *model = NULL;
     }
@@ -74,6 +83,19 @@ static upk_status open_model(Study *study, Failure *failure) {
     return UPK_OK;
 }
 
+static upk_status read_chain_conditions(Study *study, Failure *failure) {
+    const Request *request = study->request;
+    const ImportedChain *imported = &study->source->imported;
+    upk_status status = UPK_OK;
+    if (request->down)
+        status =
+            condition_as_label(imported, request->names[OPTION_DOWN], request->down, &study->down, failure);
+    if (status == UPK_OK && request->avoid)
+        status = condition_as_label(imported, request->names[OPTION_AVOID], request->avoid, &study->avoided,
+                                    failure);
+    return status;
+}
+
 static void describe_running_out(Study *study) {
     const char *max_time = study_option(study, OPTION_MAX_TIME);
     if (study->settings.deadline > 0)
@@ -107,11 +129,13 @@ upk_status study_open(const Source *source, const Request *request, Study *study
     if (request->set_count > 0 || request->axis_count > 0)
         return FAIL(failure, UPK_INVALID, "a chain has no parameters for %s or %s; they need a model",
                     request->names[OPTION_SET], request->names[OPTION_SWEEP]);
-    return UPK_OK;
+    return read_chain_conditions(study, failure);
 }
 
 void study_close(Study *study) {
     lang_model_free(study->model);
+    imported_reward_free(&study->down);
+    imported_reward_free(&study->avoided);
     free(study->times);
     free(study->has_warned);
     *study = (Study){0};
@@ -126,9 +150,14 @@ const char *study_reward_name(const Study *study, size_t index) {
                         : study->source->imported.rewards[index].name;
 }
 
+const ImportedReward *study_imported_down(const Study *study) {
+    const ImportedReward *down =
+        study->down.values ? &study->down : imported_chain_find(&study->source->imported, "down");
+    return down && down->is_label ? down : NULL;
+}
+
 bool study_has_down(const Study *study) {
-    const ImportedReward *down = imported_chain_find(&study->source->imported, "down");
-    return study->model || (down && down->is_label);
+    return study->model || study_imported_down(study);
 }
 
 upk_status study_fail_at_limit(const Study *study, const char *what, Failure *failure) {

@@ -16,6 +16,8 @@ typedef struct {
     double mission;
     double *times;    /* [request->times.count] */
     LangModel *model; /* at the first sweep point, or NULL for an imported chain */
+    /* The request's conditions on an imported chain. `values` is NULL for one that is not given. */
+    ImportedReward down, avoided;
     /* NULL, or what turns each checked model into the one to study. It can only run out of memory. */
     upk_status (*derive)(LangModel **model);
     bool asks_only_measures; /* and nothing of single components, so a tree's shortcuts may be taken */
@@ -38,7 +40,9 @@ upk_status study_check_sweep(const Study *study, Failure *failure);
 /* The declared rewards; for an imported chain, its reward structures and then its labels. */
 size_t study_reward_count(const Study *study);
 const char *study_reward_name(const Study *study, size_t index);
-/* False for an imported chain with no label "down": the built-in measures then mean nothing. */
+/* The down states of an imported chain: by the request's condition, or else by its label "down"; or NULL. */
+const ImportedReward *study_imported_down(const Study *study);
+/* False for an imported chain with neither: the built-in measures then mean nothing. */
 bool study_has_down(const Study *study);
 
 /* How the caller's users spell an option. */

@@ -1,5 +1,6 @@
 #include "study/question/measure.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -9,12 +10,13 @@ static const char *const built_in_names[MEASURE_REWARD] = {[MEASURE_UNAVAILABILI
                                                            [MEASURE_UNRELIABILITY] = "unreliability",
                                                            [MEASURE_RELIABILITY] = "reliability",
                                                            [MEASURE_FAILURES] = "failures",
-                                                           [MEASURE_MTTF] = "mttf"};
+                                                           [MEASURE_MTTF] = "mttf",
+                                                           [MEASURE_BREACH] = "breach"};
 
 static const char *const prefixes[] = {[UPK_POINT] = "",
                                        [UPK_AVERAGE] = "avg:",
                                        [UPK_TOTAL] = "total:",
-                                       [UPK_MEAN_TIME] = "",
+                                       [UPK_MEAN_TIME] = "before:",
                                        [PRODUCT_PEAK] = "max:"};
 
 /* The names that functional safety has for two means. */
@@ -49,7 +51,7 @@ static upk_status refuse_name(const Study *study, const char *name, Failure *fai
         return FAIL(failure, UPK_INVALID, "there is no measure '%s'; %s", name, way_to(name));
     if (strchr(name, ':'))
         return FAIL(failure, UPK_INVALID,
-                    "there is no measure '%.200s'; the prefixes are avg:, total: and max:", name);
+                    "there is no measure '%.200s'; the prefixes are avg:, total:, max: and before:", name);
     if (strchr(name, ',') && !strchr(name, '['))
         return FAIL(failure, UPK_INVALID, "there is no measure '%.200s'; give each its own %s", name,
                     study_option(study, OPTION_MEASURE));
@@ -65,9 +67,24 @@ static upk_status refuse_name(const Study *study, const char *name, Failure *fai
     return UPK_INVALID;
 }
 
+static upk_status check_breach(const Study *study, Measure measure, Failure *failure) {
+    if (measure.kind != UPK_POINT)
+        return FAIL(failure, UPK_INVALID, "breach is a chance for the whole period, so it takes no '%s'",
+                    prefixes[measure.kind]);
+    if (!study->request->has_target || study->request->sil)
+        return FAIL(failure, UPK_INVALID,
+                    "breach is the chance of missing an availability; give one with %s, such as 99.9%%",
+                    study_option(study, OPTION_TARGET));
+    for (size_t i = 0; i < study->request->times.count; i++)
+        if (study->times[i] == 0 || isinf(study->times[i]))
+            return FAIL(failure, UPK_INVALID, "breach needs a period: each %s must be finite and above 0",
+                        study_option(study, OPTION_TIME));
+    return UPK_OK;
+}
+
 static upk_status find_built_in(const Study *study, const char *name, Measure *measure, Failure *failure) {
     for (size_t i = 0; i < sizeof safety_measures / sizeof *safety_measures; i++)
-        if (strcasecmp(name, safety_measures[i].reward) == 0) {
+        if (measure->kind != UPK_MEAN_TIME && strcasecmp(name, safety_measures[i].reward) == 0) {
             *measure = measure->kind == UPK_POINT
                            ? safety_measures[i]
                            : (Measure){safety_measures[i].quantity, measure->kind, NULL, 0};
@@ -83,6 +100,12 @@ static upk_status find_built_in(const Study *study, const char *name, Measure *m
         return FAIL(failure, UPK_INVALID, "reliability never rises, so its peak is its value at the time 0");
     if (measure_is_peak(*measure) && measure->quantity == MEASURE_UNRELIABILITY) /* it never falls */
         *measure = (Measure){MEASURE_UNRELIABILITY, UPK_POINT, "max:unreliability", 0};
+    if (measure->kind == UPK_MEAN_TIME)
+        return FAIL(failure, UPK_INVALID,
+                    "before: takes a reward, not %s; the mean time before the first outage is mttf",
+                    built_in_names[index]);
+    if (measure->quantity == MEASURE_BREACH)
+        return check_breach(study, *measure, failure);
     if (measure->quantity != MEASURE_MTTF)
         return UPK_OK;
     if (measure->kind != UPK_POINT)
@@ -95,7 +118,7 @@ static upk_status find_built_in(const Study *study, const char *name, Measure *m
 upk_status measure_parse(const Study *study, const char *text, Measure *measure, Failure *failure) {
     *measure = (Measure){.quantity = MEASURE_REWARD, .kind = UPK_POINT};
     for (upk_kind kind = UPK_AVERAGE; kind <= PRODUCT_PEAK; kind++)
-        if (prefixes[kind][0] && strncasecmp(text, prefixes[kind], strlen(prefixes[kind])) == 0)
+        if (strncasecmp(text, prefixes[kind], strlen(prefixes[kind])) == 0)
             measure->kind = kind;
     const char *name = text + strlen(prefixes[measure->kind]);
     /* The user's own reward hides a built-in measure of the same name. */
@@ -106,6 +129,17 @@ upk_status measure_parse(const Study *study, const char *text, Measure *measure,
             return UPK_OK;
         }
     return find_built_in(study, name, measure, failure);
+}
+
+upk_status measure_check_avoid(const Study *study, Measure measure, Failure *failure) {
+    if (!study->request->avoid || (measure_stops_when_down(measure) && measure.quantity != MEASURE_MTTF))
+        return UPK_OK;
+    return FAIL(failure, UPK_INVALID,
+                "%s goes only with the measures reliability, unreliability and before:R; name one with %s%s",
+                study_option(study, OPTION_AVOID), study_option(study, OPTION_MEASURE),
+                measure.quantity == MEASURE_MTTF
+                    ? "\n  hint: for the mean time until either kind of state, count both as down"
+                    : "");
 }
 
 upk_status measure_find_reward(Measure measure, const LangModel *model, size_t *index, Failure *failure) {
@@ -120,7 +154,9 @@ upk_status measure_find_reward(Measure measure, const LangModel *model, size_t *
 }
 
 const char *measure_prefix(Measure measure) {
-    return measure.reward && measure.quantity != MEASURE_REWARD ? "" : prefixes[measure.kind];
+    return measure.quantity == MEASURE_MTTF || (measure.reward && measure.quantity != MEASURE_REWARD)
+               ? ""
+               : prefixes[measure.kind];
 }
 
 const char *measure_base_name(Measure measure) {
@@ -129,11 +165,12 @@ const char *measure_base_name(Measure measure) {
 
 bool measure_stops_when_down(Measure measure) {
     return measure.quantity == MEASURE_UNRELIABILITY || measure.quantity == MEASURE_RELIABILITY ||
-           measure.quantity == MEASURE_MTTF;
+           measure.kind == UPK_MEAN_TIME;
 }
 
 bool measure_is_probability(Measure measure) {
-    return measure.quantity <= MEASURE_RELIABILITY && measure.kind != UPK_TOTAL && !measure_is_peak(measure);
+    return (measure.quantity <= MEASURE_RELIABILITY || measure.quantity == MEASURE_BREACH) &&
+           measure.kind != UPK_TOTAL && !measure_is_peak(measure);
 }
 
 bool measure_is_success(Measure measure) {

@@ -11,12 +11,13 @@ typedef enum {
     MEASURE_RELIABILITY,
     MEASURE_FAILURES,
     MEASURE_MTTF,
+    MEASURE_BREACH, /* the chance that the availability over [0, t] is below the request's target */
     MEASURE_REWARD
 } Quantity;
 
 typedef struct {
     Quantity quantity;
-    upk_kind kind;      /* UPK_MEAN_TIME for MEASURE_MTTF, and only for it */
+    upk_kind kind;      /* UPK_MEAN_TIME where no time matters: for MEASURE_MTTF, and for `before:` */
     const char *reward; /* the name of a MEASURE_REWARD, borrowed; of another, NULL or its whole name */
     size_t index;       /* where that reward most likely stands; other parameters may move it */
 } Measure;
@@ -24,15 +25,23 @@ typedef struct {
 /* Reads `availability`, `avg:cost` and the like. */
 upk_status measure_parse(const Study *study, const char *text, Measure *measure, Failure *failure);
 
+/* UPK_INVALID if the request has states to avoid, and they mean nothing for the measure. */
+upk_status measure_check_avoid(const Study *study, Measure measure, Failure *failure);
+
 /* Where a MEASURE_REWARD stands among the model's rewards. It leaves `index` alone for other measures. */
 upk_status measure_find_reward(Measure measure, const LangModel *model, size_t *index, Failure *failure);
 
-/* The full name is the prefix ("", "avg:", "total:" or "max:") and then the base name. */
+/* The full name is the prefix ("", "avg:" and so on) and then the base name. */
 const char *measure_prefix(Measure measure);
 const char *measure_base_name(Measure measure);
 
 static inline bool measure_is_peak(Measure measure) {
     return measure.kind == PRODUCT_PEAK;
+}
+
+/* Whether it is the total of a reward until the first outage. */
+static inline bool measure_is_before(Measure measure) {
+    return measure.quantity == MEASURE_REWARD && measure.kind == UPK_MEAN_TIME;
 }
 
 /* Whether it is solved on the chain whose down states absorb. */

@@ -206,6 +206,7 @@ bool adjoint_pays(const Trial *trial) {
 static bool applies(const Trial *trial, uint32_t start) {
     Measure measure = trial->measure;
     return !measure_stops_when_down(measure) && measure.quantity != MEASURE_FAILURES &&
+           measure.quantity != MEASURE_BREACH &&
            !(measure.quantity == MEASURE_REWARD && gen_reads_flows(trial->base->space)) &&
            trial->model->schedule_count == 0 && !trial->model->truncate && trial->model->pool_count > 0 &&
            trial->time > 0 && upk_chain_initial(rewarded_chain(trial->base), start) == 1;

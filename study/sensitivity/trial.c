@@ -1,6 +1,7 @@
 #include "study/sensitivity/trial.h"
 
 #include "base/number.h"
+#include "study/chain/breach.h"
 #include "study/chain/solver_call.h"
 
 #include <math.h>
@@ -63,15 +64,19 @@ static upk_status solve(const Trial *trial, RewardedChain *rewarded, Estimate *v
             status = FAIL_NO_MEMORY(failure);
         upk_context_destroy(context);
     }
-    VectorQuestion question = {.kind = trial->measure.kind,
+    bool is_before = measure_is_before(trial->measure);
+    VectorQuestion question = {.kind = is_before ? UPK_TOTAL : trial->measure.kind,
                                .rewards = &reward.lower,
                                .reward_count = 1,
-                               .times = &trial->time,
+                               .times = is_before ? &(double){INFINITY} : &trial->time,
                                .time_count = 1,
                                .relative = trial->settings.relative,
                                .chain = copy,
                                .has_charges = reward.has_charges};
-    if (status == UPK_OK)
+    BreachPeriod period = breach_period(trial->study, trial->time);
+    if (status == UPK_OK && trial->measure.quantity == MEASURE_BREACH)
+        status = breach_estimate(rewarded, copy, &trial->settings, &period, 1, value, failure);
+    else if (status == UPK_OK)
         status = call_estimate(rewarded, &trial->settings, &question, value, failure);
     upk_chain_destroy(copy);
     return status;

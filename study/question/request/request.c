@@ -157,6 +157,14 @@ SETTER(set_confidence) {
     return UPK_OK;
 }
 
+SETTER(set_down) {
+    return copy(reader, value, &request->down);
+}
+
+SETTER(set_avoid) {
+    return copy(reader, value, &request->avoid);
+}
+
 SETTER(set_regenerative_state) {
     return copy(reader, value, &request->regenerative_state);
 }
@@ -253,6 +261,8 @@ static const struct {
     [OPTION_MEASURE] = {"measure", add_measure},
     [OPTION_TIME] = {"time", add_times},
     [OPTION_TARGET] = {"target", set_target},
+    [OPTION_DOWN] = {"down", set_down},
+    [OPTION_AVOID] = {"avoid", set_avoid},
     [OPTION_RELATIVE] = {"rel", set_relative},
     [OPTION_ABSOLUTE] = {"abs", set_absolute},
     [OPTION_METHOD] = {"method", set_method},
@@ -298,6 +308,8 @@ void request_free(Request *request) {
     values_free(&request->times);
     free(request->regenerative_state);
     free(request->subset);
+    free(request->down);
+    free(request->avoid);
     free(request->objective);
     files_free(&request->files);
     *request = (Request){0};

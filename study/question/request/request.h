@@ -40,6 +40,8 @@ typedef enum {
     OPTION_MEASURE,
     OPTION_TIME,
     OPTION_TARGET,
+    OPTION_DOWN,
+    OPTION_AVOID,
     OPTION_RELATIVE,
     OPTION_ABSOLUTE,
     OPTION_METHOD,
@@ -91,8 +93,8 @@ typedef struct {
     FileReading file_reading;
     Files files; /* that take the place of those on the disk, by their tidy paths from the model's folder */
 
-    char *regenerative_state, *subset; /* conditions, or NULL */
-    bool wants_importance;             /* of the command line, or in a report */
+    char *down, *avoid, *regenerative_state, *subset; /* conditions, or NULL */
+    bool wants_importance;                            /* of the command line, or in a report */
     bool has_target;
     LangQuantity target; /* an availability in (0, 1), with its complement */
     int sil; /* 0, or the safety integrity level that the target is; `target` has its limit on PFDavg */

@@ -10,7 +10,9 @@ upk_status target_prepare(const LangModel *model, Target *target, Failure *failu
     if (isinf(target->time))
         target->family = stops ? FAMILY_ENDLESS_UNTIL_DOWN : FAMILY_LONG_RUN;
     else
-        target->family = stops ? FAMILY_UNTIL_DOWN : FAMILY_MISSION;
+        target->family = stops                                ? FAMILY_UNTIL_DOWN
+                         : measure.quantity == MEASURE_BREACH ? FAMILY_BREACH
+                                                              : FAMILY_MISSION;
     if (isinf(target->time) && measure.kind == UPK_TOTAL)
         return FAIL(failure, UPK_NOT_APPLICABLE,
                     "a total over all time cannot be simulated; ask for avg:%s, or give a finite time",
@@ -30,6 +32,7 @@ void target_aim(Target *target, bool *aims) {
     Reading *reading = &target->reading;
     if (measure.quantity != MEASURE_REWARD)
         reading->gauge = measure.quantity == MEASURE_FAILURES ? GAUGE_OUTAGES
+                         : measure.quantity == MEASURE_BREACH ? GAUGE_BREACH
                          : measure.quantity == MEASURE_MTTF   ? GAUGE_TIME
                                                               : GAUGE_DOWN;
     /* The mean over no time is the value at the start. */
