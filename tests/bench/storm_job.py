@@ -2,6 +2,7 @@
 
 storm_job.py LIMIT solve CHAIN.drn PROPERTY relative|absolute PRECISION
 storm_job.py LIMIT build MODEL.prism CONSTANTS
+storm_job.py LIMIT tree TREE.dft
 """
 
 import json
@@ -12,6 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 import stormpy
+import stormpy.dft
 from stormpy.developer import _core as settings
 
 
@@ -44,6 +46,21 @@ def build(limit: float, path: str, constants: str) -> dict[str, float]:
     return {"seconds": seconds, "value": chain.nr_states}
 
 
+def tree(limit: float, path: str) -> dict[str, float]:
+    """The unreliability at the time 1, with modules and symmetry; the least, if it depends on an order."""
+    environment = stormpy.dft.DftEnvironment()
+    environment.analysis_environment.use_modularisation = True
+    environment.model_builder_environment.use_symmetry_reduction = True
+    wanted = stormpy.parse_properties('Pmin=? [F<=1 "failed"]')
+
+    def work() -> Any:
+        prepared = stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(path))
+        return stormpy.dft.analyze_dft(prepared, wanted, environment=environment)[0]
+
+    value, seconds = timed(work, limit)
+    return {"seconds": seconds, "value": value}
+
+
 if __name__ == "__main__":
-    jobs: dict[str, Callable[..., dict[str, float]]] = {"solve": solve, "build": build}
+    jobs: dict[str, Callable[..., dict[str, float]]] = {"solve": solve, "build": build, "tree": tree}
     print(json.dumps(jobs[sys.argv[2]](float(sys.argv[1]), *sys.argv[3:])))

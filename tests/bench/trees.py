@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from tests.bench.peers import SCRATCH
+from tests.bench.peers import SCRATCH, run_storm
 from tests.bench.targets import Row
 from tests.bench.timing import Run, duration, run_once, solve_command
 from tests.exchange.openpsa.trees import random_tree, saved, scram_probability
@@ -63,10 +63,51 @@ def open_psa(files: list[Path], limit: float) -> Iterator[Row]:
         )
 
 
+def galileo(files: list[Path], limit: float) -> Iterator[Row]:
+    """Our time is that of the whole process. Storm's leaves out starting Python and loading its library."""
+    both: list[tuple[float, float]] = []
+    for tree in files:
+        ours = time_upkeep(tree, limit, "-m", "unreliability", "-t", 1, "--threads", 1)
+        peer = run_storm(min(limit, PEER_SECONDS), "tree", tree)
+        lower, upper = ours.result["lower"], ours.result["upper"]
+        if peer.value is None:
+            beside, bounds = f"Storm, over {duration(peer.seconds)}", f"{lower:.6g} to {upper:.6g}"
+            yield Row(tree.stem, duration(ours.seconds), beside, bounds, "an answer", True)
+            continue
+        least = 0 if "at one instant" in ours.errors else lower
+        if not least * (1 - SIX_DIGITS) <= peer.value <= upper * (1 + SIX_DIGITS):
+            raise SystemExit(f"{tree}: Storm's {peer.value} is not between {least} and {upper}")
+        both.append((ours.seconds, peer.seconds))
+    if both:
+        seconds, storm = map(sum, zip(*both, strict=True))
+        work, share = f"{len(both)} Galileo trees, in all", f"{seconds / storm:.2g} of its time"
+        yield Row(
+            work, duration(seconds), f"Storm {duration(storm)}", share, "at most 1/3", 3 * seconds <= storm
+        )
+
+
+def computers(count: int) -> str:
+    """Each has a mirrored disk, and shares a spare memory and a power supply with its neighbour."""
+    lines = ["toplevel All", "All and " + " ".join(f"C{i}" for i in range(count))]
+    for i in range(count):
+        lines += [f"C{i} or Disks{i} Memory{i} Power{i // 2}", f"Disks{i} wsp A{i} B{i}"]
+        lines += [f"Memory{i} wsp M{i} Spare{i // 2}", f"M{i} lambda=0.2 dorm=0"]
+        lines += [f"A{i} lambda={1 + i / 10} dorm=0", f"B{i} lambda=1 dorm=0.5"]
+    for i in range(count // 2):
+        lines += [
+            f"Power{i} or Grid Supply{i}",
+            f"Supply{i} lambda=0.1 dorm=0",
+            f"Spare{i} lambda=0.2 dorm=0.5",
+        ]
+    return ";\n".join([*lines, "Grid lambda=0.01 dorm=0;\n"])
+
+
 def trees(limit: float, folder: str | None = None) -> Iterator[Row]:
-    """The folder is searched with its subfolders. Without one, some random trees are made."""
+    """The folder is searched with its subfolders. Without one, some trees are made."""
     if folder:
-        files = sorted(Path(folder).rglob("*.xml"))
+        static, dynamic = sorted(Path(folder).rglob("*.xml")), sorted(Path(folder).rglob("*.dft"))
     else:
-        files = [saved(SCRATCH, random_tree(seed, 120), f"random{seed}.xml") for seed in range(8)]
-    yield from open_psa(files, limit)
+        static = [saved(SCRATCH, random_tree(seed, 120), f"random{seed}.xml") for seed in range(8)]
+        dynamic = [saved(SCRATCH, computers(count), f"computers{count}.dft") for count in (2, 4)]
+    yield from open_psa(static, limit)
+    yield from galileo(dynamic, limit)

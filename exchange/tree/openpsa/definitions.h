@@ -19,16 +19,17 @@ struct Definition {
     EventData *data;        /* of a basic event or a group that is used */
     Definition *next;       /* in the order of the files */
     bool is_used, is_under_way, is_done;
-    size_t depth; /* of a gate: of the formulas under it */
-    double value; /* of a parameter */
+    bool is_random; /* of a parameter: it reads a deviate */
+    size_t depth;   /* of a gate: of the formulas under it */
+    double value;   /* of a parameter */
 };
 
 typedef struct {
     Translation *translation;
     Definition *first, *last;
     const char *title;
-    bool has_warned_of_law;
-    Interner table; /* public names and full paths, each with an index into `entries` */
+    size_t deviates_read; /* so far, directly or through a parameter */
+    Interner table;       /* public names and full paths, each with an index into `entries` */
     Definition **entries;
     size_t capacity;
 } Definitions;

@@ -25,10 +25,10 @@ static Expression of_uniform(Context context, const Element *element, const char
 }
 
 static Expression of_normal(Context context, const Element *element, const char **law) {
-    (void)law;
-    Expression mean = any_number(context, element->first);
-    positive(context, element->last);
-    return mean;
+    Expression x[2] = {any_number(context, element->first)};
+    x[1] = positive(context, element->last);
+    *law = expression_fill(context.all->translation, "normal(#1, #2)", x, 0).text;
+    return x[0];
 }
 
 /* By bisection, which ends when the doubles do. */
@@ -65,16 +65,16 @@ static Expression of_lognormal(Context context, const Element *element, const ch
 }
 
 static Expression of_gamma(Context context, const Element *element, const char **law) {
-    (void)law;
     Expression x[2] = {positive(context, element->first)};
     x[1] = positive(context, element->last);
+    *law = expression_fill(context.all->translation, "gamma(#1, #2)", x, 0).text;
     return expression_fill(context.all->translation, "$1 * $2", x, x[0].value * x[1].value);
 }
 
 static Expression of_beta(Context context, const Element *element, const char **law) {
-    (void)law;
     Expression x[2] = {positive(context, element->first)};
     x[1] = positive(context, element->last);
+    *law = expression_fill(context.all->translation, "beta(#1, #2)", x, 0).text;
     return expression_fill(context.all->translation, "$1 / ($1 + $2)", x,
                            x[0].value / (x[0].value + x[1].value));
 }
@@ -82,9 +82,9 @@ static Expression of_beta(Context context, const Element *element, const char **
 /* A lower bound, and then bins of an upper bound and a weight. */
 static Expression of_histogram(Context context, const Element *element, const char **law) {
     Translation *translation = context.all->translation;
-    (void)law;
     /* The weighted sum of bounds, the sum of weights, and the bin's bounds and weight. */
     Expression x[5] = {{"0", 0, true}, {"0", 0, true}, any_number(context, element->first)};
+    const char *bins = x[2].text;
     for (const Element *bin = element->first->next; bin && !translation->status; bin = bin->next) {
         if (!(element_is(bin, "bin") || element_refuse(translation, bin)) ||
             !element_has_children(translation, bin, 2, 2))
@@ -97,8 +97,10 @@ static Expression of_histogram(Context context, const Element *element, const ch
         x[0] = expression_fill(translation, is_first ? "($3 + $4) * $5" : "#1 + ($3 + $4) * $5", x,
                                x[0].value + (x[2].value + x[3].value) * x[4].value);
         x[1] = expression_fill(translation, is_first ? "$5" : "#2 + $5", x, x[1].value + x[4].value);
+        bins = tree_format(translation, "%s, %s, %s", bins, x[3].text, x[4].text);
         x[2] = x[3];
     }
+    *law = tree_format(translation, "histogram(%s)", bins);
     return expression_fill(translation, "$1 / (2 * $2)", x, x[0].value / (2 * x[1].value));
 }
 
@@ -133,12 +135,6 @@ Expression deviate_of(Context context, Element *element, const char **law) {
     if (index == DEVIATE_COUNT ||
         !element_has_children(translation, element, deviates[index].least, deviates[index].most))
         return (Expression){"0", 0, true};
-    Expression mean = deviates[index].read(context, element, law);
-    if (!*law && !context.all->has_warned_of_law) {
-        context.all->has_warned_of_law = true;
-        tree_warn(translation, element->where, NULL,
-                  "the mean of this <%s> is used, and samples will not vary it or any other like it",
-                  element->tag);
-    }
-    return mean;
+    context.all->deviates_read++;
+    return deviates[index].read(context, element, law);
 }

@@ -265,10 +265,13 @@ static Expression of_parameter(Context context, Element *reference) {
     if (!parameter->is_done) {
         context.owner = parameter;
         parameter->is_under_way = true;
+        size_t before = context.all->deviates_read;
         parameter->value = declare(context, parameter->element->first, parameter->name, parameter);
+        parameter->is_random = context.all->deviates_read > before;
         parameter->is_under_way = false;
         parameter->is_done = true;
     }
+    context.all->deviates_read += parameter->is_random;
     return (Expression){parameter->name, parameter->value, true};
 }
 
@@ -333,6 +336,7 @@ Expression expression_of(Context context, Element *element) {
 }
 
 Expression expression_within(Context context, Element *element, double low, double high, const char *what) {
+    size_t before = context.all->deviates_read;
     Expression made = expression_of(context, element);
     if (!(made.value >= low && made.value <= high))
         tree_error(context.all->translation, element->where, NULL, "%s must be %s, and this is %.6g", what,
@@ -341,5 +345,7 @@ Expression expression_within(Context context, Element *element, double low, doub
                    : low == 0     ? "at least 0"
                                   : "finite",
                    made.value);
-    return made;
+    /* The tail of a lognormal law passes 1, however small its mean. */
+    bool needs_cap = high == 1 && context.all->deviates_read > before;
+    return needs_cap ? expression_fill(context.all->translation, "min(#1, 1)", &made, made.value) : made;
 }

@@ -34,7 +34,7 @@ Element *expression_follow(Context *context, Element *element);
 /* ---- Random deviates (deviates.c) ---- */
 
 bool deviate_is(const Element *element);
-/* Its mean. `*law` is what follows `uncertain`, or NULL if the language has no such law. */
+/* Its mean. `*law` is what follows `uncertain`. */
 Expression deviate_of(Context context, Element *element, const char **law);
 
 #endif
