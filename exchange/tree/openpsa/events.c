@@ -4,6 +4,8 @@
 
 #include <float.h>
 
+enum { MAX_SOLVED_EVENTS = 12000 }; /* each is a module */
+
 /* How an event comes and goes. What does not apply is NULL. */
 typedef struct {
     const char *initially, *fail, *repair_rate;
@@ -101,12 +103,31 @@ static const struct {
     {"periodic-test", 4, 5, of_periodic_test},
 };
 
-static bool ends_in_mission_time(Context context, const Element *law) {
-    const Element *time = law->last ? expression_follow(&context, law->last) : NULL;
+static bool is_mission_time(Context context, Element *element) {
+    const Element *time = element ? expression_follow(&context, element) : NULL;
     if (!time || !element_is(time, "system-mission-time"))
         return false;
-    check_unit(context.all->translation, law->last);
+    check_unit(context.all->translation, element);
     return true;
+}
+
+/* An exponential of a multiple of the mission time is one of that multiple of the rate. NULL for anything
+ * else. */
+static const char *failing_in_scaled_time(Context context, const Element *law) {
+    Translation *translation = context.all->translation;
+    Context inner = context;
+    const Element *product =
+        element_is(law, "exponential") && law->count == 2 ? expression_follow(&inner, law->last) : NULL;
+    if (!product || !element_is(product, "mul") || product->count != 2)
+        return NULL;
+    bool is_first = is_mission_time(inner, product->first);
+    if (!is_first && !is_mission_time(inner, product->last))
+        return NULL;
+    Expression x[2] = {
+        expression_within(inner, is_first ? product->last : product->first, 0, DBL_MAX, "a factor")};
+    x[1] = expression_within(context, law->first, 0, DBL_MAX, "a rate");
+    check_unit(translation, law->first);
+    return expression_fill(translation, "rate $1 * $2", x, 0).text;
 }
 
 static void read_behaviour(Context context, Element *expression, EventData *data) {
@@ -117,11 +138,13 @@ static void read_behaviour(Context context, Element *expression, EventData *data
         tree_error(translation, law->where, "the forms of 4 and 5 arguments are",
                    "<periodic-test> with 11 arguments, for tests that take time, is not supported");
     for (size_t i = 0; law && i < sizeof laws / sizeof *laws; i++)
-        if (element_is(law, laws[i].tag) && ends_in_mission_time(inner, law)) {
+        if (element_is(law, laws[i].tag) && is_mission_time(inner, law->last)) {
             if (element_has_children(translation, law, laws[i].least, laws[i].most))
                 data->behaviour = laws[i].read(inner, law);
             return;
         }
+    if (law && (data->behaviour.fail = failing_in_scaled_time(inner, law)))
+        return;
     data->chance = expression_within(context, expression, 0, 1, "a probability");
     data->behaviour.initially = data->chance.text;
 }
@@ -219,8 +242,9 @@ static const char *write_share(Translation *translation, const Definition *event
 /* Its members follow it among the definitions. */
 static void write_group(Translation *translation, Definition *group) {
     const EventData *data = group->data;
+    tree_end_paragraph(translation);
     tree_write(translation,
-               "\n// A beta-factor group: its common cause, and what each member suffers alone.\n");
+               "// A beta-factor group: its common cause, and what each member suffers alone.\n");
     const char *common = write_share(translation, group, data, data->beta);
     for (Definition *member = group->next; member && member->group == group; member = member->next) {
         if (!member->is_used)
@@ -230,7 +254,7 @@ static void write_group(Translation *translation, Definition *group) {
         member->condition = tree_new_name(translation, tree_format(translation, "%s_failed", member->name));
         tree_write(translation, "let %s = %s or %s;\n", member->condition, own, common);
     }
-    tree_write(translation, "\n");
+    tree_end_paragraph(translation);
 }
 
 static void read_all(Definitions *all) {
@@ -249,11 +273,19 @@ static void read_all(Definitions *all) {
     }
 }
 
+static void warn_of_too_many(const Definitions *all) {
+    size_t count = 0;
+    for (const Definition *event = all->first; event; event = event->next)
+        if (event->is_used && event->kind == BASIC_EVENT && ++count == MAX_SOLVED_EVENTS + 1)
+            tree_warn(all->translation, event->element->where, NULL,
+                      "the tree has more than 12,000 basic events, which is too many to solve exactly");
+}
+
 void events_write(Definitions *all) {
     Translation *translation = all->translation;
-    size_t before = translation->model.length;
     read_all(all);
-    tree_write(translation, "%s", translation->model.length > before ? "\n" : "");
+    warn_of_too_many(all);
+    tree_end_paragraph(translation);
     for (Definition *event = all->first; event && !translation->status; event = event->next) {
         if (event->data && event->kind == CCF_GROUP) {
             write_group(translation, event);

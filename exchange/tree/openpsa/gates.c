@@ -186,7 +186,8 @@ static void write_top(Definitions *all) {
 void gates_write(Definitions *all) {
     Translation *translation = all->translation;
     const Element *container = NULL;
-    tree_write(translation, "\n// Each gate holds while its event has occurred.\n");
+    tree_end_paragraph(translation);
+    tree_write(translation, "// Each gate holds while its event has occurred.\n");
     for (const Definition *gate = all->first; gate && !translation->status; gate = gate->next) {
         if (gate->kind != GATE)
             continue;

@@ -68,6 +68,7 @@ void tree_write_word(Translation *self, const char *format, ...) __attribute__((
 /* Ends the line, with a comment that holds the original name, unless that is `name` or NULL, and the label,
  * unless that is NULL. Any text is safe. */
 void tree_end_line(Translation *self, const char *name, const char *original, const char *label);
+void tree_end_paragraph(Translation *self); /* with one empty line, however often it is called */
 /* A comment on lines of its own. Any text is safe. */
 void tree_write_comment(Translation *self, const char *text);
 /* The comment that names the files and their format, and `model "TITLE";` unless that is NULL. */

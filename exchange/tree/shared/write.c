@@ -83,6 +83,11 @@ void tree_end_line(Translation *self, const char *name, const char *original, co
     tree_write(self, "\n");
 }
 
+void tree_end_paragraph(Translation *self) {
+    if (self->model.length > 1 && self->model.start[self->model.length - 2] != '\n')
+        tree_write(self, "\n");
+}
+
 void tree_write_comment(Translation *self, const char *text) {
     tree_write(self, "//");
     write_words(self, text, true);

@@ -47,6 +47,7 @@ def test_random_trees_agree_with_scram(seed, tmp_path):
     [
         tag("Weibull", 3000, 1.7, 200, MISSION),
         tag("Weibull", 3000, 1.7, 200, 900),
+        tag("exponential", tag("add", 1e-5, 2e-5), tag("mul", 20, MISSION)),
         tag("GLM", 0.02, 1e-3, 0.01, 150),
         tag("periodic-test", 1e-4, 250, 0, MISSION),
         tag("div", tag("sub", 9, tag("neg", 2), tag("add", 1, 3)), 10, tag("mul", 2, tag("pi"))),
