@@ -190,7 +190,8 @@ static void fill_defaults(const Parser *parser) {
     if (!was_given(parser, "--format") && strcasecmp(output_ending(options), "json") == 0)
         options->format = FORMAT_JSON;
     options->request.is_at_a_glance =
-        options_want_summary(options) || options->command == COMMAND_REPORT ||
+        options_want_summary(options) || options->request.wants_importance ||
+        options->command == COMMAND_REPORT ||
         (options->command == COMMAND_EXPLAIN && options->request.measure_count == 0);
 }
 

@@ -135,9 +135,10 @@ upk_status importance_find(Analysis *analysis, size_t point, Measure measure, do
         status = importance_of_rewards(analysis, found, failure);
     if (status == UPK_OK)
         status = find_cut_sets(analysis, partition->tree, found, failure);
-    if (status == UPK_OK && found->cut_sets.are_found && may_crash(partition)) {
+    if (status == UPK_OK && may_crash(partition) && found->crashed.upper > 0) {
         phrase_separate(&found->cut_sets.note, " ");
-        phrase_add(&found->cut_sets.note, "An uncovered failure or a crash needs no cut set.");
+        phrase_add(&found->cut_sets.note, "The crash state, which needs no cut set, has probability %s.",
+                   number_supported(found->crashed, 4).text);
     }
     if (status == UPK_OK && found->events)
         qsort(found->events, found->event_count, sizeof *found->events, most_critical_first);
