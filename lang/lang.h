@@ -372,6 +372,7 @@ struct LangAction {
     LangBlock then, otherwise;
     LangParts parts;
     LangMembers policies;
+    bool is_uncovered; /* of LANG_FAIL_ALL: it only counts in flows, before a crash, and runs no `on fail` */
 };
 
 typedef struct {

@@ -69,6 +69,13 @@ void actions_repair(Compiler *c, const ModeLayout *mode, uint32_t first_stage, d
                             .hook = mode->on_repair.where ? &mode->on_repair : NULL});
 }
 
+static void add_all_failures(Compiler *c, const LangAction *source) {
+    size_t first = c->out->action_count;
+    actions_fail(c, source->parts, INFINITY, VICTIM_OLDEST);
+    for (size_t i = first; source->is_uncovered && i < c->out->action_count; i++)
+        c->out->actions[i].hook = NULL;
+}
+
 static void add_repairs(Compiler *c, LangParts parts, double most) {
     for (size_t i = 0; i < parts.count; i++) {
         const ModeLayout *mode;
@@ -136,7 +143,7 @@ void actions_block(Compiler *c, LangBlock block) {
         case LANG_BRANCH:
         case LANG_DRAW: add_fork(c, source); break;
         case LANG_FAIL_ONE: actions_fail(c, source->parts, 1, VICTIM_OLDEST); break;
-        case LANG_FAIL_ALL: actions_fail(c, source->parts, INFINITY, VICTIM_OLDEST); break;
+        case LANG_FAIL_ALL: add_all_failures(c, source); break;
         case LANG_REPAIR_ONE: add_repairs(c, source->parts, 1); break;
         case LANG_REPAIR_ALL: add_repairs(c, source->parts, INFINITY); break;
         case LANG_RENEW: add_renewals(c, source->parts); break;

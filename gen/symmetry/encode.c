@@ -106,7 +106,8 @@ static void put_action(Encoder *e, const LangAction *action) {
     /* The crash state forgets what came before, but flow() counts an event's failures and repairs up to it.
      */
     bool is_barrier = action->kind == LANG_CRASH && e->is_crash_barrier;
-    terms_close(e->graph, mark, is_barrier ? FORM_BARRIER : FORM_ACTION, action->kind, false);
+    terms_close(e->graph, mark, is_barrier ? FORM_BARRIER : FORM_ACTION,
+                2 * (uint64_t)action->kind + action->is_uncovered, false);
 }
 
 static void put_block(Encoder *e, LangBlock block) {

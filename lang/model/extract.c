@@ -227,7 +227,7 @@ static LangPace copy_pace(Extractor *self, LangPace pace) {
 static LangBlock copy_block(Extractor *self, LangBlock block, bool is_shared);
 
 static LangAction copy_action(Extractor *self, LangAction action) {
-    sign(self, action.kind);
+    sign(self, 2 * (uint64_t)action.kind + action.is_uncovered);
     if (action.kind == LANG_ASSIGN)
         action.variable = copy_index(self, LANG_VARIABLES, action.variable);
     action.value = copy_expr(self, action.value);

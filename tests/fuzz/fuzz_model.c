@@ -83,7 +83,12 @@ static void inspect_pool(Inspection in, const LangPool *pool) {
         require(mode->policy == LANG_NONE || mode->policy < in.model->policy_count);
         inspect_between(in, mode->probability, 0, 1);
         inspect_between(in, mode->coverage.complement, 0, 1);
+        inspect_between(in, mode->common_cause.value, 0, 1);
         inspect_between(in, mode->repair.rate, 0, INFINITY);
+        inspect(in, mode->repair_when);
+        inspect_block(in, mode->on_fail);
+        inspect_block(in, mode->on_repair);
+        require(mode->initially_failed >= 0 && mode->initially_failed <= 1);
         for (size_t j = 0; j < mode->propagation_count; j++)
             inspect_parts(in.model, mode->propagations[j].targets);
     }
@@ -101,6 +106,10 @@ static void inspect_model(const LangModel *model) {
         inspect(in, model->events[i].guard);
         inspect_between(in, model->events[i].pace.rate, 0, INFINITY);
         inspect_block(in, model->events[i].body);
+    }
+    for (size_t i = 0; i < model->reaction_count; i++) {
+        inspect(in, model->reactions[i].condition);
+        inspect_block(in, model->reactions[i].body);
     }
     for (size_t i = 0; i < model->initial_count; i++)
         inspect_block(in, model->initials[i].body);

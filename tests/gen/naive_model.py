@@ -414,8 +414,10 @@ def outcomes(model, state, actions):
     if verb.endswith("all"):
         verb = verb.split()[0]
         return outcomes(model, state, [(verb, *rest)] * len(candidates(state, verb, *rest)) + later)
-    after = crashed(state) if verb == "crash" else state.copy()
-    if verb == "set":
+    after = crashed(state) if verb in ("crash", "lose") else state.copy()
+    if verb == "lose":  # by an uncovered shock
+        after.moved += (("fail", rest[0]),) * sum(map(works, state.units[rest[0]]))
+    elif verb == "set":
         after.x = value(model, state, rest[0])
     elif verb == "start":
         after.phases = [("repairing", 0)] * len(model.policies)
@@ -525,7 +527,7 @@ def struck(model, state, parts):
         spread = [("with", p, [("fail all", *part)], []) for p, *part in mode.propagate]
         blow = ("fail all", index, m)
         pairs += followed_by(
-            model, [(share, state)], [("with", mode.coverage, [blow, *spread], [blow, ("crash",)])]
+            model, [(share, state)], [("with", mode.coverage, [blow, *spread], [("lose", index)])]
         )
     return [(p * q, end) for p, after in pairs for q, end in struck(model, after, parts[1:])]
 

@@ -92,6 +92,11 @@ RULES = {
         "reward r = 10 * (a and b) + failed(a.hidden);",
         10 * exp(-2.8) + 0.4 * gone(1),
     ),
+    "an uncovered shock runs no hook": (
+        "var n in 0..9; subsystem s() { component a { fail rate 1; coverage 0; on fail { n = 9; } }"
+        "common cause 1 of a; } component c = s(); reward r = n + flow(c.a.fail);",
+        exp(-1),
+    ),
     "a mode has its own common cause": (
         "component a * 2 { fail rate 1; common cause 0.1; mode x 0.25 { common cause 0.5; } mode y { } }"
         "reward r = failed(a) == 0;",

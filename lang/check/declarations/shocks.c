@@ -80,7 +80,8 @@ static LangBlock strike_in_mode(const Shock *s, LangPart part) {
     }
     if (is_surely(mode->coverage.complement, 0))
         return cover.then;
-    append(s, &cover.otherwise, fail); /* for flow() to count */
+    fail.is_uncovered = true;
+    append(s, &cover.otherwise, fail);
     for (size_t i = 0; i < pool->uncovered.count; i++)
         append(s, &cover.otherwise, pool->uncovered.actions[i]);
     if (pool->uncovered.count == 0)

@@ -155,6 +155,12 @@ static bool fail_parts(Stepper *s, LangParts parts, double most) {
     return true;
 }
 
+static bool count_uncovered(Stepper *s, LangParts parts) {
+    for (size_t i = 0; i < parts.count; i++)
+        tally(s, mechanism_mode(s->mechanism, parts.items[i]), can_fail(s, parts.items[i].pool));
+    return true;
+}
+
 static bool repair_parts(Stepper *s, LangParts parts, double most) {
     for (const LangPart *part = parts.items; part < parts.items + parts.count; part++)
         for (size_t mode = 0; mode < s->mechanism->model->pools[part->pool].mode_count; mode++)
@@ -217,7 +223,9 @@ static bool perform(Stepper *s, const LangAction *action) {
     case LANG_BRANCH: return run_block(s, holds(s, action->value) ? action->then : action->otherwise);
     case LANG_DRAW: return run_block(s, happens(s, action->probability) ? action->then : action->otherwise);
     case LANG_FAIL_ONE: return fail_parts(s, action->parts, 1);
-    case LANG_FAIL_ALL: return fail_parts(s, action->parts, INFINITY);
+    case LANG_FAIL_ALL:
+        return action->is_uncovered ? count_uncovered(s, action->parts)
+                                    : fail_parts(s, action->parts, INFINITY);
     case LANG_REPAIR_ONE: return repair_parts(s, action->parts, 1);
     case LANG_REPAIR_ALL: return repair_parts(s, action->parts, INFINITY);
     case LANG_RENEW:
