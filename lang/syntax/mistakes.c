@@ -100,7 +100,7 @@ static const char *describe_expected(const Mistake *mistake) {
         return "a declaration, such as 'component', 'param' or 'up when'";
     if (expects(mistake, "'coverage'") && !expects(mistake, "a name"))
         return expects(mistake, "'fail'") ? "a clause, such as 'fail', 'repair' or 'coverage'"
-                                          : "'coverage', 'propagate' or 'repair'";
+                                          : "a clause of a mode, such as 'coverage' or 'repair'";
     if (expects(mistake, "'mean'") && mistake->count <= MOST_LISTED)
         return "'rate' or 'mean', or a law such as 'fixed'";
     if (expects(mistake, "a name") && expects(mistake, "'if'"))
