@@ -62,6 +62,8 @@ upk_status gen_explore(const LangModel *model, const GenOptions *options, GenSpa
  * numbering, does not depend on `whole` afterwards, and grows on its own. */
 upk_status gen_until_down(GenSpace *whole, GenSpace **space, Failure *failure);
 void gen_destroy(GenSpace *space);
+/* For any space to list, because of `initially failed`. Exploring then ends with UPK_LIMIT. */
+bool gen_has_too_many_starts(const LangModel *model);
 
 /* With its sink, return time and schedules already set. */
 const upk_chain *gen_chain(const GenSpace *space);

@@ -81,7 +81,7 @@ static void add_pool(Compiler *c, size_t index) {
     }
 }
 
-static double count_starts(const LangModel *model) {
+bool gen_has_too_many_starts(const LangModel *model) {
     double starts = 1;
     for (const LangPool *pool = model->pools; pool < model->pools + model->pool_count; pool++) {
         double ways = pool->initially_working > 0; /* in which one unit can start */
@@ -89,11 +89,11 @@ static double count_starts(const LangModel *model) {
             if (pool->modes[m].initially_failed > 0 && ways++ > 0)
                 starts *= 1 + pool->count / (ways - 1);
     }
-    return starts;
+    return starts > MAX_OUTCOMES + 0.5;
 }
 
 void starts_lower(Compiler *c) {
-    if (count_starts(c->model) > MAX_OUTCOMES + 0.5) {
+    if (gen_has_too_many_starts(c->model)) {
         actions_add(c, (Action){.kind = ACT_TOO_MANY});
         return;
     }

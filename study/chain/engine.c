@@ -88,6 +88,11 @@ static bool bounds_long_run(const RewardedChain *rewarded) {
 
 static void hint_at_limits(const Analysis *analysis, Failure *failure) {
     const Study *study = analysis->study;
+    if (gen_has_too_many_starts(analysis->model)) {
+        failure_append(failure, "\n  hint: so many can be solved only as modules, or with %s simulate",
+                       study_option(study, OPTION_METHOD));
+        return;
+    }
     failure_append(failure, "\n  hint: raise ");
     if (analysis->settings.max_states)
         failure_append(failure, "%s or ", study_option(study, OPTION_MAX_STATES));
