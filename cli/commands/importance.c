@@ -27,7 +27,7 @@ typedef struct {
     Format format;
     FILE *stream;
     size_t blocks; /* written so far */
-    bool at_limit;
+    bool at_limit, is_cut_short;
     Text members; /* of the cut set at hand */
 } Listing;
 
@@ -243,6 +243,7 @@ static upk_status write_block(void *data, const Importance *result, Failure *fai
     else
         write_json(listing, result);
     listing->blocks++;
+    listing->is_cut_short |= result->is_cut_short;
     listing->at_limit |= result->at_limit;
     return listing->members.out_of_memory ? FAIL_NO_MEMORY(failure) : status;
 }
@@ -258,6 +259,9 @@ upk_status importance_command(const Options *options, const Study *study, Failur
     if (status == UPK_OK && options->format == FORMAT_JSON)
         fputs(" ] }\n", output.stream);
     status = output_finish(&output, status, failure);
+    if (status == UPK_OK && listing.is_cut_short)
+        listener_say(&study->settings.listener, MESSAGE_NOTE, NULL,
+                     "some figures have fewer digits than usual: %s", study->ran_out.text);
     if (status == UPK_OK && listing.at_limit)
         return study_fail_at_limit(study, "a result is less accurate than asked", failure);
     return status;

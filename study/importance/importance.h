@@ -52,6 +52,7 @@ typedef struct {
     Estimate top;
     Estimate crashed;    /* the part of it that is the crash state */
     bool at_limit;       /* something is less accurate than asked */
+    bool is_cut_short;   /* the budget or the time ran out before all was narrow */
     bool is_independent; /* the events are known to be */
     BasicEvent *events;  /* [event_count], from the most critical down */
     size_t event_count;

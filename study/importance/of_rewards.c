@@ -126,6 +126,7 @@ static upk_status solve_rewards(Analysis *analysis, LangEdit *edit, Importance *
             status = FAIL(failure, UPK_NOT_APPLICABLE,
                           "importance measures need proved bounds, and are not found by simulation");
     found->at_limit |= status == UPK_OK && answers_at_limit(answers);
+    found->is_cut_short |= status == UPK_OK && answers_cut_short(answers);
     analysis_close(&own);
     return status;
 }
