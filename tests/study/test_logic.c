@@ -1,9 +1,9 @@
 /* Seeded random gates against their truth tables, and fault trees with each allocation failing in turn. */
-#include "base/random.h"
 #include "cli/commands/commands.h"
 #include "study/logic/conditional.h"
 #include "study/logic/families.h"
 #include "study/logic/pruned.h"
+#include "tests/support/random_chain.h"
 #include "tests/support/same_output.h"
 
 #include <setjmp.h>
@@ -30,7 +30,7 @@ static Allowance allowance_of(uint64_t steps) {
 
 /* Atoms have chances of a few bits, so the sums over a truth table are exact. */
 static void example_open(uint64_t seed, Example *example) {
-    Random random = random_stream(1, seed);
+    RandomSource random = {seed};
     static bool tables[ATOMS + GATES][POINTS];
     Literal literals[ATOMS + GATES];
     Gates gates;
@@ -43,11 +43,12 @@ static void example_open(uint64_t seed, Example *example) {
             tables[atom][point] = point >> atom & 1;
     }
     for (size_t gate = ATOMS; gate < ATOMS + GATES; gate++) {
-        uint32_t count = 2 + (uint32_t)random_below(&random, MOST_INPUTS - 1), votes[POINTS] = {0};
+        uint32_t count = 2 + random_below(&random, MOST_INPUTS - 1), votes[POINTS] = {0};
         uint32_t needed = (uint32_t[]){1, count, 1 + count / 2}[random_below(&random, 3)];
         Literal inputs[MOST_INPUTS];
         for (uint32_t i = 0; i < count; i++) {
-            size_t input = i == 0 ? gate - 1 - random_below(&random, 2) : random_below(&random, gate);
+            size_t input =
+                i == 0 ? gate - 1 - random_below(&random, 2) : random_below(&random, (uint32_t)gate);
             bool is_negated = seed % 2 && random_below(&random, 4) == 0;
             inputs[i] = literals[input] ^ is_negated;
             for (size_t point = 0; point < POINTS; point++)
@@ -156,14 +157,13 @@ static void minimal_sets_are_those_of_the_table(void **state) {
 
 /* An AND of random ORs of three, whose diagram is large in any order. */
 static void build_tangle(uint64_t seed, uint32_t atoms, uint64_t steps, Logic *logic, Chance *variables) {
-    Random random = random_stream(2, seed);
+    RandomSource random = {seed + 1000};
     Gates gates;
     Literal clauses[ROOM], inputs[3];
     gates_open(&gates);
     for (uint32_t clause = 0; clause < 2 * atoms; clause++) {
         for (size_t i = 0; i < 3; i++)
-            inputs[i] =
-                gates_atom(&gates, (uint32_t)random_below(&random, atoms)) ^ (i == 0 && clause % 8 == 0);
+            inputs[i] = gates_atom(&gates, random_below(&random, atoms)) ^ (i == 0 && clause % 8 == 0);
         clauses[clause] = gates_at_least(&gates, clause % 16 ? 1 : 2, inputs, 3);
         variables[1 + clause / 2] = (Chance){{{0.875, 0.875}, {0.125, 0.125}}};
     }
