@@ -11,6 +11,7 @@ static const struct {
     Section *write;
 } SECTIONS[] = {
     {"answer", "The answer", section_answer},
+    {"risk", "How often the target is missed", section_risk},
     {"curves", "Over time", section_curves},
     {"causes", "Why it goes down", section_causes},
     {"picture", "A picture of the system", section_picture},
@@ -32,6 +33,8 @@ static upk_status write_sections(Report *report, Failure *failure) {
     upk_status outcome = UPK_OK;
     for (size_t i = 0; i < sizeof SECTIONS / sizeof *SECTIONS && outcome != UPK_CANCELLED; i++) {
         if (SECTIONS[i].write == section_importance && !wants_importance(report->study))
+            continue;
+        if (SECTIONS[i].write == section_risk && !risk_is_wanted(report->study))
             continue;
         Failure own;
         html(report->out, "<section id=\"%s\">\n<h2>%s</h2>\n", SECTIONS[i].id, SECTIONS[i].title);

@@ -9,6 +9,7 @@
 #include "study/chain/explain.h"
 #include "study/chain/export.h"
 #include "study/engine/engines.h"
+#include "study/engine/risk.h"
 #include "study/importance/importance.h"
 #include "study/modules/explain.h"
 #include "study/optimum/optimum.h"

@@ -1,10 +1,13 @@
 /* The summary in a person's units: one screen, or a row for each sweep point and time. */
 #include "cli/commands/results.h"
 
+#include "cli/output/console.h"
 #include "cli/output/quote.h"
 
 #include <math.h>
 #include <string.h>
+
+#define RISK_SECONDS 0.2 /* of counted work, at most */
 
 enum { DIGITS = 3, REWARD_DIGITS = 6 };
 
@@ -84,7 +87,20 @@ static void add_safety(const Study *study, const Summary *summary, Grid *grid) {
     add_target(study, summary, grid);
 }
 
-static void add_availability(const Study *study, const Summary *summary, Grid *grid) {
+static void add_risk(const Answers *risk, Grid *grid) {
+    const Answer *month = &risk->items[RISK_MONTH], *year = &risk->items[RISK_YEAR];
+    const char *source = answers_estimated(risk) ? " (simulated)" : "";
+    grid_cell(grid, "Breach");
+    grid_cell(grid, "%s", month->refused ? "not given" : risk_text(month, DIGITS).text);
+    if (month->refused && year->refused)
+        grid_cell(grid, "it would take long; ask for it with -m breach");
+    else
+        grid_cell(grid, "chance that a month misses the target; for a year, %s%s",
+                  year->refused ? "ask for -m breach" : risk_text(year, DIGITS).text, source);
+    grid_end_row(grid);
+}
+
+static void add_availability(const Study *study, const Summary *summary, const Answers *risk, Grid *grid) {
     const Request *request = study->request;
     if (request->sil > 0)
         add_safety(study, summary, grid);
@@ -102,6 +118,8 @@ static void add_availability(const Study *study, const Summary *summary, Grid *g
     grid_end_row(grid);
     if (request->has_target && request->sil == 0)
         add_target(study, summary, grid);
+    if (risk->items)
+        add_risk(risk, grid);
     grid_cell(grid, "Downtime");
     grid_cell(grid, "%s a year", duration(summary->mean_availability, summary->downtime).text);
     grid_end_row(grid);
@@ -243,7 +261,7 @@ static void write_title(const Study *study, FILE *stream) {
     }
 }
 
-static upk_status write_screen(const Sweep *sweep, FILE *stream, Failure *failure) {
+static upk_status write_screen(const Sweep *sweep, const Answers *risk, FILE *stream, Failure *failure) {
     const Study *study = sweep->study;
     const Answers *answers = &sweep->points[0];
     Summary summary = summary_at(answers, 0);
@@ -254,7 +272,7 @@ static upk_status write_screen(const Sweep *sweep, FILE *stream, Failure *failur
         fprintf(stream, ", over a mission of %s\n\n", number_time(summary.time).text);
     Grid grid = {.indent = 2};
     if (study_has_down(study)) {
-        add_availability(study, &summary, &grid);
+        add_availability(study, &summary, risk, &grid);
         add_outages(&summary, &grid);
         add_reliability(&summary, &grid);
     } else {
@@ -340,7 +358,25 @@ bool results_fit_one_screen(const Sweep *sweep) {
     return sweep->study->request->axis_count == 0 && sweep->question->time_count <= 1;
 }
 
+static upk_status find_risk(const Sweep *sweep, Answers *risk, Failure *failure) {
+    if (!risk_is_wanted(sweep->study) || answers_at(sweep->points, SUMMARY_MEAN_AVAILABILITY, 0)->refused)
+        return UPK_OK;
+    Analysis analysis;
+    upk_status status = analysis_open(sweep->study, 0, &analysis, failure);
+    if (status == UPK_OK)
+        status = analysis_risk(&analysis, RISK_SECONDS, false, risk, failure);
+    analysis_close(&analysis);
+    console_clear();
+    return status;
+}
+
 upk_status results_write_summary(const Sweep *sweep, FILE *stream, Failure *failure) {
-    return results_fit_one_screen(sweep) ? write_screen(sweep, stream, failure)
-                                         : write_rows(sweep, stream, failure);
+    if (!results_fit_one_screen(sweep))
+        return write_rows(sweep, stream, failure);
+    Answers risk = {0};
+    upk_status status = find_risk(sweep, &risk, failure);
+    if (status == UPK_OK)
+        status = write_screen(sweep, &risk, stream, failure);
+    answers_free(&risk);
+    return status;
 }

@@ -47,6 +47,8 @@ static Frame fit_frame(const Chart *plot) {
     }
     if (plot->target > 0)
         include(&y, plot->target);
+    if (plot->x_target > 0)
+        include(&x, plot->x_target);
     if (x.low > x.high)
         x.low = x.high = 0;
     return (Frame){axis_fit(x.low, x.high, plot->x_unit, plot->x_logarithmic && x.low > 0, false),
@@ -121,6 +123,14 @@ static void write_target(FILE *out, const Frame *axes, double target) {
          y, y, y);
 }
 
+static void write_x_target(FILE *out, const Frame *axes, double target) {
+    double x = percent_across(axes, target);
+    html(out,
+         "<line class=\"target\" y2=\"100%%\" x1=\"%.2f%%\" x2=\"%.2f%%\"/>"
+         "<text class=\"target\" x=\"%.2f%%\" y=\"100%%\" dx=\"%d\" dy=\"-6\">target</text>\n",
+         x, x, x, x < 25 ? 42 : -5);
+}
+
 static void write_legend(FILE *out, const Chart *plot) {
     html(out, "<ul class=\"legend\">");
     for (size_t s = 0; s < plot->series_count; s++)
@@ -148,6 +158,8 @@ void chart_write(FILE *out, const Chart *plot) {
     }
     if (plot->target > 0)
         write_target(out, &axes, plot->target);
+    if (plot->x_target > 0)
+        write_x_target(out, &axes, plot->x_target);
     html(out, "</svg></div><p class=\"axis\">%s%s</p>\n", plot->x_title,
          axes.x.logarithmic ? " (log scale)" : "");
     if (plot->series_count > 1)

@@ -26,6 +26,7 @@ typedef struct {
     bool y_may_be_logarithmic; /* it is, if the values are positive and far apart */
     bool dots;                 /* mark each point: they are choices, not samples of a curve */
     double target;             /* draws a line at this y, if above 0 */
+    double x_target;           /* likewise at this x */
     size_t series_count;
     ChartSeries series[CHART_MAX_SERIES];
 } Chart;

@@ -100,7 +100,7 @@ static const char *const PHONE_AND_PAPER =
     "@media print{\n"
     "html{font-size:13px}body{max-width:none;padding:0;font-size:1rem}\n"
     "h2,h3,h2+p{break-after:avoid}\n"
-    "figure,tr,.cards div,.verdict,#causes,#picture,#improve{break-inside:avoid}\n"
+    "figure,tr,.cards div,.verdict,#risk,#causes,#picture,#improve{break-inside:avoid}\n"
     ".plot>svg{height:10.5rem}.blocks{max-height:215mm}\n"
     ".scroll{overflow:visible}}\n";
 

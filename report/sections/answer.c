@@ -8,7 +8,7 @@
 
 enum { MAX_LETTERS = 18 }; /* a figure shrinks to fit its card up to this length, and then wraps */
 
-static void write_card(FILE *out, const char *title, const char *figure, const char *remark) {
+void section_write_card(FILE *out, const char *title, const char *figure, const char *remark) {
     html(out, "<div><dt>%s</dt><dd><b style=\"--letters:%zu\">%s</b><small>%s</small></dd></div>\n", title,
          strnlen(figure, MAX_LETTERS), figure, remark);
 }
@@ -23,7 +23,7 @@ static Number percent(const Answer *answer) {
 
 static bool write_refusal(FILE *out, const char *title, const Answer *answer) {
     if (answer->refused)
-        write_card(out, title, "not given", "see the notes at the end");
+        section_write_card(out, title, "not given", "see the notes at the end");
     return answer->refused;
 }
 
@@ -64,22 +64,22 @@ static void write_safety(const Report *report) {
     const Answer *risk = summary_judged(report->study, &report->summary), *peak = report->summary.peak;
     const char *title = target_is_high_demand(report->study) ? "PFH, per hour" : "PFDavg";
     if (!write_refusal(report->out, title, risk))
-        write_card(report->out, title, figure_of(risk).text,
-                   target_band_text(target_measure(report->study), risk).text);
+        section_write_card(report->out, title, figure_of(risk).text,
+                           target_band_text(target_measure(report->study), risk).text);
     if (peak && !write_refusal(report->out, "Peak PFD", peak))
-        write_card(report->out, "Peak PFD", figure_of(peak).text, "at the worst moment");
+        section_write_card(report->out, "Peak PFD", figure_of(peak).text, "at the worst moment");
 }
 
 static void write_availability(FILE *out, const Summary *summary) {
     const Answer *mean = summary->mean_availability;
     if (write_refusal(out, "Availability", mean))
         return;
-    write_card(out, "Availability", percent(mean).text,
-               answer_marked(mean, number_nines(mean->complement)).text);
+    section_write_card(out, "Availability", percent(mean).text,
+                       answer_marked(mean, number_nines(mean->complement)).text);
     Phrase remark = {0};
     phrase_add(&remark, "unavailability %s",
                answer_marked(mean, number_supported(mean->complement, REPORT_DIGITS)).text);
-    write_card(out, "Downtime a year", duration(mean, summary->downtime).text, remark.text);
+    section_write_card(out, "Downtime a year", duration(mean, summary->downtime).text, remark.text);
 }
 
 static void write_outages(FILE *out, const Summary *summary) {
@@ -91,9 +91,10 @@ static void write_outages(FILE *out, const Summary *summary) {
                    duration(summary_outage_source(summary), summary->mean_outage).text);
     if (summary->mean_failures->starts_down.lower > 0)
         phrase_add(&remark, "; it may also start down");
-    write_card(out, "Outages a year",
-               answer_marked(summary->mean_failures, number_supported(summary->outages, REPORT_DIGITS)).text,
-               remark.text);
+    section_write_card(
+        out, "Outages a year",
+        answer_marked(summary->mean_failures, number_supported(summary->outages, REPORT_DIGITS)).text,
+        remark.text);
 }
 
 static void write_reliability(FILE *out, const Summary *summary) {
@@ -101,18 +102,18 @@ static void write_reliability(FILE *out, const Summary *summary) {
     Phrase title = {0};
     phrase_add(&title, "Reliability at %s", number_time(summary->time).text);
     if (!write_refusal(out, title.text, reliability))
-        write_card(out, title.text, percent(reliability).text, "chance of no outage");
+        section_write_card(out, title.text, percent(reliability).text, "chance of no outage");
     if (!write_refusal(out, "MTTF", mttf))
-        write_card(out, "MTTF", duration(mttf, mttf->estimate).text,
-                   isinf(mttf->estimate.lower) && mttf->note ? mttf->note : "to the first outage");
+        section_write_card(out, "MTTF", duration(mttf, mttf->estimate).text,
+                           isinf(mttf->estimate.lower) && mttf->note ? mttf->note : "to the first outage");
 }
 
 static void write_reward(const Report *report, ShownReward reward) {
     const Answer *mean = answers_at(&report->answers, reward.measure, 0);
     if (write_refusal(report->out, reward.name, mean))
         return;
-    write_card(report->out, reward.name, section_reward_text(reward, mean).text,
-               reward.is_yearly ? "a year" : "on average");
+    section_write_card(report->out, reward.name, section_reward_text(reward, mean).text,
+                       reward.is_yearly ? "a year" : "on average");
 }
 
 static void write_legend(const Report *report) {

@@ -22,7 +22,7 @@ typedef struct {
 
 typedef upk_status Section(Report *report, Failure *failure);
 
-Section section_answer, section_curves, section_causes, section_picture, section_improvements,
+Section section_answer, section_risk, section_curves, section_causes, section_picture, section_improvements,
     section_trade_off, section_importance, section_assumptions;
 
 /* The first part of section_assumptions. */
@@ -33,6 +33,9 @@ void section_write_system(const Report *report);
 
 /* Writes the line that stands in for a section. Returns UPK_OK. */
 upk_status section_leave_out(const Report *report, const char *why);
+
+/* One of a list of the class "cards". */
+void section_write_card(FILE *out, const char *title, const char *figure, const char *remark);
 
 /* Why there is no downtime to speak of, or NULL if there is. */
 const char *section_why_no_downtime(const Report *report);

@@ -37,6 +37,9 @@ static upk_status solve(RewardedChain *rewarded, const upk_chain *chain, const S
                           breach_solve(context, chain ? chain : rewarded_chain(rewarded), &query, *results),
                           failure)
             : FAIL_NO_MEMORY(failure);
+    /* The solver stops as soon as it foresees the end of the budget, which a later try may have more of. */
+    if (status == UPK_LIMIT && isfinite(query.most_seconds) && context && !solver_hit_memory_limit(context))
+        settings->listener.budget->is_out = true;
     upk_context_destroy(context);
     return status;
 }

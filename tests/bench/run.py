@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from tests.bench import choice, ranks, systems, tables, targets, trees
+from tests.bench import chains, choice, ranks, systems, tables, targets, trees
 from tests.bench.peers import SCRATCH
 
 GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
@@ -23,6 +23,8 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "tables": tables.tables,
     "trees": trees.trees,
     "ranks": ranks.ranks,
+    "reading": chains.reading,
+    "breach": chains.breach,
     "auto": choice.auto,
     "huge": targets.huge,
 }

@@ -59,9 +59,9 @@ def test_on_a_screen(report, tmp_path, width):
     harness = HARNESS.replace("WIDTH", str(width)).replace("REPORT", html.escape(report))
     found = re.search(r"<output>(.+?)</output>", browse(tmp_path, harness, "--dump-dom"))
     seen = json.loads(html.unescape(found[1]))
-    assert len(seen["headings"]) == 7
+    assert len(seen["headings"]) == 8
     assert seen["overflow"] == seen["fetched"] == seen["labels_outside"] == seen["labels_colliding"] == 0
-    assert len(seen["curves"]) == 7 and min(seen["curves"]) > 200
+    assert len(seen["curves"]) == 9 and min(seen["curves"]) > 200
     assert (seen["pictures"], seen["words_outside_their_block"]) == (1, 0)
     assert max(seen["bars"]) > 50
     assert seen["smallest_label"] >= 11

@@ -27,7 +27,7 @@ class Page(HTMLParser):
         super().__init__()
         self.open, self.text, self.rows, self.section = [], {"": ""}, {}, ""
         self.feed(text)
-        assert not self.open and list(self.text)[1:] == SECTIONS
+        assert not self.open and [name for name in self.text if name != "risk"][1:] == SECTIONS
         assert not re.search(r"url\(|@import|\bnan\b|\(null\)", text)
 
     def handle_starttag(self, tag, attributes):
