@@ -8,7 +8,7 @@ from tests.bench.targets import Row, no_dearer
 from tests.bench.timing import Run, duration, run_best, run_once
 
 MODELS = HERE / "large"
-SUMMARY_SECONDS = {"racks": 15, "workshop": 15, "thousand": 5}  # the others have 2
+SUMMARY_SECONDS = {"racks": 15, "workshop": 15, "thousand": 5, "trips": 15}  # the others have 2
 
 
 def within(work: str, run: Run, seconds: float, most_bytes: float = float("inf")) -> Row:

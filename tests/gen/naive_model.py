@@ -79,6 +79,7 @@ class Model:
     reactions: list = field(default_factory=list)  # of (condition, actions)
     shocks: list = field(default_factory=list)  # of (share, [(pool, mode or None)])
     schedules: list = field(default_factory=list)  # of (period, actions)
+    first_runs: tuple = (None, None)  # of each schedule, or None for its period
     initials: list = field(default_factory=list)  # of (probability, actions)
     up: str = "true"
     dormant: str = "false"
@@ -173,6 +174,7 @@ def random_model(seed):
     truncates = ["failed() > 2", "failed(p0) > 1 or working(p1) + x < 2", "down and x == 1"]
     model.truncate = rng.choice(truncates + [None] * (2 if plain else 12))
     model.restore = rng.choice([None, "0.5", "0.5"])
+    model.first_runs = (rng.choice([None, 0, 1, 3]), rng.choice([None, 0, 1, 3]))
     return model
 
 
@@ -277,6 +279,9 @@ def policy_text(policy):
     return f"defer repair{whose} {{ until {policy.until}; stop when {policy.stop};{timers} }}"
 
 
+CHARGES = ("1 + failed()", "x + 3 * down")  # for a run of each schedule
+
+
 def rewards_of(model):
     rewards = dict(REWARDS)
     if not model.policies:
@@ -296,7 +301,12 @@ def model_text(model):
     lines += [f"when {condition} {block_text(model, actions)}" for condition, actions in model.reactions]
     for share, parts in model.shocks:
         lines.append(f"common cause {share} of {', '.join(part_text(model, *part) for part in parts)};")
-    lines += [f"every {period} h {block_text(model, actions)}" for period, actions in model.schedules]
+    for i, (period, actions) in enumerate(model.schedules):
+        start = "" if model.first_runs[i] is None else f"from {model.first_runs[i]} h"
+        lines.append(f"every {period} h {start} as visit[{i}] {block_text(model, actions)}")
+    if model.schedules:
+        charges = (f"flow(visit[{i}]) * ({CHARGES[i]})" for i in range(len(model.schedules)))
+        lines.append(f"reward fees = {' + '.join(charges)};")
     lines += [f"initial {p} {block_text(model, actions)}" for p, actions in model.initials]
     lines += [f"dormant when {model.dormant};"] * (model.dormant != "false")
     lines += [f"truncate when {model.truncate};"] * bool(model.truncate)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_matrix, diags
+from scipy.sparse import bmat, csr_matrix, diags
 from scipy.sparse.linalg import expm_multiply
 
 from tests.gen import naive_model as naive
@@ -31,24 +31,34 @@ def expected(model, initial, states):
 
         return np.array([0 if key == naive.SINK else at(key) for key in keys], dtype=float)
 
-    def distribution(alive):
-        rates = matrix(states[key].rates for key in keys) @ diags(alive)
-        generator = rates - diags(np.asarray(rates.sum(axis=0)).ravel())
-        jumps = [matrix(states[key].jumps[i] for key in keys) for i in range(len(model.schedules))]
-        mass = np.array([initial.get(key, 0.0) for key in keys])
-        for hour in range(TIME):
-            for (period, _), jump in zip(model.schedules, jumps, strict=True):
-                if hour > 0 and hour % period == 0:
-                    mass = jump @ (mass * alive) + mass * (1 - alive)
-            mass = expm_multiply(generator, mass)
-        return mass
+    down, running = vector("down"), vector("not crashed")
+    all_rates = matrix(states[key].rates for key in keys)
+    outage_rate = (1 - down) * (down @ all_rates)
 
-    down = vector("down")
-    mass = distribution(np.ones(len(keys)))
+    def distribution(alive):
+        """With the outages and the schedules' fees so far."""
+        rates = all_rates @ diags(alive)
+        generator = rates - diags(np.asarray(rates.sum(axis=0)).ravel())
+        counting = bmat([[generator, None], [csr_matrix(outage_rate), csr_matrix((1, 1))]], format="csr")
+        jumps = [matrix(states[key].jumps[i] for key in keys) for i in range(len(model.schedules))]
+        mass, outages, fees = np.array([initial.get(key, 0.0) for key in keys]), 0, 0
+        for hour in range(TIME):
+            for i, (period, _) in enumerate(model.schedules):
+                first = period if model.first_runs[i] is None else model.first_runs[i]
+                if hour >= first and (hour - first) % period == 0:
+                    fees += mass @ (running * vector(naive.CHARGES[i]))
+                    outages += down @ (jumps[i] @ (mass * (1 - down)))
+                    mass = jumps[i] @ (mass * alive) + mass * (1 - alive)
+            later = expm_multiply(counting, np.append(mass, outages))
+            mass, outages = later[:-1], later[-1]
+        return mass, outages, fees
+
+    mass, outages, fees = distribution(np.ones(len(keys)))
     values = {name: mass @ vector(text) for name, text in naive.rewards_of(model).items()}
-    values |= {"unavailability": mass @ down, "unreliability": distribution(1 - down) @ down}
-    if not model.schedules:
-        values["failures"] = mass @ ((1 - down) * (down @ matrix(states[key].rates for key in keys)))
+    values |= {"unavailability": mass @ down, "unreliability": distribution(1 - down)[0] @ down}
+    values["failures"] = mass @ outage_rate
+    if model.schedules:
+        values |= {"total:failures": outages, "total:fees": fees}
     return values
 
 

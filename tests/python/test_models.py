@@ -100,8 +100,8 @@ def test_wrong_requests_are_refused(units, options, error, words):
 
 
 def test_measure_that_does_not_apply_is_refused():
-    with pytest.raises(upkeep.NotApplicableError, match="schedule"):
-        upkeep.load(EXAMPLES / "safety-1oo2.upk").solve("mttf")
+    with pytest.raises(upkeep.NotApplicableError, match="finite time"):
+        upkeep.load(EXAMPLES / "safety-1oo2.upk").solve("max:pfd", time=float("inf"))
 
 
 def test_model_errors_are_underlined_and_pickle():

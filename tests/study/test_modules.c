@@ -170,12 +170,12 @@ static void solve(const Study *study, Settings settings, Analysis *analysis, Ans
     Failure failure;
     assert_int_equal(analysis_open(study, NO_SWEEP_POINT, analysis, &failure), UPK_OK);
     analysis->settings = settings;
-    /* The long run of such a whole chain takes seconds. tests/schedule compares it on smaller ones. */
+    /* The long run of such a whole chain takes seconds. Smaller ones are compared below. */
     Question asked = question;
     Measure timed[COUNT(measures)];
     for (size_t i = 0; i < COUNT(measures); i++)
         timed[i] = measures[measures[i].quantity == MEASURE_MTTF ? 0 : i];
-    if (study->model->schedule_count > 0)
+    if (study->model->schedule_count > 0 && study->model->pool_count > MODULES)
         asked = (Question){timed, COUNT(timed), finite_times, COUNT(times), .lenient = true};
     if (analysis_solve(analysis, &asked, answers, &failure) != UPK_OK)
         fail_msg("%s\n%s", study->model->source->text, failure.message);
@@ -238,6 +238,32 @@ static void so_do_truncated_modules(void **state) {
     (void)state;
     size_t count = model_count() / 3;
     assert_true(check_models(1000000, count, 4).truncated >= count * COUNT(measures) / 2);
+}
+
+static void so_does_the_long_run_of_a_calendar(void **state) {
+    (void)state;
+    static const char *const calendars[] = {
+        "every 70 h from 0 as a { repair all c[0]; } every 35 h from 100 h { repair all c[1], t; }",
+        "every 30 h from 80 h as a { with 0.5 { repair all c[0]; } } every 20 h { repair all c[1]; }",
+        ("var turn in 0..2; every 50 h from 10 h as a { turn = mod(turn + 1, 3); if turn == 1 { repair all "
+         "c[0]; } }"
+         "var side = false; every 75 h { side = not side; if side { repair all c[1]; } }"),
+        "every 40 h from 15 h as a { with 0.5 { repair all c[0]; } }"};
+    static const char *const ups[] = {"c[0] and c[1] and t", "c[0] or (c[1] and t)"};
+    Tally tally = {0};
+    for (uint64_t seed = 0; seed < 2 * COUNT(calendars); seed++) {
+        char room[TEXT_SIZE];
+        RandomSource source = {seed + 1};
+        Text text = text_in(room, TEXT_SIZE);
+        add(&source, &text, modules[8], 0);
+        add(&source, &text, modules[8], 1);
+        add(&source, &text, "component t { fail rate $; repair rate &; }", 0);
+        text_add(&text, "%s up when %s; reward r = 30 * flow(a) + working(c[0]) * failed(c[1]);",
+                 calendars[seed / 2], ups[seed % 2]);
+        check_model(room, true, 0, &tally);
+    }
+    assert_true(tally.by_modules[0] >= 2 * COUNT(calendars) * (COUNT(times) - 1));
+    assert_int_equal(tally.by_modules[COUNT(measures) - 1], 2 * COUNT(calendars) * COUNT(times));
 }
 
 /* ---- Bounds on the first outage ---- */
@@ -580,6 +606,7 @@ static void every_allocation_may_fail(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(modules_hold_the_whole_chain),
                                        cmocka_unit_test(so_do_truncated_modules),
+                                       cmocka_unit_test(so_does_the_long_run_of_a_calendar),
                                        cmocka_unit_test(bounds_hold_the_first_outage),
                                        cmocka_unit_test(bounds_hold_restarts_under_a_calendar),
                                        cmocka_unit_test(restarts_after_another_start_are_exact),

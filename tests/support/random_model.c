@@ -171,7 +171,7 @@ void random_model(uint64_t seed, const char *truncate, RandomText *model) {
     sometimes(&a, 4, "initial 0.9 { } initial 0.1 { $A }\n");
     sometimes(&a, 1, a.is_tame ? "restore rate $R;\n" : "restore rate $L;\n|");
     if (!a.is_tame)
-        sometimes(&a, 3, "every 3 h { $A }\n|every 2 h { $A } every 5 h { $A }\n");
+        sometimes(&a, 3, "every 3 h { $A }\n|every 2 h from 0 { $A } every 5 h from 7 h { $A }\n");
     say_rewards(&a);
     if (truncate)
         say(&a, "truncate when %s;\n", truncate);

@@ -206,7 +206,7 @@ static upk_status find_repetition(Run *run, const Search *search, double horizon
     Cycles cycles;
     TRY(cycles_find(run, horizon, &cycles));
     if (cycles.length > 0)
-        *repetition = (Repetition){cycles.from + cycles.length, cycles.slack, 0};
+        *repetition = (Repetition){cycles.from + cycles.length, cycles.slack, cycles.absolute};
     return UPK_OK;
 }
 

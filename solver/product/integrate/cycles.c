@@ -11,6 +11,7 @@
 #define MANY_CYCLES 2000
 #define MOST_MULTIPLES 1000
 #define ROUNDING_SLACK 1e-10
+#define RARE 1e-200
 
 /* Whether count x length is a double for every count up to the horizon. */
 static bool has_exact_multiples(double length, double horizon) {
@@ -42,6 +43,24 @@ typedef struct {
     Cycles *found; /* [chain] */
 } Search;
 
+/* A state as rare as "still in repair a year after the test" has no ratio that doubles can tell. Takes such
+ * states out of the rungs, and returns a bound on what they add to any later probability. */
+static double drop_rare_states(const Factor *factor, Ladder *ladder) {
+    size_t states = factor->chain.states;
+    double dropped = 0;
+    for (size_t state = 0; state < states; state++) {
+        double most = 0;
+        for (size_t rung = 0; rung < ladder->count; rung++)
+            most = fmax(most, ladder->rows[rung * states + state].upper);
+        if (most == 0 || most >= RARE)
+            continue;
+        for (size_t rung = 0; rung < ladder->count; rung++)
+            ladder->rows[rung * states + state] = (Interval){0, 0};
+        dropped += 4 * RARE * (double)ladder->count;
+    }
+    return dropped;
+}
+
 static void judge(const Factor *factor, const Ladder *ladder, Cycles *found) {
     const Interval *start = ladder_row(ladder, factor, 0);
     found->slack = 0;
@@ -71,6 +90,7 @@ static upk_status climb(upk_context *context, const Search *search, size_t index
     double start = lead_in(factor, search->length);
     ladder_add_rungs(early, start, search->length, search->horizon - start);
     TRY(ladder_solve(context, factor, UPK_POINT, relative, early));
+    drop_rare_states(factor, early);
     size_t first = ladder_first_steady(early, factor, search->allowed_slack / (double)early->count);
     if (first == early->count)
         return UPK_OK;
@@ -79,6 +99,7 @@ static upk_status climb(upk_context *context, const Search *search, size_t index
     if (late->count == 1)
         return UPK_OK;
     TRY(ladder_solve(context, factor, UPK_POINT, relative, late));
+    found->absolute = drop_rare_states(factor, late);
     judge(factor, late, found);
     return UPK_OK;
 }
@@ -102,6 +123,7 @@ static Cycles gather(const Search *search) {
             return (Cycles){0};
         cycles.from = fmax(cycles.from, search->found[i].from);
         cycles.fall += run->factors[i].copies * search->found[i].fall;
+        cycles.absolute += run->factors[i].copies * search->found[i].absolute;
         cycles.slack += run->factors[i].copies * search->found[i].slack;
     }
     cycles.slack +=
@@ -143,11 +165,11 @@ double cycles_fold(const Cycles *cycles, double time) {
     return time <= cycles->from ? time : time - whole_cycles(cycles, time) * cycles->length;
 }
 
-Interval cycles_unfold(const Cycles *cycles, double time, Interval whole, Interval part) {
+Interval cycles_unfold(const Cycles *cycles, double time, double largest, Interval whole, Interval part) {
     double count = whole_cycles(cycles, time);
     double weight = cycles->fall > 0 ? expm1(-count * cycles->fall) / expm1(-cycles->fall) : count;
     double last = exp(-count * cycles->fall);
     Interval sum = bounds_plus(bounds_scale(whole, weight),
                                bounds_times(part, (Interval){last, fmax(last, BOUNDS_FLOOR)}));
-    return interval_widen(sum, cycles->slack + 4 * DBL_EPSILON, 0);
+    return interval_widen(sum, cycles->slack + 4 * DBL_EPSILON, cycles->absolute * largest * time);
 }

@@ -4,11 +4,12 @@
 
 #include "solver/product/sample/run.h"
 
-/* From `from` on, k cycles multiply every wanted curve by exp(-k fall), to within a factor exp(slack). */
+/* From `from` on, k cycles multiply every wanted curve by exp(-k fall), to within a factor exp(slack), and
+ * `absolute` times its largest reward. */
 typedef struct {
     double length; /* 0 if that was not proved, or would not pay */
     double from;   /* a multiple of the length */
-    double fall, slack;
+    double fall, slack, absolute;
 } Cycles;
 
 /* Every time up to the horizon folds with no rounding. */
@@ -18,6 +19,6 @@ upk_status cycles_find(Run *run, double horizon, Cycles *cycles);
 double cycles_fold(const Cycles *cycles, double time);
 
 /* The integral from `from` to `time`, given those from `from` over one cycle and up to the folded time. */
-Interval cycles_unfold(const Cycles *cycles, double time, Interval whole, Interval part);
+Interval cycles_unfold(const Cycles *cycles, double time, double largest, Interval whole, Interval part);
 
 #endif

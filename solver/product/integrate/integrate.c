@@ -89,7 +89,8 @@ static upk_status integrate_folded(Run *run, const Cycles *cycles, size_t end_co
         totals[i] = own[times_find(folded, count, cycles_fold(cycles, end)) * width];
         if (end > cycles->from)
             totals[i] = bounds_plus(own[start * width],
-                                    cycles_unfold(cycles, end, own[(count - 1) * width], totals[i]));
+                                    cycles_unfold(cycles, end, run->curves[i % width].reach.largest,
+                                                  own[(count - 1) * width], totals[i]));
     }
     return UPK_OK;
 }
