@@ -14,7 +14,7 @@
 
 #include <cmocka.h>
 
-enum { MODELS = 16, TEXT_SIZE = 4096 };
+enum { MODELS = 10, TEXT_SIZE = 4096 };
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
