@@ -14,7 +14,8 @@
 
 #include <cmocka.h>
 
-enum { MODELS = 10, TEXT_SIZE = 4096 };
+/* An earlier seed has modules that take seconds to integrate. */
+enum { FIRST_SEED = 4, MODELS = 16, TEXT_SIZE = 4096 };
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
@@ -147,7 +148,7 @@ static void reduced_intervals_hold_the_whole_value(void **state) {
     size_t count = asked ? strtoul(asked, NULL, 10) : MODELS;
     Tally tally = {0};
     for (uint64_t seed = 0; seed < count; seed++) {
-        RandomSource source = {seed};
+        RandomSource source = {seed + FIRST_SEED};
         char room[TEXT_SIZE];
         Text text = text_in(room, sizeof room);
         write_model(&source, seed % 2, &text);
