@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 
 #include "cli/commands/explain_modules.h"
+#include "cli/commands/explain_simulation.h"
 #include "cli/output/console.h"
 #include "cli/output/grid.h"
 #include "cli/output/quote.h"
@@ -229,6 +230,8 @@ static upk_status write_explanation(void *data, const Explanation *explanation, 
 }
 
 static upk_status explain(Analysis *analysis, const Question *asked, FILE *stream, Failure *failure) {
+    if (analysis_must_simulate(analysis))
+        return explain_simulation(analysis, asked, stream, failure);
     ModulesExplanation modules;
     upk_status status = analysis_explain_modules(analysis, asked, &modules, failure);
     console_clear();

@@ -1,10 +1,10 @@
 #include "study/engine/engines.h"
 
 #include "study/chain/engine.h"
+#include "study/engine/estimates.h"
 #include "study/engine/warning.h"
 #include "study/lifetimes/engine.h"
 #include "study/modules/engine.h"
-#include "study/simulate/engine.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -211,6 +211,12 @@ static void forgive_limits(Answers *answers) {
     }
 }
 
+/* Only a summary or a report's first section, to which no tolerance or limit is given. */
+static bool may_add_estimates(const Analysis *analysis, const Question *question, double seconds) {
+    return analysis->settings.is_budgeted && question->lenient && !question->keeps_states && isinf(seconds) &&
+           analysis->model && !analysis->needs_proof && !analysis_must_simulate(analysis);
+}
+
 upk_status analysis_narrow(Analysis *analysis, const Question *question, double seconds, Answers *answers,
                            Failure *failure) {
     Budget *budget = &analysis->budget;
@@ -234,6 +240,8 @@ upk_status analysis_narrow(Analysis *analysis, const Question *question, double 
     }
     free(measures);
     free(places);
+    if (status == UPK_OK && may_add_estimates(analysis, &timed, seconds))
+        status = estimates_fill_in(analysis, &timed, answers, failure);
     if (analysis->settings.is_budgeted)
         forgive_limits(answers);
     budget_allow(budget, analysis->settings.is_budgeted ? budget_left(budget) : INFINITY);

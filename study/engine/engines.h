@@ -2,7 +2,7 @@
 #ifndef STUDY_ENGINE_ENGINES_H
 #define STUDY_ENGINE_ENGINES_H
 
-#include "study/question/analysis.h"
+#include "study/simulate/engine.h"
 
 /* `point` may be NO_SWEEP_POINT. Close the analysis even after a failure. */
 upk_status analysis_open(const Study *study, size_t point, Analysis *analysis, Failure *failure);

@@ -4,7 +4,12 @@
 
 #include <stdlib.h>
 
-#define MOST_TARGETS 4096 /* of one experiment */
+/* Twice the time gives less than a fifth of a digit, so a budget is not used up. These are counted seconds.
+ */
+#define SUMMARY_SECONDS 4.0
+#define DETAIL_SECONDS 1.5
+#define DETAIL_RELATIVE 0.03 /* will do for a curve */
+#define MOST_TARGETS 4096    /* of one experiment */
 
 bool analysis_must_simulate(const Analysis *analysis) {
     return analysis->settings.simulates || (analysis->model && analysis->model->first_law.source);
@@ -39,13 +44,14 @@ static upk_status list_targets(const Analysis *analysis, const Question *questio
 }
 
 /* Each experiment settles at least the last time that is left. */
-static upk_status solve_family(Analysis *analysis, Target *targets, size_t count, Failure *failure) {
+static upk_status solve_family(const Analysis *analysis, const Settings *settings, Target *targets,
+                               size_t count, Failure *failure) {
     upk_status status = UPK_OK;
     for (uint64_t number = 0; count > 0 && status == UPK_OK; number++) {
         size_t first = count > MOST_TARGETS ? count - MOST_TARGETS : 0;
         while (targets[first].family == FAMILY_BREACH && targets[first].time < targets[count - 1].time)
             first++;
-        status = experiment_run(analysis, targets + first, count - first, number, failure);
+        status = experiment_run(analysis, settings, targets + first, count - first, number, failure);
         if (status == UPK_NOT_APPLICABLE) {
             status = UPK_OK;
             for (size_t i = first; i < count && status == UPK_OK; i++) {
@@ -62,7 +68,14 @@ static upk_status solve_family(Analysis *analysis, Target *targets, size_t count
     return status;
 }
 
-static upk_status solve_families(Analysis *analysis, Target *targets, size_t count, Failure *failure) {
+static upk_status solve_families(Analysis *analysis, const Question *question, Target *targets, size_t count,
+                                 Failure *failure) {
+    Settings settings = analysis->settings;
+    if (question->keeps_states)
+        settings.simulated_relative = fmax(settings.simulated_relative, DETAIL_RELATIVE);
+    if (settings.is_budgeted)
+        budget_allow(&analysis->budget, fmin(budget_left(&analysis->budget),
+                                             question->keeps_states ? DETAIL_SECONDS : SUMMARY_SECONDS));
     size_t ends[FAMILY_COUNT], families = 0;
     for (size_t i = 0; i < count; i++)
         if (i + 1 == count || targets[i + 1].family != targets[i].family)
@@ -70,7 +83,7 @@ static upk_status solve_families(Analysis *analysis, Target *targets, size_t cou
     upk_status status = UPK_OK;
     for (size_t i = 0, first = 0; i < families && status == UPK_OK; first = ends[i++]) {
         budget_share(&analysis->budget, families - i);
-        status = solve_family(analysis, targets + first, ends[i] - first, failure);
+        status = solve_family(analysis, &settings, targets + first, ends[i] - first, failure);
     }
     return status;
 }
@@ -87,7 +100,7 @@ static upk_status solve(Analysis *analysis, const Question *question, Answers *a
         return FAIL_NO_MEMORY(failure);
     status = list_targets(analysis, question, answers, targets, &count, failure);
     if (status == UPK_OK)
-        status = solve_families(analysis, targets, count, failure);
+        status = solve_families(analysis, question, targets, count, failure);
     free(targets);
     for (size_t i = 0; i < all && status == UPK_OK; i++)
         if (question->measures[i / answers->time_count].kind == UPK_MEAN_TIME && i % answers->time_count > 0)

@@ -3,6 +3,7 @@
 #define STUDY_SIMULATE_ENGINE_H
 
 #include "study/question/analysis.h"
+#include "study/simulate/figures.h"
 
 /* It takes any model, but no imported chain. */
 extern const Engine simulation_engine;

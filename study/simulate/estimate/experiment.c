@@ -9,8 +9,9 @@
 /* Counted seconds. */
 
 #define FIRST_ROUND_SECONDS 0.002
-#define SEARCH_SECONDS 4.0   /* for a first hit, if there is no deadline */
-#define HOPELESS_SECONDS 1e5 /* likewise, for the tolerance */
+#define SEARCH_SECONDS 4.0        /* for a first hit, if there is no deadline */
+#define BRIEF_SEARCH_SECONDS 0.25 /* in a summary */
+#define HOPELESS_SECONDS 1e5      /* likewise, for the tolerance */
 
 #define USUAL_RELATIVE 0.01 /* to plan by, where only an absolute tolerance is given */
 #define ROUND_SHARE 0.8     /* of the time that is left */
@@ -25,7 +26,8 @@
 #define MOST_STRETCH 1e12
 
 typedef struct {
-    Analysis *analysis;
+    const Analysis *analysis;
+    const Settings *settings;
     Target *targets;
     size_t count;
     uint64_t seed;
@@ -117,7 +119,7 @@ static upk_status design_trial(Experiment *e, Failure *failure) {
 }
 
 static upk_status run_pilots(Experiment *e, Failure *failure) {
-    const Settings *settings = &e->analysis->settings;
+    const Settings *settings = e->settings;
     Trial *trial = &e->trial;
     bool has_window = trial->is_endless && !trial->regenerates;
     if (has_window) {
@@ -183,14 +185,14 @@ static double seconds_in_full(const Experiment *e, const Target *target) {
 /* Without a deadline, a search that finds nothing must end by itself. */
 static bool is_hopeless(const Experiment *e) {
     double spent = e->sample.cost * SECONDS_PER_COST;
+    double search = e->settings->is_budgeted ? BRIEF_SEARCH_SECONDS : SEARCH_SECONDS;
     for (const Target *target = e->targets; target < e->targets + e->count; target++) {
-        double patience =
-            target->evidence == EVIDENCE_THIN ? BLIND_GROWTH * BLIND_GROWTH * SEARCH_SECONDS : SEARCH_SECONDS;
+        double patience = target->evidence == EVIDENCE_THIN ? BLIND_GROWTH * BLIND_GROWTH * search : search;
         if (is_last(e, target) && !is_met(target) &&
             (spent < patience || seconds_in_full(e, target) < HOPELESS_SECONDS))
             return false;
     }
-    return e->analysis->settings.deadline == 0 && e->ride == 0;
+    return e->settings->deadline == 0 && e->ride == 0;
 }
 
 static bool window_drifts(const Experiment *e) {
@@ -213,7 +215,7 @@ static void lengthen(Experiment *e, double factor) {
 }
 
 static void record_figures(const Experiment *e, const Target *target) {
-    static const char *const names[FIGURE_COUNT] = {"events", "classes", "warm_up", "seconds_in_full"};
+    static const char *const names[FIGURE_COUNT] = {"events", "classes", "warm-up", "predicted seconds"};
     double seconds = is_met(target) ? e->sample.cost * SECONDS_PER_COST : seconds_in_full(e, target);
     double values[FIGURE_COUNT] = {(double)e->sample.events,
                                    e->tactic.splits ? e->tactic.guide.keys.count - 1 : 0,
@@ -230,7 +232,7 @@ static void record_figures(const Experiment *e, const Target *target) {
 
 static upk_status read_targets(Experiment *e, Failure *failure) {
     for (Target *target = e->targets; target < e->targets + e->count; target++) {
-        upk_status status = target_read(target, &e->sample, &e->analysis->settings, failure);
+        upk_status status = target_read(target, &e->sample, e->settings, failure);
         if (status)
             return status;
         record_figures(e, target);
@@ -240,7 +242,7 @@ static upk_status read_targets(Experiment *e, Failure *failure) {
 
 /* Sets `*histories` for the next round, unless it is the end. */
 static Ending plan_round(Experiment *e, double *histories) {
-    Budget *budget = e->analysis->settings.listener.budget;
+    Budget *budget = e->settings->listener.budget;
     double have = (double)e->sample.histories, growth = growth_wanted(e);
     if (growth == 0)
         return ENDS_WELL;
@@ -260,7 +262,7 @@ static Ending plan_round(Experiment *e, double *histories) {
 }
 
 static upk_status run_round(Experiment *e, double histories, Failure *failure) {
-    const Settings *settings = &e->analysis->settings;
+    const Settings *settings = e->settings;
     double cost = e->sample.cost, clock = settings->deadline > 0 ? budget_clock() : 0;
     upk_status status = sample_extend(&e->sample, (uint64_t)histories, settings, failure);
     double seconds =
@@ -309,13 +311,13 @@ static upk_status explain_width(const Experiment *e, Target *target, Ending endi
     if (!is_met(target)) {
         phrase_separate(&note, "; ");
         if (ending == ENDS_OUT_OF_TIME)
-            phrase_add(&note, "%s", e->analysis->budget.reason);
+            phrase_add(&note, "%s", e->settings->listener.budget->reason);
         else if (target->evidence == EVIDENCE_SOUND)
             phrase_add(&note, "the precision asked for would take days; loosen %s, or give %s",
                        study_option(study, OPTION_RELATIVE), study_option(study, OPTION_ABSOLUTE));
         else
             phrase_add(&note, "%s would let it search for longer", study_option(study, OPTION_MAX_TIME));
-        const Settings *settings = &e->analysis->settings;
+        const Settings *settings = e->settings;
         /* A forced method answers for exactly the measure named. */
         answer->at_limit =
             !settings->method ||
@@ -332,8 +334,8 @@ static upk_status conclude(Experiment *e, Ending ending, Failure *failure) {
                           (ending == ENDS_HOPELESS && target->evidence == EVIDENCE_NONE);
         upk_status status = UPK_OK;
         if (!has_answer)
-            status = answer_give_up(target->answer, target->measure, target->time, e->analysis->budget.reason,
-                                    failure);
+            status = answer_give_up(target->answer, target->measure, target->time,
+                                    e->settings->listener.budget->reason, failure);
         else if (target->is_done && !target->answer->refused)
             status = explain_width(e, target, ending, failure);
         if (status)
@@ -353,15 +355,15 @@ static upk_status carry_out(Experiment *e, Failure *failure) {
             status = run_rounds(e, &ending, failure);
         e->trial.regenerates &= ending != GOES_ON || status != UPK_OK;
     }
-    if (status == UPK_LIMIT && budget_is_out(&e->analysis->budget))
+    if (status == UPK_LIMIT && budget_is_out(e->settings->listener.budget))
         return conclude(e, ENDS_OUT_OF_TIME, failure);
     return status ? status : conclude(e, ending, failure);
 }
 
-upk_status experiment_run(Analysis *analysis, Target *targets, size_t count, uint64_t number,
-                          Failure *failure) {
-    Experiment e = {.analysis = analysis, .targets = targets, .count = count};
-    e.seed = random_stream(analysis->settings.seed, number * FAMILY_COUNT + targets[0].family).counter;
+upk_status experiment_run(const Analysis *analysis, const Settings *settings, Target *targets, size_t count,
+                          uint64_t number, Failure *failure) {
+    Experiment e = {.analysis = analysis, .settings = settings, .targets = targets, .count = count};
+    e.seed = random_stream(settings->seed, number * FAMILY_COUNT + targets[0].family).counter;
     upk_status status = carry_out(&e, failure);
     sample_free(&e.sample);
     guide_free(&e.tactic.guide);

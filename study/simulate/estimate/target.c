@@ -2,17 +2,25 @@
 
 #include <stdio.h>
 
+/* The mean over no time is the value at the start. */
+static bool is_instant(const Target *target) {
+    return target->measure.kind == UPK_POINT || (target->measure.kind == UPK_AVERAGE && target->time == 0);
+}
+
+static Family family_of(const Target *target) {
+    bool stops = measure_stops_when_down(target->measure);
+    if (isinf(target->time))
+        return stops ? FAMILY_ENDLESS_UNTIL_DOWN : FAMILY_LONG_RUN;
+    if (target->measure.quantity == MEASURE_BREACH)
+        return FAMILY_BREACH;
+    return stops ? FAMILY_UNTIL_DOWN : is_instant(target) ? FAMILY_INSTANT : FAMILY_MISSION;
+}
+
 upk_status target_prepare(const LangModel *model, Target *target, Failure *failure) {
     Measure measure = target->measure;
-    bool stops = measure_stops_when_down(measure);
     if (measure.kind == UPK_MEAN_TIME)
         target->time = INFINITY;
-    if (isinf(target->time))
-        target->family = stops ? FAMILY_ENDLESS_UNTIL_DOWN : FAMILY_LONG_RUN;
-    else
-        target->family = stops                                ? FAMILY_UNTIL_DOWN
-                         : measure.quantity == MEASURE_BREACH ? FAMILY_BREACH
-                                                              : FAMILY_MISSION;
+    target->family = family_of(target);
     if (isinf(target->time) && measure.kind == UPK_TOTAL)
         return FAIL(failure, UPK_NOT_APPLICABLE,
                     "a total over all time cannot be simulated; ask for avg:%s, or give a finite time",
@@ -35,8 +43,7 @@ void target_aim(Target *target, bool *aims) {
                          : measure.quantity == MEASURE_BREACH ? GAUGE_BREACH
                          : measure.quantity == MEASURE_MTTF   ? GAUGE_TIME
                                                               : GAUGE_DOWN;
-    /* The mean over no time is the value at the start. */
-    bool is_point = measure.kind == UPK_POINT || (measure.kind == UPK_AVERAGE && target->time == 0);
+    bool is_point = is_instant(target);
     if (target->family == FAMILY_LONG_RUN || target->family == FAMILY_ENDLESS_UNTIL_DOWN)
         is_point = target->family == FAMILY_ENDLESS_UNTIL_DOWN && is_chance(measure);
     reading->kind = is_point ? AT_POINT : IN_TOTAL;
@@ -173,6 +180,8 @@ upk_status target_read(Target *target, const Sample *sample, const Settings *set
         answer->starts_down = trial->traits->has_random_start ? start : estimate_exact(start.value);
     }
     target->evidence = found.evidence;
-    target->excess = excess_of(measure.kind == UPK_TOTAL ? answer->estimate : found.estimate, settings);
+    /* Availability and reliability are to have their nines right. */
+    bool has_nines = measure_is_success(measure) && measure.kind != UPK_TOTAL;
+    target->excess = excess_of(has_nines ? found.estimate : answer->estimate, settings);
     return UPK_OK;
 }

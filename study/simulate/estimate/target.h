@@ -8,6 +8,7 @@
 /* Those of one family are read off the same histories. */
 typedef enum {
     FAMILY_MISSION,
+    FAMILY_INSTANT,
     FAMILY_UNTIL_DOWN,
     FAMILY_BREACH,
     FAMILY_LONG_RUN,

@@ -1,7 +1,7 @@
 /* When each activity ends: the tree of rates, the clocks and their heap. */
 #include "study/simulate/history/history.h"
 
-enum { RATE_COST = 12, CLOCK_COST = 20, LAW_COST = 30 };
+enum { RATE_COST = 20, CLOCK_COST = 40, LAW_COST = 70 };
 /* With more clocks than this, copies share the ends of their units' lives. */
 #define MOST_REDRAWN 32
 

@@ -8,7 +8,7 @@
 #define VARIABLE_CHANCE 0.1 /* of a step either way */
 #define MOST_STEPS 100
 enum { NEITHER = DIRECTIONS, EITHER };
-enum { DRIFT_COST = 12, SCAN_COST = 2, ARC_COST = 4 };
+enum { DRIFT_COST = 16, SCAN_COST = 4, ARC_COST = 4 };
 
 static double unit_chance(const Stepper *s, const Trial *trial, size_t pool) {
     const Mechanism *m = s->mechanism;

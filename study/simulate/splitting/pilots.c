@@ -172,6 +172,8 @@ static upk_status explore(Pilot *pilot, Grain grain, Tactic *tactic, bool *is_to
 static double split_cost(const Pilot *pilot, const Tactic *tactic, double scores, double history_cost) {
     const Outlook *outlook = &pilot->outlook;
     double of_trunk = pilot->trial->approaches ? TRUNK_SPREAD : TRUNK_SPREAD / outlook->stays;
+    if (pilot->trial->stops_when_down) /* when it ends varies too, as often as it does */
+        of_trunk += fmin(1, 1 / outlook->plain_spread);
     double spread = (1 + outlook->path) / scores + of_trunk;
     return history_cost * fmax(tactic->least_histories, spread / tactic->precision);
 }

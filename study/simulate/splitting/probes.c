@@ -6,7 +6,7 @@
 
 #define STEERED_SHARE 0.5
 #define BY_RATE_SHARE 0.25
-enum { ACTIVITY_COST = 4, HAZARD_COST = 60 };
+enum { ACTIVITY_COST = 8, HAZARD_COST = 110 };
 
 bool prober_create(const Stepper *s, const Trial *trial, Prober *p) {
     p->candidates = malloc((s->mechanism->activity_count + 1) * sizeof *p->candidates);

@@ -22,7 +22,7 @@
 #define LOOK_EVERY 1000000    /* of counted work, at the budget and the listener */
 #define DOWNTIME_GRADES 4     /* of the way to a breach */
 #define MOST_FAILED_TOLD_APART 12
-enum { STAY_COST = 25, CLASS_COST = 25 };
+enum { STAY_COST = 45, CLASS_COST = 50 };
 
 /* The trunk, or a branch. Its state is histories[depth]. */
 typedef struct {
