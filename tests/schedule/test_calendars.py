@@ -140,3 +140,17 @@ def test_parts_that_are_tested_apart_stay_modules():
         100 * count / YEAR,
     )
     assert results[2]["value"] == pytest.approx((one + one**2 / 2) / rate / one**2 / count, rel=1e-4)
+
+
+def test_a_charge_that_reads_one_module_keeps_the_modules_apart():
+    model = """
+        for i in 1..50 {
+          component a[i] { fail rate 1e-6 * i; }
+          every 2 y { repair a[i]; }
+          every 1 y as test[i] { repair a[i]; }
+        }
+        reward cost = sum(flow(test[i]) * (5 + 100 * failed(a[i])) for i in 1..50);"""
+    found = sum(-math.expm1(-1e-6 * i * YEAR) for i in range(1, 51))
+    results = results_of(model, "total:cost", time="10y") + results_of(model, "avg:cost")
+    assert {result["method"] for result in results} == {"modules"}
+    assert_hold(results, 9 * 250 + 5 * 100 * found, (250 + 50 * found) / YEAR)

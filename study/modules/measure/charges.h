@@ -4,8 +4,8 @@
 
 #include "study/modules/compose/product_call.h"
 
-/* Adds them to answers that hold the reward's rate. UPK_NOT_APPLICABLE if they do not follow from the
- * calendar alone. */
+/* Adds them to answers that hold the reward's rate. UPK_NOT_APPLICABLE if a module can crash, or an amount
+ * reads several modules or one that its schedule does not act on. */
 upk_status charges_add(const ProductCall *call, const LangReward *reward, const Question *question,
                        Answers *answers);
 

@@ -138,6 +138,14 @@ static void read_expr(void *data, const LangExpr *expr) {
     add_module(reader, partition->reads[expr->id]);
 }
 
+static void visit_rewards(const LangModel *model, void (*visit)(void *, const LangExpr *), void *data) {
+    for (size_t i = 0; i < model->reward_count; i++) {
+        visit(data, model->rewards[i].value);
+        for (size_t k = 0; k < model->rewards[i].charge_count; k++)
+            visit(data, model->rewards[i].charges[k].amount);
+    }
+}
+
 static void number_modules(Builder *builder) {
     Partition *partition = builder->partition;
     const LangModel *model = partition->model;
@@ -145,8 +153,7 @@ static void number_modules(Builder *builder) {
     for (size_t i = 0; i < builder->first_count; i++)
         read_expr(&reader, builder->first[i]);
     read_expr(&reader, model->up);
-    for (size_t i = 0; i < model->reward_count; i++)
-        read_expr(&reader, model->rewards[i].value);
+    visit_rewards(model, read_expr, &reader);
     for (size_t item = 0; item < lang_first_item(model, LANG_CREWS); item++)
         partition->module_of[item] = module_of(builder, item);
     for (size_t i = 0; i < builder->ties->action_count; i++)
@@ -283,8 +290,7 @@ static bool build(Builder *builder) {
         return false;
     list_items(partition, builder->ties);
     observe(builder, model->up);
-    for (size_t i = 0; i < model->reward_count; i++)
-        observe(builder, model->rewards[i].value);
+    visit_rewards(model, observe, builder);
     partition->obstacle = find_obstacle(partition, builder->ties);
     return !builder->out_of_memory;
 }
