@@ -1,6 +1,7 @@
 /* Solving a model, and answers that outlive it. */
 #include "api/request.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,10 +11,12 @@ struct upk_answer {
     const char *measure;
     double time;
     size_t point;
+    const Spread *spread; /* or NULL */
 };
 
 struct upk_answers {
-    Sweep sweep;       /* its study and question are gone */
+    Sweep sweep; /* its study and question are gone */
+    Sampling sampling;
     upk_answer *items; /* [count] */
     size_t count;
     char **names; /* [name_count]: the parameters, and then the measures */
@@ -58,8 +61,9 @@ static bool keep_answers(const Study *study, const Question *question, upk_answe
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row);) {
         const Answers *at_point = &sweep->points[row.point];
         size_t measure = (size_t)(row.answer - at_point->items) / at_point->time_count;
-        answers->items[answers->count++] = (upk_answer){
-            answers, row.answer, answers->names[answers->parameter_count + measure], row.time, row.point};
+        answers->items[answers->count++] =
+            (upk_answer){answers,  row.answer, answers->names[answers->parameter_count + measure],
+                         row.time, row.point,  samples_of_row(sweep, &answers->sampling, &row)};
     }
     return true;
 }
@@ -87,6 +91,8 @@ static upk_status solve(const Study *study, upk_answers *answers, Failure *failu
         status = sweep_solve(study, &question, &answers->sweep, failure);
     if (status == UPK_OK)
         status = sweep_require_an_answer(&answers->sweep, failure);
+    if (status == UPK_OK)
+        status = samples_solve(study, &question, true, &answers->sampling, failure);
     if (status == UPK_OK && !keep_answers(study, &question, answers))
         status = FAIL_NO_MEMORY(failure);
     if (status == UPK_OK)
@@ -113,6 +119,7 @@ void upk_answers_destroy(upk_answers *answers) {
     if (!answers)
         return;
     sweep_free(&answers->sweep);
+    sampling_free(&answers->sampling);
     for (size_t i = 0; i < answers->name_count; i++)
         free(answers->names[i]);
     free((void *)answers->names);
@@ -162,12 +169,33 @@ double upk_answer_confidence(const upk_answer *answer) {
     return answer->found->confidence;
 }
 
+double upk_answer_sampled(const upk_answer *answer, const char *figure, double *lower, double *upper) {
+    Estimate x = {NAN, NAN, NAN};
+    for (SpreadFigure i = 0; answer->spread && figure && i < SPREAD_FIGURES; i++)
+        if (strcmp(figure, spread_figure_name(i)) == 0)
+            x = answer->spread->figures[i];
+    if (lower)
+        *lower = x.lower;
+    if (upper)
+        *upper = x.upper;
+    return x.value;
+}
+
+const char *upk_answer_influence(const upk_answer *answer, size_t index, double *share) {
+    if (!answer->spread || index >= answer->spread->influence_count)
+        return NULL;
+    if (share)
+        *share = answer->spread->influences[index].share;
+    return answer->spread->influences[index].param;
+}
+
 const char *upk_answer_note(const upk_answer *answer) {
     return answer->found->note;
 }
 
 bool upk_answer_at_limit(const upk_answer *answer) {
-    return answer->found->at_limit;
+    const Sampling *sampling = &answer->all->sampling;
+    return answer->found->at_limit || sampling->count < sampling->asked;
 }
 
 const char *upk_answer_method(const upk_answer *answer) {

@@ -31,7 +31,7 @@ void upk_request_destroy(upk_request *request);
  *   "rel", "abs", "method", "regenerative_state", "subset", "max_states", "max_memory", "threads"
  *   "minimize", "maximize"  a measure: the answers are then those of every setting tried, the best first
  *   "vary"       "threshold=1..6", for those two; each call adds one
- *   "seed", "confidence"
+ *   "samples", "seed", "confidence"
  *   "max_time"   "10" (seconds) or "2min", for each call: it then gives the best intervals so far
  *   "no_reduce"  "true" or "false"
  *   "read_files" "true" or "false": whether a model may read its tables and includes from the disk, at any
@@ -108,6 +108,12 @@ double upk_answer_lower(const upk_answer *answer);
 double upk_answer_upper(const upk_answer *answer);
 /* 0 if the bounds are proved. For a simulated estimate, the confidence that they hold, such as 0.95. */
 double upk_answer_confidence(const upk_answer *answer);
+/* With the option "samples": the estimate of "mean", "p05", "p50", "p95" or "chance_met" over the uncertain
+ * parameters, or NaN. `lower` and `upper`, which may be NULL, get its confidence interval. */
+double upk_answer_sampled(const upk_answer *answer, const char *figure, double *lower, double *upper);
+/* The parameters whose doubt matters most, with their share of it: the name at `index`, or NULL past the
+ * last. */
+const char *upk_answer_influence(const upk_answer *answer, size_t index, double *share);
 const char *upk_answer_note(const upk_answer *answer); /* why it is infinite or wider than asked, or NULL */
 bool upk_answer_at_limit(const upk_answer *answer);    /* it is wider than asked because a limit came first */
 const char *upk_answer_method(const upk_answer *answer);

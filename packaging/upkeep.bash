@@ -47,7 +47,7 @@ _upkeep() {
         compopt -o filenames 2>/dev/null
         _upkeep_offer -f -- "$current"
         ;;
-    -t | --time | --target | --down | --avoid | --rel | --abs | --regenerative-state | --subset | --max-* | --threads | --seed | --confidence) ;;
+    -t | --time | --target | --down | --avoid | --rel | --abs | --regenerative-state | --subset | --max-* | --threads | --samples | --seed | --confidence) ;;
     *)
         if ((COMP_CWORD == 1)); then
             _upkeep_offer -W "solve report check explain export import --help --version" -- "$current"

@@ -12,6 +12,7 @@ static const struct {
 } SECTIONS[] = {
     {"answer", "The answer", section_answer},
     {"risk", "How often the target is missed", section_risk},
+    {"doubt", "How sure is that", section_doubt},
     {"curves", "Over time", section_curves},
     {"causes", "Why it goes down", section_causes},
     {"picture", "A picture of the system", section_picture},
@@ -35,6 +36,8 @@ static upk_status write_sections(Report *report, Failure *failure) {
         if (SECTIONS[i].write == section_importance && !wants_importance(report->study))
             continue;
         if (SECTIONS[i].write == section_risk && !risk_is_wanted(report->study))
+            continue;
+        if (SECTIONS[i].write == section_doubt && report->study->request->samples == 0)
             continue;
         Failure own;
         html(report->out, "<section id=\"%s\">\n<h2>%s</h2>\n", SECTIONS[i].id, SECTIONS[i].title);

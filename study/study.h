@@ -15,6 +15,7 @@
 #include "study/optimum/optimum.h"
 #include "study/question/ranks/ranks.h"
 #include "study/question/summary.h"
+#include "study/samples/samples.h"
 #include "study/sensitivity/sensitivity.h"
 #include "study/sensitivity/slope.h"
 

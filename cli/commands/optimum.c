@@ -76,7 +76,7 @@ static upk_status write_table(const Optimum *optimum, const char *account, FILE 
 
 static void write_json(const Optimum *optimum, FILE *stream) {
     const Study *study = &optimum->trials.study;
-    results_write_json_members(&optimum->trials.sweep, stream);
+    results_write_json_members(&optimum->trials.sweep, &(Sampling){0}, stream);
     fprintf(stream, ",\n  \"optimum\": { \"tried\": %zu, \"meeting\": %zu, \"rivals\": %zu, \"proved\": %s",
             optimum->trials.sweep.point_count, optimum->meeting, optimum->rivals,
             optimum->is_proved ? "true" : "false");
@@ -98,7 +98,7 @@ static upk_status write_optimum(const Options *options, const Optimum *optimum, 
         return UPK_OK;
     }
     if (options->format == FORMAT_CSV) {
-        results_write_csv(&optimum->trials.sweep, stream);
+        results_write_csv(&optimum->trials.sweep, &(Sampling){0}, stream);
         return optimum_tell(optimum, failure);
     }
     Text account = {0};

@@ -1,5 +1,6 @@
 #include "cli/commands/results.h"
 
+#include "cli/commands/spreads.h"
 #include "cli/output/quote.h"
 
 #include <inttypes.h>
@@ -35,7 +36,7 @@ void results_write_parameters(const Study *study, size_t point, FILE *stream) {
     fputs(count ? " }" : "}", stream);
 }
 
-static void write_json_row(const Sweep *sweep, const SweepRow *row, FILE *stream) {
+static void write_json_row(const Sweep *sweep, const Sampling *sampling, const SweepRow *row, FILE *stream) {
     const Answer *answer = row->answer;
     fputs("    { \"measure\": ", stream);
     quote_json(stream, measure_prefix(row->measure), measure_base_name(row->measure));
@@ -49,6 +50,7 @@ static void write_json_row(const Sweep *sweep, const SweepRow *row, FILE *stream
     if (target_rates(sweep->study, row->measure))
         fprintf(stream, ", \"sil\": %d, \"target\": \"%s\"", target_level_reached(row->measure, answer),
                 verdict_of(sweep->study, row));
+    spreads_write_json(sweep, sampling, row, stream);
     fprintf(stream, ",\n      \"method\": \"%s\", \"states\": %zu, \"transitions\": %zu, \"steps\": %" PRIu64,
             answer->method, answer->states, answer->transitions, answer->steps);
     fputs(",\n      \"truncation\": {", stream);
@@ -57,20 +59,21 @@ static void write_json_row(const Sweep *sweep, const SweepRow *row, FILE *stream
     fputs(answer->figure_count ? " } }" : "} }", stream);
 }
 
-void results_write_json_members(const Sweep *sweep, FILE *stream) {
+void results_write_json_members(const Sweep *sweep, const Sampling *sampling, FILE *stream) {
     fputs("{ \"format\": 1, \"model\": ", stream);
     quote_json(stream, "", sweep->study->title);
+    spreads_write_json_account(sampling, stream);
     fputs(",\n  \"results\": [", stream);
     const char *separator = "\n";
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row) && !ferror(stream); separator = ",\n") {
         fputs(separator, stream);
-        write_json_row(sweep, &row, stream);
+        write_json_row(sweep, sampling, &row, stream);
     }
     fputs(" ]", stream);
 }
 
-void results_write_json(const Sweep *sweep, FILE *stream) {
-    results_write_json_members(sweep, stream);
+void results_write_json(const Sweep *sweep, const Sampling *sampling, FILE *stream) {
+    results_write_json_members(sweep, sampling, stream);
     fputs(" }\n", stream);
 }
 
@@ -98,15 +101,17 @@ void results_write_csv_point(const Study *study, size_t point, FILE *stream) {
                 quote_csv_number(request_swept(study->request, point, axis)->quantity.value).text);
 }
 
-void results_write_csv(const Sweep *sweep, FILE *stream) {
+void results_write_csv(const Sweep *sweep, const Sampling *sampling, FILE *stream) {
     bool with_confidence = sweep_has_estimates(sweep);
     bool is_rated = results_are_rated(sweep->study, sweep->question);
-    const char *columns[CSV_COLUMNS + 2];
+    const char *columns[CSV_COLUMNS + 2 + MOST_SPREAD_COLUMNS];
     size_t count = CSV_COLUMNS - !with_confidence;
     memcpy((void *)columns, (const void *)csv_columns, sizeof csv_columns);
     columns[count] = "sil";
     columns[count + 1] = "target";
-    results_write_csv_heading(sweep->study, columns, is_rated ? count + 2 : count, stream);
+    count += is_rated ? 2 : 0;
+    count += spreads_csv_columns(sampling, columns + count);
+    results_write_csv_heading(sweep->study, columns, count, stream);
     for (SweepRow row = {0}; sweep_next_answered(sweep, &row) && !ferror(stream);) {
         const Answer *answer = row.answer;
         results_write_csv_point(sweep->study, row.point, stream);
@@ -122,6 +127,7 @@ void results_write_csv(const Sweep *sweep, FILE *stream) {
                     verdict_of(sweep->study, &row));
         else if (is_rated)
             fputs(",,", stream);
+        spreads_write_csv(sweep, sampling, &row, stream);
         fputc('\n', stream);
     }
 }

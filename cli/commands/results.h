@@ -15,10 +15,10 @@ void results_write_csv_heading(const Study *study, const char *const *columns, s
 /* The start of a CSV row: the value of each swept parameter, with a comma after it. */
 void results_write_csv_point(const Study *study, size_t point, FILE *stream);
 
-void results_write_json(const Sweep *sweep, FILE *stream);
+void results_write_json(const Sweep *sweep, const Sampling *sampling, FILE *stream);
 /* The same without the closing brace, so that more members can follow. */
-void results_write_json_members(const Sweep *sweep, FILE *stream);
-void results_write_csv(const Sweep *sweep, FILE *stream);
+void results_write_json_members(const Sweep *sweep, const Sampling *sampling, FILE *stream);
+void results_write_csv(const Sweep *sweep, const Sampling *sampling, FILE *stream);
 upk_status results_write_table(const Sweep *sweep, FILE *stream, Failure *failure);
 /* For the summary's question: one screen, or a row for each point and time. */
 upk_status results_write_summary(const Sweep *sweep, FILE *stream, Failure *failure);

@@ -171,15 +171,19 @@ static upk_status check_whole(const Parser *parser) {
         (options->sensitivity || options->request.objective || options->request.has_target))
         return FAIL(failure, UPK_INVALID,
                     "--importance cannot go with --sensitivity, --target, --minimize or --maximize");
+    if (options->command == COMMAND_SOLVE && options->request.samples &&
+        (options->sensitivity || options->request.wants_importance))
+        return FAIL(failure, UPK_INVALID,
+                    "--samples cannot go with --sensitivity or --importance, but a report has all three");
     if (options->request.objective && options->sensitivity)
         return FAIL(failure, UPK_INVALID,
                     "--sensitivity cannot go with --minimize or --maximize; find the best setting first");
     if (options->command == COMMAND_SOLVE && options->request.has_target && !options->request.objective &&
-        !asks_for_breach(&options->request) && (options->request.sil == 0 || options->sensitivity) &&
-        !options_want_summary(options))
+        !options->request.samples && !asks_for_breach(&options->request) &&
+        (options->request.sil == 0 || options->sensitivity) && !options_want_summary(options))
         return FAIL(failure, UPK_INVALID,
                     "--target is judged in the summary and the report, so it cannot go with --measure, "
-                    "--sensitivity, CSV or JSON, unless a measure is breach");
+                    "--sensitivity, CSV or JSON, unless a measure is breach or there are --samples");
     return check_ending(parser);
 }
 

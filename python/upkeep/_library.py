@@ -57,6 +57,8 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "upk_answer_lower": (c_double, _P),
     "upk_answer_upper": (c_double, _P),
     "upk_answer_confidence": (c_double, _P),
+    "upk_answer_sampled": (c_double, _P, c_char_p, _P, _P),
+    "upk_answer_influence": (c_char_p, _P, c_size_t, _P),
     "upk_answer_note": (c_char_p, _P),
     "upk_answer_method": (c_char_p, _P),
     "upk_answer_states": (c_size_t, _P),

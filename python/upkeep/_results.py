@@ -1,7 +1,9 @@
 """What solving gives: results and reports, and how they show in Jupyter."""
 
+import math
 import os
 from collections.abc import Iterator
+from ctypes import byref, c_double
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from html import escape
@@ -9,9 +11,10 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from ._library import decode, lib
+from ._library import decode, lib, listed
 
 _ROUNDING = {"value": ROUND_HALF_EVEN, "lower": ROUND_FLOOR, "upper": ROUND_CEILING}
+_SAMPLED = ("mean", "p05", "p50", "p95", "chance_met")
 _DIGITS_SHOWN = 12
 _ROWS_SHOWN = 60
 
@@ -36,6 +39,27 @@ class Result:
     """Why the result is infinite or wider than asked."""
     confidence: float | None = None
     """Of a simulated estimate: the confidence that the exact value lies between `lower` and `upper`."""
+    mean: float | None = None
+    """With `samples`, this and the next four are estimates over the uncertain parameters."""
+    p05: float | None = None
+    p50: float | None = None
+    p95: float | None = None
+    chance_met: float | None = None
+    intervals: dict[str, tuple[float, float]] = field(default_factory=dict, hash=False)
+    """The confidence interval of each of those five, by its name."""
+    influence: dict[str, float] = field(default_factory=dict, hash=False)
+    """The parameters whose doubt matters most, with their share of it, the greatest first."""
+
+
+def _read_samples(answer: int) -> dict[str, Any]:
+    lower, upper, share = c_double(), c_double(), c_double()
+    names = listed(lambda index: lib.upk_answer_influence(answer, index, byref(share)))
+    found: dict[str, Any] = {"intervals": {}, "influence": {name: share.value for name in names}}
+    for name in _SAMPLED:
+        value = lib.upk_answer_sampled(answer, name.encode(), byref(lower), byref(upper))
+        if not math.isnan(value):
+            found[name], found["intervals"][name] = value, (lower.value, upper.value)
+    return found
 
 
 def read_result(
@@ -47,13 +71,15 @@ def read_result(
     found |= {name: decode(text) for name, text in found.items() if isinstance(text, bytes)}
     if prefix == "upk_answer":
         found["confidence"] = lib.upk_answer_confidence(pointer) or None
+        found |= _read_samples(pointer)
     return Result(measure, time, parameters, **found)
 
 
 def _record(result: Result) -> dict[str, Any]:
-    own = {name: value for name, value in vars(result).items() if name != "parameters"}
-    if result.confidence is None:
-        del own["confidence"]
+    own = {name: value for name, value in vars(result).items() if not isinstance(value, dict)}
+    for name in ("confidence", *_SAMPLED):
+        if own[name] is None:
+            del own[name]
     return {f"param:{name}" if name in own else name: x for name, x in result.parameters.items()} | own
 
 

@@ -22,8 +22,8 @@ typedef struct {
 
 typedef upk_status Section(Report *report, Failure *failure);
 
-Section section_answer, section_risk, section_curves, section_causes, section_picture, section_improvements,
-    section_trade_off, section_importance, section_assumptions;
+Section section_answer, section_risk, section_doubt, section_curves, section_causes, section_picture,
+    section_improvements, section_trade_off, section_importance, section_assumptions;
 
 /* The first part of section_assumptions. */
 void section_write_texts(FILE *out, const LangModel *model);

@@ -106,14 +106,28 @@ static void hint_at_limits(const Analysis *analysis, Failure *failure) {
                        study_option(study, OPTION_NO_REDUCE));
 }
 
+/* The base's states with this model's rates. `*space` is NULL if they do not suit it. */
+static upk_status borrow(Analysis *analysis, bool until_down, GenSpace **space, Failure *failure) {
+    const Kept *kept = analysis->base ? analysis->base->kept[ENGINE_CHAIN] : NULL;
+    const RewardedChain *base = kept ? &kept->chains[until_down] : NULL;
+    if (!base || !base->space)
+        return UPK_OK;
+    upk_status status = gen_perturb(base->space, analysis->model, NULL, space, failure);
+    analysis->has_borrowed |= status == UPK_OK && is_truncated(base);
+    return status_is_refusal(status) ? UPK_OK : status;
+}
+
 static upk_status explore(Analysis *analysis, bool until_down, double horizon, Failure *failure) {
     const RewardedChain *whole = chain_of(analysis, false);
     GenSpace *space = NULL;
     GenOptions options = exploring_options(analysis, until_down, horizon);
-    bool derive = until_down && whole->origin && !(isinf(horizon) && is_truncated(whole)) &&
+    bool derive = until_down && whole->origin && !analysis->base &&
+                  !(isinf(horizon) && is_truncated(whole)) &&
                   rewarded_memory(whole) <= memory_for(analysis, true) / 2;
-    upk_status status = derive ? gen_until_down(whole->space, &space, failure)
-                               : gen_explore(analysis->model, &options, &space, failure);
+    upk_status status = borrow(analysis, until_down, &space, failure);
+    if (status == UPK_OK && !space)
+        status = derive ? gen_until_down(whole->space, &space, failure)
+                        : gen_explore(analysis->model, &options, &space, failure);
     if (status == UPK_LIMIT && !budget_is_out(options.budget))
         hint_at_limits(analysis, failure);
     if (status == UPK_OK)

@@ -140,8 +140,10 @@ static upk_status find(Modules *modules, double horizon, Failure *failure) {
     const Analysis *analysis = modules->analysis;
     if (log_states_at_most(analysis->model) <= log(SMALL_MODEL) && !analysis->settings.reduces_always)
         return UPK_OK;
+    const Modules *base = analysis->base ? analysis->base->kept[ENGINE_MODULES] : NULL;
     upk_status status =
-        fault_tree_partition(analysis->model, &analysis->settings, &modules->partition, failure);
+        fault_tree_partition(analysis->model, &analysis->settings, base ? base->partition.tree : NULL,
+                             &modules->partition, failure);
     if (status || modules->partition.obstacle || modules->partition.count < 2)
         return status;
     status = sort_into_kinds(modules, failure);

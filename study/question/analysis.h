@@ -9,7 +9,7 @@
 enum { ENGINE_LIFETIMES, ENGINE_MODULES, ENGINE_CHAIN, ENGINE_SIMULATION, ENGINE_COUNT };
 
 /* It serves one thread at a time. */
-typedef struct {
+typedef struct Analysis {
     const Study *study;
     Settings settings; /* may be changed between questions */
     LangModel *model;  /* NULL for an imported chain */
@@ -17,8 +17,11 @@ typedef struct {
     bool needs_declared_chain; /* for an export, which no reduction may change */
     bool needs_proof;          /* what only the simulator could answer is refused */
     bool has_modules;          /* they have answered a question */
-    Budget budget;             /* the settings' listener points at it, so an analysis must not be moved */
-    void *kept[ENGINE_COUNT];  /* what each engine has found and keeps for later questions, or NULL */
+    /* NULL, or one of the same model with other parameters, whose states and diagrams it may borrow. */
+    const struct Analysis *base;
+    bool has_borrowed;        /* states that it cannot add to */
+    Budget budget;            /* the settings' listener points at it, so an analysis must not be moved */
+    void *kept[ENGINE_COUNT]; /* what each engine has found and keeps for later questions, or NULL */
 } Analysis;
 
 typedef struct {

@@ -10,7 +10,7 @@
 
 static const LangSyntax *syntax_for(const Study *study) {
     const Request *request = study->request;
-    bool reads_states = request->regenerative_state || request->subset;
+    bool reads_states = request->regenerative_state || request->subset || request->down || request->avoid;
     bool is_lean =
         study->source->lean && study->asks_only_measures && study->settings.reduce && !reads_states;
     return is_lean ? study->source->lean : study->source->syntax;
@@ -26,6 +26,7 @@ static upk_status check_at(const Study *study, size_t point, const LangOverride 
     LangCondition conditions[2];
     LangRequest changes = {.overrides = overrides,
                            .conditions = conditions,
+                           .sample = study->sample,
                            .down = {request->names[OPTION_DOWN], request->down},
                            .avoid = {request->names[OPTION_AVOID], request->avoid}};
     for (size_t i = 0; i < request->set_count; i++)
@@ -96,6 +97,27 @@ static upk_status read_chain_conditions(Study *study, Failure *failure) {
     return status;
 }
 
+static upk_status check_samples(const Study *study, Failure *failure) {
+    const Request *request = study->request;
+    const char *option = request->names[OPTION_SAMPLES];
+    if (request->samples == 0)
+        return UPK_OK;
+    if (request->objective)
+        return FAIL(failure, UPK_INVALID, "%s cannot go with %s or %s; to compare settings, use it with %s",
+                    option, request->names[OPTION_MINIMIZE], request->names[OPTION_MAXIMIZE],
+                    request->names[OPTION_SWEEP]);
+    bool is_any_fixed = false;
+    for (size_t i = 0; study->model && i < study->model->param_count; i++) {
+        const LangParam *param = &study->model->params[i];
+        if (param->doubt.source && !param->is_overridden)
+            return UPK_OK;
+        is_any_fixed |= param->doubt.source != NULL;
+    }
+    return FAIL(failure, UPK_INVALID, "%s has nothing to draw\n  hint: %s", option,
+                is_any_fixed ? "an uncertain param that is set or swept is taken as known"
+                             : "give a model's param a law, as in 'param mtbf = 2 y uncertain factor 3;'");
+}
+
 static void describe_running_out(Study *study) {
     const char *max_time = study_option(study, OPTION_MAX_TIME);
     if (study->settings.deadline > 0)
@@ -124,8 +146,9 @@ upk_status study_open(const Source *source, const Request *request, Study *study
             return FAIL(failure, UPK_INVALID, "%s needs a measure to %s or %s; to see every result, use %s",
                         request->names[OPTION_VARY], request->names[OPTION_MINIMIZE],
                         request->names[OPTION_MAXIMIZE], request->names[OPTION_SWEEP]);
-    if (source->syntax)
-        return open_model(study, failure);
+    upk_status status = source->syntax ? open_model(study, failure) : UPK_OK;
+    if (status || (status = check_samples(study, failure)) || source->syntax)
+        return status;
     if (request->set_count > 0 || request->axis_count > 0)
         return FAIL(failure, UPK_INVALID, "a chain has no parameters for %s or %s; they need a model",
                     request->names[OPTION_SET], request->names[OPTION_SWEEP]);

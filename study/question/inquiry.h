@@ -20,10 +20,11 @@ typedef struct {
     ImportedReward down, avoided;
     /* NULL, or what turns each checked model into the one to study. It can only run out of memory. */
     upk_status (*derive)(LangModel **model);
-    bool asks_only_measures; /* and nothing of single components, so a tree's shortcuts may be taken */
-    Phrase ran_out;          /* the reason for ending work at the budget or the deadline */
-    pthread_t caller;        /* the only thread that may tell messages, or touch the next */
-    bool *has_warned;        /* of a long run */
+    bool asks_only_measures;  /* and nothing of single components, so a tree's shortcuts may be taken */
+    const LangSample *sample; /* NULL, or the draw of the uncertain params that is studied */
+    Phrase ran_out;           /* the reason for ending work at the budget or the deadline */
+    pthread_t caller;         /* the only thread that may tell messages, or touch the next */
+    bool *has_warned;         /* of a long run */
 } Study;
 
 /* Borrows both. Tells the listener of the model's errors and warnings. Close it even after a failure. */

@@ -133,7 +133,8 @@ upk_status posed_change(const Modules *base, const Interner *signatures, const L
     if (status)
         return status;
     posed->owns_model = true;
-    if ((status = fault_tree_partition(model, &base->analysis->settings, &posed->modules.partition, failure)))
+    if ((status = fault_tree_partition(model, &base->analysis->settings, base->partition.tree,
+                                       &posed->modules.partition, failure)))
         return status;
     if (!have_same_modules(&base->partition, &posed->modules.partition))
         return UPK_NOT_APPLICABLE;

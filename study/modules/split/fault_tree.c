@@ -14,6 +14,7 @@ enum { MAX_RUNS = 32, MAX_VISITS = 64, ATOMS_AN_EXTRA_ATOM = 4 };
 
 typedef struct {
     const Partition *partition;
+    const FaultTree *like; /* or NULL */
     Gates gates;
     Literal *literals; /* [expr_count]: each plus 1, once it is known */
     Interner forms;    /* of expressions, each with its atom's number plus 1 */
@@ -259,6 +260,20 @@ Allowance fault_tree_allowance(const Settings *settings, double share) {
                        (size_t)(MEMORY_SHARE * (double)settings->max_memory), deadline};
 }
 
+static bool keep_form(const Gates *gates, Literal root, FaultTree *tree) {
+    tree->form_length = gates->nodes.word_count + 1;
+    if (!(tree->form = calloc(tree->form_length, sizeof *tree->form)))
+        return false;
+    for (size_t i = 0; i < tree->form_length; i++)
+        tree->form[i] = i < gates->nodes.word_count ? gates->nodes.words[i] : root;
+    return true;
+}
+
+static bool has_form_of(const FaultTree *tree, const FaultTree *like) {
+    return like && like->form_length == tree->form_length &&
+           memcmp(like->form, tree->form, tree->form_length * sizeof *tree->form) == 0;
+}
+
 static upk_status build(Reader *self, Literal root, const Settings *settings, FaultTree **tree) {
     if (!(*tree = calloc(1, sizeof **tree)))
         return UPK_NO_MEMORY;
@@ -266,14 +281,21 @@ static upk_status build(Reader *self, Literal root, const Settings *settings, Fa
                          .is_independent = self->module_count == self->atom_count && !self->has_opened_module,
                          .seconds = budget_share_left(settings->listener.budget)};
     self->atoms = NULL;
+    if (!keep_form(&self->gates, root, *tree))
+        return UPK_NO_MEMORY;
+    if (has_form_of(*tree, self->like)) {
+        (*tree)->logic = self->like->logic;
+        (*tree)->borrows_logic = true;
+        return UPK_OK;
+    }
     Allowance allowance = fault_tree_allowance(settings, EXACT_SHARE);
     return logic_build(&self->gates, root, self->atom_count, &allowance, &(*tree)->logic);
 }
 
 static upk_status find(const Partition *partition, const Settings *settings, bool needs_units,
-                       FaultTree **tree, Failure *failure) {
+                       const FaultTree *like, FaultTree **tree, Failure *failure) {
     *tree = NULL;
-    Reader self = {partition, .literals = calloc(partition->model->expr_count, sizeof(Literal)),
+    Reader self = {partition, like, .literals = calloc(partition->model->expr_count, sizeof(Literal)),
                    .is_read = calloc(partition->count + 1, sizeof(bool)), .needs_units = needs_units};
     gates_open(&self.gates);
     upk_status status = self.literals && self.is_read ? UPK_OK : UPK_NO_MEMORY;
@@ -295,13 +317,15 @@ static upk_status find(const Partition *partition, const Settings *settings, boo
 
 upk_status fault_tree_of_units(const Partition *partition, const Settings *settings, FaultTree **tree,
                                Failure *failure) {
-    return find(partition, settings, true, tree, failure);
+    return find(partition, settings, true, NULL, tree, failure);
 }
 
 void fault_tree_free(FaultTree *tree) {
     if (!tree)
         return;
-    logic_free(&tree->logic);
+    if (!tree->borrows_logic)
+        logic_free(&tree->logic);
+    free(tree->form);
     free(tree->atoms);
     free(tree);
 }
@@ -331,14 +355,14 @@ static bool put_in_order(const FaultTree *tree, Partition *partition) {
     return has_memory;
 }
 
-upk_status fault_tree_partition(const LangModel *model, const Settings *settings, Partition *partition,
-                                Failure *failure) {
+upk_status fault_tree_partition(const LangModel *model, const Settings *settings, const FaultTree *like,
+                                Partition *partition, Failure *failure) {
     if (!partition_find_as_written(model, NULL, 0, partition))
         return FAIL_NO_MEMORY(failure);
     if (partition->count < 2 || partition->obstacle)
         return UPK_OK;
     FaultTree *tree;
-    upk_status status = find(partition, settings, false, &tree, failure);
+    upk_status status = find(partition, settings, false, like, &tree, failure);
     if (status)
         return status;
     bool has_memory = tree ? put_in_order(tree, partition) : partition_regroup(partition);

@@ -20,6 +20,9 @@ struct FaultTree {
     double seconds;         /* that were left of the budget when it was built */
     bool has_static_chance; /* no atom ever changes, and this was found */
     Chance static_chance;
+    uint32_t *form; /* [form_length]: its gates as they were read, and then their root */
+    size_t form_length;
+    bool borrows_logic;
 };
 
 /* A tree whose every atom is the failure of another unit, even where the units share a module; or NULL if
@@ -28,9 +31,10 @@ upk_status fault_tree_of_units(const Partition *partition, const Settings *setti
                                Failure *failure);
 void fault_tree_free(FaultTree *tree);
 
-/* As partition_find, but with a tree where that is worthwhile. Free the partition even after a failure. */
-upk_status fault_tree_partition(const LangModel *model, const Settings *settings, Partition *partition,
-                                Failure *failure);
+/* As partition_find, but with a tree where that is worthwhile. It borrows the diagrams of `like`, which may
+ * be NULL, if that has the same gates. Free the partition even after a failure. */
+upk_status fault_tree_partition(const LangModel *model, const Settings *settings, const FaultTree *like,
+                                Partition *partition, Failure *failure);
 
 /* What the work on a tree's diagrams may use, with this share of the budget that is left. */
 Allowance fault_tree_allowance(const Settings *settings, double share);

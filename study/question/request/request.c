@@ -165,6 +165,18 @@ SETTER(set_avoid) {
     return copy(reader, value, &request->avoid);
 }
 
+SETTER(set_samples) {
+    size_t samples;
+    upk_status status = values_count(reader, value, MOST_SAMPLES, &samples);
+    if (status)
+        return status;
+    if (samples < LEAST_SAMPLES)
+        return FAIL(reader->failure, UPK_INVALID, "%s needs at least %d; a thousand is usual", reader->option,
+                    LEAST_SAMPLES);
+    request->samples = samples;
+    return UPK_OK;
+}
+
 SETTER(set_regenerative_state) {
     return copy(reader, value, &request->regenerative_state);
 }
@@ -268,6 +280,7 @@ static const struct {
     [OPTION_METHOD] = {"method", set_method},
     [OPTION_SEED] = {"seed", set_seed},
     [OPTION_CONFIDENCE] = {"confidence", set_confidence},
+    [OPTION_SAMPLES] = {"samples", set_samples},
     [OPTION_REGENERATIVE_STATE] = {"regenerative_state", set_regenerative_state},
     [OPTION_SUBSET] = {"subset", set_subset},
     [OPTION_NO_REDUCE] = {"no_reduce", set_no_reduce},

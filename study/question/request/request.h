@@ -9,6 +9,8 @@
 
 #define MOST_SIL 4
 #define MAX_RESULTS 1000000 /* sweep points x measures x times */
+#define LEAST_SAMPLES 2
+#define MOST_SAMPLES 1000000
 #define METHOD_SIMULATE "simulate"
 #define NO_SWEEP_POINT SIZE_MAX /* the parameters as the file and the request's `sets` give them */
 
@@ -47,6 +49,7 @@ typedef enum {
     OPTION_METHOD,
     OPTION_SEED,
     OPTION_CONFIDENCE,
+    OPTION_SAMPLES,
     OPTION_REGENERATIVE_STATE,
     OPTION_SUBSET,
     OPTION_NO_REDUCE,
@@ -95,6 +98,7 @@ typedef struct {
 
     char *down, *avoid, *regenerative_state, *subset; /* conditions, or NULL */
     bool wants_importance;                            /* of the command line, or in a report */
+    size_t samples;                                   /* of the uncertain params; 0 for none */
     bool has_target;
     LangQuantity target; /* an availability in (0, 1), with its complement */
     int sil; /* 0, or the safety integrity level that the target is; `target` has its limit on PFDavg */
