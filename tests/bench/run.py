@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from tests.bench import chains, choice, ranks, systems, tables, targets, trees
+from tests.bench import chains, choice, ranks, simulation, systems, tables, targets, trees
 from tests.bench.peers import SCRATCH
 
 GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
@@ -25,6 +25,8 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "ranks": ranks.ranks,
     "reading": chains.reading,
     "breach": chains.breach,
+    "simulation": simulation.simulation,
+    "coverage": simulation.coverage,
     "auto": choice.auto,
     "huge": targets.huge,
 }

@@ -21,6 +21,8 @@ upk_status target_prepare(const LangModel *model, Target *target, Failure *failu
     if (measure.kind == UPK_MEAN_TIME)
         target->time = INFINITY;
     target->family = family_of(target);
+    if (measure_is_peak(measure))
+        return FAIL(failure, UPK_NOT_APPLICABLE, "a peak cannot be simulated");
     if (isinf(target->time) && measure.kind == UPK_TOTAL)
         return FAIL(failure, UPK_NOT_APPLICABLE,
                     "a total over all time cannot be simulated; ask for avg:%s, or give a finite time",
