@@ -229,8 +229,11 @@ upk_status periodic_distribution(upk_context *context, const upk_chain *chain, d
                                  double *length, Interval *limit) {
     CalendarCycle cycle;
     TRY(cycle_of_all(context, chain, &cycle));
-    for (double period = 0; period != 1; cycle.length *= period)
+    double period = 0;
+    while (period != 1) {
         TRY(try_cycle(context, chain, cycle, relative, &period, limit));
+        cycle.length *= period;
+    }
     *length = cycle.length;
     return UPK_OK;
 }

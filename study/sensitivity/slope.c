@@ -181,6 +181,12 @@ upk_status slope_find(const Trial *trial, Elasticity *result, Failure *failure) 
     Timing timing;
     Tangent across = {.shape = SHAPE_BENT};
     upk_status status = timing_find(trial, graph.input, &timing, failure);
+    if (status == UPK_OK && timing.breaks_cycle) {
+        result->value = result->error = NAN;
+        phrase_add(&result->note,
+                   "a small change leaves the schedules no common cycle; ask for a finite time");
+        return UPK_OK;
+    }
     /* The model may hold more digits of the complement than its parameter's value has. */
     bool is_complement = graph.input->kind == INPUT_PARAMETER_COMPLEMENT;
     if (status == UPK_OK && is_complement)

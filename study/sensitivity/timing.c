@@ -57,6 +57,8 @@ static void compare_schedules(const LangModel *model, const LangModel *nudged, d
             Course slow = own.period > other.period ? own : other,
                    fast = own.period > other.period ? other : own;
             double reach = isfinite(time) ? time : fmax(slow.first, fast.first) + slow.period;
+            double drift = own.period_speed / own.period - other.period_speed / other.period;
+            timing->breaks_cycle |= isinf(time) && fabs(drift) > NUDGE;
             if (k != i)
                 timing->room = fmin(timing->room, room_between(slow, fast, reach));
         }

@@ -7,8 +7,9 @@
 
 typedef struct {
     bool moves_schedule;
-    bool sets_time; /* the trial's time is the mission, and the input changes that */
-    double room;    /* the change in log input to the nearest such place but this one; may be INFINITY */
+    bool breaks_cycle; /* the measure is over all time, and the input changes the ratio of two periods */
+    bool sets_time;    /* the trial's time is the mission, and the input changes that */
+    double room;       /* the change in log input to the nearest such place but this one; may be INFINITY */
 } Timing;
 
 upk_status timing_find(const Trial *trial, const Input *input, Timing *timing, Failure *failure);

@@ -107,7 +107,7 @@ def test_a_model_that_may_end_in_either_of_two_ways():
 def test_periods_with_no_common_cycle_keep_their_finite_times():
     model = "component a { fail rate 1e-5; } every 1 y { repair a; } every sqrt(2) * 1 y { } up when a;"
     assert "no common cycle" in run("solve", "-", "-m", "mttf", stdin=model, status=3).stderr
-    assert "MTTF not given" in " ".join(run("solve", "-", stdin=model).stdout.split())
+    assert "Availability 95.75%" in " ".join(run("solve", "-", stdin=model).stdout.split())
 
 
 def test_a_truncated_model_bounds_its_mttf_from_below():
@@ -154,3 +154,16 @@ def test_a_charge_that_reads_one_module_keeps_the_modules_apart():
     results = results_of(model, "total:cost", time="10y") + results_of(model, "avg:cost")
     assert {result["method"] for result in results} == {"modules"}
     assert_hold(results, 9 * 250 + 5 * 100 * found, (250 + 50 * found) / YEAR)
+
+
+def test_sensitivities_of_the_long_run():
+    """To first order in the rates, the mean is proportional to 2/3 - s + s^2 for a stagger of s periods."""
+    model = """
+        param stagger = 0.3 y; param period = 1 y;
+        component a { fail rate 1e-9; } component b { fail rate 1e-9; }
+        every period { repair a; } every 1 y from stagger { repair b; }
+        up when a or b;"""
+    output = run("solve", "-", "-m", "pfd", "-t", "inf", "--sensitivity", stdin=model).stdout
+    rows = {line.split()[0]: line for line in output.splitlines() if " param " in line}
+    assert float(rows["stagger"].split()[2]) == pytest.approx(0.3 * -0.4 / (2 / 3 - 0.3 + 0.09), rel=1e-3)
+    assert "no common cycle" in rows["period"]

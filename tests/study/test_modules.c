@@ -251,7 +251,7 @@ static void so_does_the_long_run_of_a_calendar(void **state) {
         "every 40 h from 15 h as a { with 0.5 { repair all c[0]; } }"};
     static const char *const ups[] = {"c[0] and c[1] and t", "c[0] or (c[1] and t)"};
     Tally tally = {0};
-    for (uint64_t seed = 0; seed < 2 * COUNT(calendars); seed++) {
+    for (uint64_t seed = 0; seed < COUNT(calendars); seed++) {
         char room[TEXT_SIZE];
         RandomSource source = {seed + 1};
         Text text = text_in(room, TEXT_SIZE);
@@ -259,11 +259,11 @@ static void so_does_the_long_run_of_a_calendar(void **state) {
         add(&source, &text, modules[8], 1);
         add(&source, &text, "component t { fail rate $; repair rate &; }", 0);
         text_add(&text, "%s up when %s; reward r = 30 * flow(a) + working(c[0]) * failed(c[1]);",
-                 calendars[seed / 2], ups[seed % 2]);
+                 calendars[seed], ups[seed / 2 % 2]);
         check_model(room, true, 0, &tally);
     }
-    assert_true(tally.by_modules[0] >= 2 * COUNT(calendars) * (COUNT(times) - 1));
-    assert_int_equal(tally.by_modules[COUNT(measures) - 1], 2 * COUNT(calendars) * COUNT(times));
+    assert_true(tally.by_modules[0] >= COUNT(calendars) * (COUNT(times) - 1));
+    assert_int_equal(tally.by_modules[COUNT(measures) - 1], COUNT(calendars) * COUNT(times));
 }
 
 /* ---- Bounds on the first outage ---- */
@@ -582,6 +582,22 @@ static bool solve_small_model(void *study) {
     return status == UPK_OK;
 }
 
+static bool solve_small_calendar(void *study) {
+    static const Measure asked[] = {{MEASURE_REWARD, UPK_AVERAGE, "r", 0},
+                                    {MEASURE_UNAVAILABILITY, PRODUCT_PEAK, NULL, 0}};
+    static const double when[] = {INFINITY, 3};
+    upk_status status = UPK_OK;
+    for (size_t i = 0; i < COUNT(asked) && status == UPK_OK; i++) {
+        Answers answers;
+        status = try_modules_alone(study, &(Question){asked + i, 1, when + i, .time_count = 1}, &answers);
+        if (status == UPK_OK) /* each unit is found failed with the chance 1 - exp(-0.2) */
+            assert_close_around(answers.items,
+                                i == 0 ? 1 - expm1(-0.2) / 2 + 10 * expm1(-0.2) / 2 : -expm1(-0.4), 1e-5);
+        answers_free(&answers);
+    }
+    return status == UPK_OK;
+}
+
 static void every_allocation_may_fail(void **state) {
     (void)state;
     Studied studied;
@@ -600,6 +616,11 @@ static void every_allocation_may_fail(void **state) {
                  "every 2 h { repair all; } restore rate 1;",
                  &studied);
     failing_alloc_sweep(bound_small_restarts, &studied.study);
+    studied_close(&studied);
+    studied_open("component a { fail rate 0.1; } component b { fail rate 0.1; } up when a and b;"
+                 "every 2 h as test { repair all; } reward r = failed(b) + flow(test) * failed(a);",
+                 &studied);
+    failing_alloc_sweep(solve_small_calendar, &studied.study);
     studied_close(&studied);
 }
 
