@@ -8,7 +8,7 @@
 enum { CURVE_POINTS = 33 };
 
 #define RISK_SECONDS 1.5
-#define CURVE_SECONDS 1.0
+#define CURVE_SECONDS 0.7 /* for each try */
 #define LEAST_DRAWN 1e-9
 #define MOST_OF_PERIOD 0.99
 
@@ -18,20 +18,23 @@ typedef struct {
     bool is_found;
 } Curve;
 
-/* Around both the allowed and the mean downtime. Less is resolved where more would take long. */
+/* Around the allowed downtime, the mean one and that of one outage; or less far, where that would take long.
+ */
 static upk_status find_curve(Report *report, double hours, Curve *curve, Failure *failure) {
-    static const double reaches[] = {10, 2};
     double allowed = report->study->request->target.complement * hours;
     double mean = report->summary.mean_availability->refused
                       ? allowed
                       : report->summary.downtime.value * hours / HOURS_A_YEAR;
-    double least = fmax(fmin(allowed, mean) / 10, allowed / 300);
+    double least = fmax(fmin(allowed, mean) / 4, allowed / 100);
+    double usual = fmax(allowed, mean);
+    double lump = fmax(usual, report->summary.has_mean_outage ? report->summary.mean_outage.value : 0);
+    const double reaches[] = {10 * lump, 3 * lump, 2 * usual};
     upk_status status = UPK_LIMIT;
     for (size_t try = 0; try < sizeof reaches / sizeof *reaches && status == UPK_LIMIT; try++) {
-        double most = fmin(reaches[try] * fmax(allowed, mean), MOST_OF_PERIOD * hours);
+        double most = fmin(reaches[try], MOST_OF_PERIOD * hours);
         for (size_t i = 0; i < CURVE_POINTS; i++)
             curve->downtimes[i] = least * pow(most / least, (double)i / (CURVE_POINTS - 1));
-        status = analysis_downtime_curve(&report->analysis, CURVE_SECONDS / 2, hours, curve->downtimes,
+        status = analysis_downtime_curve(&report->analysis, CURVE_SECONDS, hours, curve->downtimes,
                                          CURVE_POINTS, curve->chances, failure);
     }
     curve->is_found = status == UPK_OK;

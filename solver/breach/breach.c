@@ -15,7 +15,6 @@
 #define LEFT_OUT_SHARE 0.125
 #define SINK_TOLERANCE 0.01
 #define TRIFLING_COST 5e6
-#define RENEWAL_SHARE 0.5 /* of the cost of the best other method, what a try of renewal may take */
 #define LUMPING_SHARE 0.25
 #define MOST_DOWN_TICKS 1e11
 #define MOST_UP_TICKS 1e15
@@ -61,7 +60,8 @@ static upk_status start_clocks(Solving *self, const ChainReduction *reduction) {
                                 "the period is too long for the chain's fastest rates");
         self->periods[self->open] = self->open;
         self->sums[self->open] = (BreachSum){up_mean, down_mean, poisson_quantile(down_mean, down_tail(self)),
-                                             .negligible = negligible_beside(self, FIRST_GUESS)};
+                                             .negligible = negligible_beside(self, FIRST_GUESS),
+                                             .negligible_share = LEFT_OUT_SHARE * self->asked.relative};
     }
     return UPK_OK;
 }
@@ -87,23 +87,28 @@ static upk_status run(Solving *self, BreachMethod method, double budget) {
     return status;
 }
 
+/* The cost of a cycle and the gain from pruning show only on trying, so each gets a share of the plain cost.
+ */
 static upk_status run_best(Solving *self, BreachMethod *method) {
+    static const struct {
+        BreachMethod method;
+        double share;
+    } tries[] = {{BREACH_RENEWAL, 0.02}, {BREACH_LATTICE, 0.125}, {BREACH_RENEWAL, 0.25}};
     if (self->query->method != BREACH_AUTO)
         return run(self, *method = self->query->method, INFINITY);
     double cost;
-    *method = plain_method(self, &cost);
-    /* Renewal rounds as the lattice does. */
-    bool is_fine = *method == BREACH_LATTICE ||
-                   breach_forecast_lattice(&self->clocked, self->sums, self->open).rounding <
-                       tolerance_allowed(self->asked, 1) / 2;
-    if (cost > TRIFLING_COST && is_fine) {
-        upk_status status = run(self, BREACH_RENEWAL, RENEWAL_SHARE * fmin(cost, self->cost_left));
-        if (status != UPK_LIMIT && !(status == UPK_NO_MEMORY && self->context->hit_memory_limit)) {
-            *method = BREACH_RENEWAL;
+    BreachMethod plain = plain_method(self, &cost);
+    /* Both round as the lattice does. */
+    bool is_fine =
+        plain == BREACH_LATTICE || breach_forecast_lattice(&self->clocked, self->sums, self->open).rounding <
+                                       tolerance_allowed(self->asked, 1) / 2;
+    for (size_t i = 0; cost > TRIFLING_COST && is_fine && i < sizeof tries / sizeof *tries; i++) {
+        upk_status status =
+            run(self, *method = tries[i].method, fmin(tries[i].share * cost, self->cost_left / 2));
+        if (status != UPK_LIMIT && !(status == UPK_NO_MEMORY && self->context->hit_memory_limit))
             return status;
-        }
     }
-    return run(self, *method, INFINITY);
+    return run(self, *method = plain, INFINITY);
 }
 
 /* ---- Results ---- */
@@ -143,6 +148,7 @@ static void record(Solving *self, BreachMethod method, BreachResult *results) {
         double guess = bounds.lower > 0 ? bounds.lower : bounds.upper * fmin(GUESS_STEP, bounds.upper);
         sum.negligible =
             fmax(fmin(negligible_beside(self, guess), sum.negligible / 8), negligible_beside(self, 0));
+        sum.negligible_share /= 8;
         self->sums[self->open] = sum;
         self->periods[self->open++] = self->periods[i];
     }

@@ -40,7 +40,8 @@ static inline size_t clocks_entries(const ClockedChain *chain) {
 typedef struct {
     double up_mean, down_mean; /* of M and K */
     double down_steps;         /* no k beyond this is needed */
-    double negligible;         /* what all that a method leaves out may add to the chance */
+    /* What all that a method leaves out may add to the chance: this much, or else this share of it. */
+    double negligible, negligible_share;
 
     Interval found;  /* the sum up to `down_steps` */
     double left_out; /* the part of that interval's width that a lower `negligible` would remove */

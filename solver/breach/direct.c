@@ -19,12 +19,15 @@ typedef struct {
 typedef struct {
     Weights reached; /* P[M >= m]; before the first, as at the first */
     Weights spent;   /* P[K = k] */
+    const BreachSum *asked;
     long double sum;
+    double pruned; /* before its last diagonal */
 } PeriodTerms;
 
 typedef struct {
     PeriodTerms *periods;
     size_t count;
+    Lattice *lattice;
 } Terms;
 
 static double last_up_step(const BreachSum *sum) {
@@ -60,6 +63,7 @@ static bool make_weights(double mean, double deviations, double last, Weights *w
 }
 
 static bool prepare_period(const BreachSum *sum, PeriodTerms *period) {
+    period->asked = sum;
     if (!make_weights(sum->up_mean, SURE_DEVIATIONS, last_up_step(sum), &period->reached) ||
         !make_weights(sum->down_mean, NEVER_DEVIATIONS, sum->down_steps, &period->spent))
         return false;
@@ -71,8 +75,13 @@ static bool prepare_period(const BreachSum *sum, PeriodTerms *period) {
 
 static void add_terms(void *data, const Diagonal *diagonal) {
     const Terms *terms = data;
+    Lattice *lattice = terms->lattice;
+    lattice->allowance = 1;
     for (PeriodTerms *period = terms->periods; period < terms->periods + terms->count; period++) {
         Weights reached = period->reached, spent = period->spent;
+        uint64_t diagonals = reached.end + spent.end - 1;
+        if (diagonal->ticks >= diagonals)
+            continue;
         double sum = 0;
         for (size_t entry = diagonal->first; entry < diagonal->end; entry++) {
             uint64_t k = diagonal_k(diagonal, entry), m = diagonal->ticks - k;
@@ -81,6 +90,10 @@ static void add_terms(void *data, const Diagonal *diagonal) {
                        reached.values[m > reached.first ? m - reached.first : 0];
         }
         period->sum += sum;
+        period->pruned = lattice->pruned;
+        double negligible =
+            fmax(period->asked->negligible, period->asked->negligible_share * (double)period->sum);
+        lattice->allowance = fmin(lattice->allowance, negligible / 2 / (double)diagonals);
     }
 }
 
@@ -90,7 +103,10 @@ static void settle(const ClockedChain *chain, const Lattice *lattice, const Peri
     double rounding = lattice_rounding(chain, steps) + 3 * POISSON_ERROR +
                       (fmin(last_up_step(sum), sum->down_steps) + 4) * UNIT_ROUNDOFF +
                       2 * steps * LONG_ROUNDOFF;
-    sum->left_out = lattice->pruned + 2 * poisson_tail(sum->up_mean, last_up_step(sum));
+    double pruned =
+        lattice->diagonals < period->reached.end + period->spent.end ? lattice->pruned : period->pruned;
+    sum->left_out =
+        lattice_most_lost(chain, lattice, pruned) + 2 * poisson_tail(sum->up_mean, last_up_step(sum));
     sum->found = interval_widen((Interval){(double)period->sum, (double)period->sum + sum->left_out},
                                 rounding, DBL_MIN);
     sum->steps = lattice->diagonals;
@@ -100,12 +116,13 @@ upk_status breach_by_lattice(const ClockedChain *chain, BreachSum *sums, size_t 
     double up_steps, down_steps;
     find_corner(sums, count, &up_steps, &down_steps);
     TRY(work_spend(work, 0, up_steps * chain->states));
-    Terms terms = {calloc(count, sizeof *terms.periods), count};
+    Terms terms = {calloc(count, sizeof *terms.periods), count, NULL};
     Lattice lattice = {(uint64_t)up_steps, (uint64_t)down_steps, UPK_NO_STATE,
-                       .negligible = 1,    .read = add_terms,    .data = &terms};
+                       .allowance = 1,     .read = add_terms,    .data = &terms};
+    terms.lattice = &lattice;
     bool has_memory = terms.periods != NULL;
     for (size_t i = 0; has_memory && i < count; i++) {
-        lattice.negligible = fmin(lattice.negligible, sums[i].negligible / 2);
+        lattice.allowance = fmin(lattice.allowance, sums[i].negligible / 2 / (up_steps + down_steps + 1));
         has_memory = prepare_period(&sums[i], &terms.periods[i]);
     }
     upk_status status = has_memory ? lattice_run(chain, &lattice, work) : context_no_memory(work->context);

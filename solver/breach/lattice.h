@@ -20,11 +20,11 @@ static inline uint64_t diagonal_k(const Diagonal *diagonal, size_t entry) {
 typedef struct {
     uint64_t up_steps, down_steps; /* the last m and the last k */
     uint32_t renewal;              /* the start, if paths end when they come back to it; or UPK_NO_STATE */
-    double negligible;             /* about the most that may be pruned */
+    double allowance;              /* about the most that one step may prune; `read` may change it */
     void (*read)(void *data, const Diagonal *diagonal);
     void *data;
 
-    /* Upper bounds on the chances of the paths that are cut off. */
+    /* The chances of the paths that have been cut off so far. */
     double pruned, overrun; /* as too unlikely, and at the last m */
     uint64_t diagonals;
 } Lattice;
@@ -33,6 +33,9 @@ typedef struct {
 double lattice_cost(const ClockedChain *chain, double up_steps, double down_steps);
 /* The relative error of a path of so many steps. */
 double lattice_rounding(const ClockedChain *chain, double steps);
+
+/* An upper bound on the true value of `pruned` or `overrun`, or of their sum. */
+double lattice_most_lost(const ClockedChain *chain, const Lattice *lattice, double lost);
 
 upk_status lattice_run(const ClockedChain *chain, Lattice *lattice, WorkMeter *work);
 

@@ -71,11 +71,12 @@ static upk_status follow_cycle(const ClockedChain *chain, double negligible, Cyc
     cycle->visits = calloc((cycle->length + 1) * cycle->width, sizeof(double));
     if (!cycle->returns || !cycle->visits)
         return context_no_memory(work->context);
+    double allowance = negligible / 2 / (double)(cycle->length + cycle->width);
     Lattice lattice = {cycle->length, cycle->width - 1, chain->start,
-                       negligible,    .read = record,   .data = cycle};
+                       allowance,     .read = record,   .data = cycle};
     TRY(lattice_run(chain, &lattice, work));
     cycle->overrun = lattice.overrun;
-    cycle->lost = lattice.overrun + lattice.pruned;
+    cycle->lost = lattice_most_lost(chain, &lattice, lattice.overrun + lattice.pruned);
     cycle->diagonals = lattice.diagonals;
     return UPK_OK;
 }
