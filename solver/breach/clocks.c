@@ -53,9 +53,13 @@ static void survey(ClockedChain *made, uint32_t *sources) {
         made->start = made->initial[state] == 1 && state < made->up_states ? state : made->start;
     }
     made->start = starts == 1 ? made->start : UPK_NO_STATE;
-    for (size_t i = 0; i < clocks_entries(made); i++)
-        if (++sources[made->target[i]] > made->most_sources)
-            made->most_sources = sources[made->target[i]];
+    for (size_t i = clocks_entries(made); i-- > 0;) { /* the rows of down states first */
+        uint32_t target = made->target[i];
+        made->exits +=
+            sources[target] == 0 && target < made->up_states && i >= made->row_start[made->up_states];
+        if (++sources[target] > made->most_sources)
+            made->most_sources = sources[target];
+    }
 }
 
 upk_status clocks_create(upk_context *context, const upk_chain *chain, const double *down,

@@ -21,11 +21,13 @@ typedef struct {
     uint32_t *target;
     long double *probability; /* each within CLOCKS_ERROR */
     double *initial;          /* [states] */
+    uint32_t exits;           /* the up states that a down one leads to */
     uint32_t most_sources;    /* of any one state */
     uint32_t start;           /* the one initial state, if that is up; otherwise UPK_NO_STATE */
 } ClockedChain;
 
-#define CLOCKS_ERROR (3 * (double)LDBL_EPSILON + 1e-21)
+#define LONG_EPSILON ((double)LDBL_EPSILON)
+#define CLOCKS_ERROR (3 * LONG_EPSILON + 1e-21)
 
 /* Free it even after a failure. */
 upk_status clocks_create(upk_context *context, const upk_chain *chain, const double *down,

@@ -11,10 +11,11 @@
 /* Powers of z stay so far within the range that nothing lost to underflow can come to matter. */
 #define MOST_LOG_POWER (0.25 * LDBL_MAX_EXP)
 #define NEAR_LEAST 0.7 /* of log f */
+#define MOST_RISE 12.0 /* likewise, from the least to the circle */
 #define MOST_REFINEMENTS 12
 #define MOST_POINTS 0x1p42
 #define MOST_WORST_ROUNDING 0.1
-#define REAL_VALUES 20 /* about as many are needed to choose the circle */
+#define REAL_VALUES 25 /* about as many are needed to choose the circle */
 
 typedef struct {
     const GeneratingFunction *function;
@@ -106,19 +107,34 @@ static Sample find_saddle(Integral *self, Sample best) {
     return best;
 }
 
+/* Outside the least, f climbs steeply with the chance of many long outages, which takes many points. So the
+ * circle lies inside it, as far as the digits that are to spare allow. */
+static Sample find_circle(Integral *self, Sample saddle) {
+    double spare = self->sum->negligible_share / (CONTOUR_USUAL_CANCELLATION * 2 * self->function->rounding);
+    double most = saddle.log_f + fmin(log(spare), MOST_RISE), stride = first_stride(self);
+    Sample circle = saddle;
+    for (; spare > 1; stride *= 1.5) {
+        Sample inner = sample_at(self, saddle.log_radius - stride);
+        if (!(inner.log_f <= most))
+            break;
+        circle = inner;
+    }
+    return circle;
+}
+
 /* The logarithm of what q must be below, over the distance between the radii. */
 static double points_for(Sample circle, Sample other, double allowed) {
     return fmax(other.log_f - log(allowed / 4), log(2)) /
            fabs((double)other.log_radius - (double)circle.log_radius);
 }
 
-/* The radius on one side that bounds its aliases with the fewest points. */
-static Sample find_other_radius(Integral *self, Sample circle, double side, double allowed) {
-    double stride = side * first_stride(self);
-    Sample best = sample_at(self, circle.log_radius + stride);
+/* The radius on one side of `from` that bounds the aliases of that side with the fewest points. */
+static Sample find_other_radius(Integral *self, Sample circle, Sample from, double side, double allowed) {
+    double stride = side * first_stride(self) / 2;
+    Sample best = sample_at(self, from.log_radius + stride);
     for (;;) {
         stride *= 2;
-        Sample next = sample_at(self, circle.log_radius + stride);
+        Sample next = sample_at(self, from.log_radius + stride);
         if (!(points_for(circle, next, allowed) < points_for(circle, best, allowed)))
             return best;
         best = next;
@@ -169,10 +185,11 @@ static Arc add_up_arc(Integral *self, Sample circle, uint64_t points, double all
     return arc;
 }
 
-static void integrate(Integral *self, Sample circle, BreachSum *sum) {
+static void integrate(Integral *self, Sample saddle, BreachSum *sum) {
     double allowed = sum->negligible / 16;
-    Sample inner = find_other_radius(self, circle, -1, allowed),
-           outer = find_other_radius(self, circle, 1, allowed);
+    Sample circle = find_circle(self, saddle);
+    Sample inner = find_other_radius(self, circle, circle, -1, allowed);
+    Sample outer = find_other_radius(self, circle, saddle, 1, allowed);
     double points = ceil(fmax(points_for(circle, inner, allowed), points_for(circle, outer, allowed)));
     if (!(points <= MOST_POINTS))
         return;
@@ -183,13 +200,13 @@ static void integrate(Integral *self, Sample circle, BreachSum *sum) {
     Arc arc = add_up_arc(self, circle, (uint64_t)points, allowed);
     double exponents =
         sum->down_mean * (1 + exp(-(double)circle.log_radius)) + fabs((double)logl(circle.value));
-    error +=
-        (1 + error) * expm1(4 * exponents * CONTOUR_POWER_ERROR + (arc.count + 16) * (double)LDBL_EPSILON);
+    error += (1 + error) * expm1(4 * exponents * CONTOUR_POWER_ERROR + (arc.count + 16) * LONG_EPSILON);
     double aliased = aliases(circle, inner, points) + aliases(circle, outer, points);
     long double margin = 2 * error * arc.size + arc.skipped;
     if (!isfinite(arc.sum + margin))
         return;
-    sum->left_out = aliased + 2 * (double)arc.skipped;
+    sum->left_out =
+        aliased + 2 * (double)(arc.skipped - 2 * error * arc.size * expm1(saddle.log_f - circle.log_f));
     sum->found = interval_intersection(
         sum->found,
         interval_widen((Interval){(double)(arc.sum - margin - aliased), (double)(arc.sum + margin)}, 0,

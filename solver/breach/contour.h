@@ -33,7 +33,17 @@ typedef struct {
 
 /* z^power, within CONTOUR_POWER_ERROR of its size. */
 Complex contour_power(CirclePoint z, uint64_t power);
-#define CONTOUR_POWER_ERROR (16 * (double)LDBL_EPSILON)
+#define CONTOUR_POWER_ERROR (16 * LONG_EPSILON)
+
+/* The same from z itself and the power before, more quickly and within CONTOUR_NEXT_POWER_ERROR. */
+#define CONTOUR_FRESH_POWER_EVERY 32
+#define CONTOUR_NEXT_POWER_ERROR (CONTOUR_FRESH_POWER_EVERY * (CONTOUR_POWER_ERROR + 4 * LONG_EPSILON))
+static inline Complex contour_next_power(CirclePoint z, Complex tick, Complex last, uint64_t power) {
+    return power % CONTOUR_FRESH_POWER_EVERY ? complex_product(last, tick) : contour_power(z, power);
+}
+
+#define COMPLEX_COST 2.5 /* of a product that is added to a sum */
+#define POWER_COST 4     /* of contour_next_power, in such products */
 
 /* T(z) is found by sums and products alone, from numbers that are positive at a real z. So each path through
  * the calculation has a small relative error, and all of them together are bounded by a share of T(|z|). */
@@ -46,6 +56,9 @@ typedef struct {
     double worst_rounding; /* with them */
     double cost;           /* of one value */
 } GeneratingFunction;
+
+/* How many times the rounding of T usually counts in the sum. */
+#define CONTOUR_USUAL_CANCELLATION 100
 
 double contour_expected_values(const BreachSum *sum);
 

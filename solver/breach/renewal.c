@@ -21,10 +21,6 @@
 #define LEAST_GROWTH 1.25
 #define MOST_GROWTH 3.0
 #define LONGEST_FIRST_STEP 512.0
-#define COST_PER_PRODUCT 2.5
-#define EPSILON ((double)LDBL_EPSILON)
-
-enum { FRESH_POWER_EVERY = 32 };
 
 typedef struct {
     size_t length, width;     /* J, and one more than the last k */
@@ -94,13 +90,11 @@ static Renewal plan_for(const Cycle *cycle, const BreachSum *sum) {
     }
     self.degree = (size_t)fmin(poisson_quantile(self.first_step, sum->negligible / 16 / steps), length - 1);
     self.lost = 2 * steps * poisson_tail(self.first_step, (double)self.degree);
-    self.outage_error = ((double)self.width + 4 * FRESH_POWER_EVERY) * EPSILON +
-                        (FRESH_POWER_EVERY + 1) * CONTOUR_POWER_ERROR;
-    self.function.rounding = (steps * 12 * length + length * (length + 8)) * EPSILON + self.outage_error;
+    self.outage_error = ((double)self.width + 4) * LONG_EPSILON + CONTOUR_NEXT_POWER_ERROR;
+    self.function.rounding = (steps * 12 * length + length * (length + 8)) * LONG_EPSILON + self.outage_error;
     self.function.worst_rounding = self.function.rounding + steps * length * self.outage_error;
     double full_squarings = fmax(self.squarings - log2(length / ((double)self.degree + 1)) + 1, 0);
-    self.function.cost =
-        COST_PER_PRODUCT * length * (length * (1.5 * full_squarings + 0.5) + (double)self.width);
+    self.function.cost = COMPLEX_COST * length * (length * (1.5 * full_squarings + 0.5) + (double)self.width);
     return self;
 }
 
@@ -123,9 +117,9 @@ static Complex convolve(const Complex *left, const Complex *right, size_t count)
 static Complex begin_recurrence(const Renewal *self, CirclePoint z, double magnifier) {
     const Cycle *cycle = self->cycle;
     Complex tick = contour_power(z, 1), visits = {0, 0};
-    for (size_t k = 0; k < self->width; k++)
-        self->z_powers[k] =
-            k % FRESH_POWER_EVERY ? complex_product(self->z_powers[k - 1], tick) : contour_power(z, k);
+    self->z_powers[0] = (Complex){1, 0};
+    for (size_t k = 1; k < self->width; k++)
+        self->z_powers[k] = contour_next_power(z, tick, self->z_powers[k - 1], k);
     long double factor = expl(magnifier * self->outage_error);
     self->values[0] = visits;
     for (size_t m = 1; m <= cycle->length; m++) {
