@@ -7,6 +7,8 @@
 
 enum { POINTS, INTEGRALS, OUTAGES, MEAN_TIME, OTHERS, PART_COUNT };
 
+enum { FEW_TIMES = 2 }; /* for which a diagram is not worth keeping */
+
 static const Interval CHANCE = {0, 1};
 
 static void release(void *kept) {
@@ -45,16 +47,19 @@ static upk_status measure_range(const Analysis *analysis, Measure measure, Inter
 
 static size_t part_for(const Lifetimes *lifetimes, Measure measure) {
     bool is_smooth = isfinite(lifetimes->rest_rate);
-    if (measure.quantity > MEASURE_REWARD ||
-        (measure.quantity == MEASURE_REWARD && measure.kind == UPK_MEAN_TIME) ||
-        (measure_stops_when_down(measure) && !lifetimes->are_in_series))
-        return OTHERS;
-    if (measure.quantity == MEASURE_FAILURES)
-        return measure.kind != UPK_POINT && lifetimes->are_in_series && lifetimes->rest_rate == 0 ? OUTAGES
-                                                                                                  : OTHERS;
-    if (measure.kind == UPK_POINT)
-        return POINTS;
-    return !is_smooth ? OTHERS : measure.quantity == MEASURE_MTTF ? MEAN_TIME : INTEGRALS;
+    bool is_integral = measure.kind == UPK_AVERAGE || measure.kind == UPK_TOTAL;
+    size_t of_states = measure.kind == UPK_POINT ? POINTS : is_integral && is_smooth ? INTEGRALS : OTHERS;
+    switch (measure.quantity) {
+    case MEASURE_AVAILABILITY:
+    case MEASURE_UNAVAILABILITY:
+    case MEASURE_REWARD: return of_states;
+    case MEASURE_RELIABILITY:
+    case MEASURE_UNRELIABILITY: return lifetimes->are_in_series ? of_states : OTHERS;
+    case MEASURE_MTTF: return lifetimes->are_in_series && is_smooth ? MEAN_TIME : OTHERS;
+    case MEASURE_FAILURES:
+        return is_integral && lifetimes->are_in_series && lifetimes->rest_rate == 0 ? OUTAGES : OTHERS;
+    default: return OTHERS;
+    }
 }
 
 static upk_status part_of(void *data, const Question *one, size_t *part, Failure *failure) {
@@ -74,8 +79,8 @@ static upk_status solve_points(const Snapshots *snapshots, bool only_ends, Answe
         if (only_ends && answers->times[time] > 0 && isfinite(answers->times[time]))
             continue;
         status = snapshot_solve(snapshots, answers->times[time], 0, found, failure);
-        for (size_t i = 0; i < snapshots->measure_count; i++)
-            *answers_at(answers, i, time) = found[i];
+        for (size_t i = 0; i < answers->measure_count; i++)
+            *answers_at(answers, i, time) = found[i % snapshots->measure_count];
     }
     free(found);
     return status;
@@ -88,14 +93,16 @@ static Estimate mean_of(Estimate total, double time) {
 }
 
 /* From the integral, or at 0 and in the limit from the value there. */
-static upk_status finish_integral(upk_kind kind, double time, Answer *answer, Failure *failure) {
+static upk_status finish_integral(upk_kind kind, double time, Interval range, Answer *answer,
+                                  Failure *failure) {
     if (kind == UPK_TOTAL && isinf(time))
         return FAIL(failure, UPK_NOT_APPLICABLE, "a total over all time has no proved bounds with such laws");
     if (kind == UPK_TOTAL && time == 0)
         answer->estimate = estimate_exact(0);
     if (kind == UPK_AVERAGE && time > 0 && isfinite(time)) {
-        answer->estimate = mean_of(answer->estimate, time);
-        answer->complement = mean_of(answer->complement, time);
+        answer->estimate =
+            estimate_intersect(mean_of(answer->estimate, time), (Estimate){0, range.lower, range.upper});
+        answer->complement = estimate_intersect(mean_of(answer->complement, time), (Estimate){0, 0, 1});
     }
     return UPK_OK;
 }
@@ -111,7 +118,8 @@ static upk_status solve_integrals(Snapshots *snapshots, const Question *question
         status = integral_solve(snapshots, answers, failure);
     for (size_t i = 0; i < answers->measure_count * answers->time_count && status == UPK_OK; i++)
         status = finish_integral(question->measures[i / answers->time_count].kind,
-                                 answers->times[i % answers->time_count], &answers->items[i], failure);
+                                 answers->times[i % answers->time_count],
+                                 snapshots->ranges[i / answers->time_count], &answers->items[i], failure);
     return status;
 }
 
@@ -120,7 +128,6 @@ static upk_status solve_outages(Snapshots *snapshots, const Question *question, 
                                 Failure *failure) {
     Answer start;
     upk_status status = solve_points(snapshots, false, answers, failure);
-    snapshots->measure_count = 1;
     if (status || (status = snapshot_solve(snapshots, 0, 0, &start, failure)))
         return status;
     for (size_t i = 0; i < answers->measure_count * answers->time_count; i++) {
@@ -144,7 +151,6 @@ static upk_status solve_outages(Snapshots *snapshots, const Question *question, 
 /* With every lone unit failed, the system must be down from the start, or may stay up for ever. */
 static upk_status solve_mean_time(Snapshots *snapshots, Answers *answers, Failure *failure) {
     Answer *answer = answers->items;
-    snapshots->measure_count = 1;
     snapshots->absolute = 0;
     upk_status status = snapshot_solve(snapshots, INFINITY, 0, answer, failure);
     if (status == UPK_OK && answer->estimate.lower > 0) {
@@ -180,13 +186,23 @@ static upk_status solve_by_snapshots(Analysis *analysis, size_t part, const Ques
         measures[i] = snapshot_measure(question->measures[i]);
         status = measure_range(analysis, measures[i], &ranges[i], failure);
     }
-    Snapshots snapshots = {analysis, analysis->kept[ENGINE_LIFETIMES], measures, ranges,
-                           count,    analysis->settings.absolute};
+    /* Outages and MTTF each need one snapshot measure, however often they are asked. */
+    Snapshots snapshots = {analysis,
+                           analysis->kept[ENGINE_LIFETIMES],
+                           measures,
+                           ranges,
+                           part == OUTAGES || part == MEAN_TIME ? 1 : count,
+                           analysis->settings.absolute,
+                           NULL};
+    if (status == UPK_OK && (part == INTEGRALS || part == MEAN_TIME || question->time_count > FEW_TIMES))
+        status = weighing_open(analysis, snapshots.lifetimes, measures, snapshots.measure_count,
+                               &snapshots.weighing, failure);
     if (status == UPK_OK)
         status = part == POINTS      ? solve_points(&snapshots, false, answers, failure)
                  : part == INTEGRALS ? solve_integrals(&snapshots, question, answers, failure)
                  : part == OUTAGES   ? solve_outages(&snapshots, question, answers, failure)
                                      : solve_mean_time(&snapshots, answers, failure);
+    weighing_close(snapshots.weighing);
     free(measures);
     free(ranges);
     return status;

@@ -125,11 +125,16 @@ upk_status panels_plan(const Lifetimes *lifetimes, const double *times, size_t t
     return status;
 }
 
+/* A bound, by Minkowski's inequality, that squares no time: the square of a small one would be 0. */
+static double root_mean_square(const Law *law) {
+    return law->location + law->scale * sqrt(law_mean_square(&(Law){law->kind, 0, 1, law->shape}));
+}
+
 /* By Cauchy and Schwarz, E[X; X > t] is at most the root of E[X^2] P(X > t). */
 double panels_tail(const Lifetimes *lifetimes, double time) {
     double sum = 0;
     for (const Lifetime *life = lifetimes->items; life < lifetimes->items + lifetimes->count; life++)
-        sum += life->count * sqrt(law_mean_square(&life->law)) *
-               exp(-law_cumulative_hazard(&life->law, time) / 2);
+        sum += life->count *
+               exp(log(root_mean_square(&life->law)) - law_cumulative_hazard(&life->law, time) / 2);
     return MARGIN * sum;
 }

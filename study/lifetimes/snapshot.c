@@ -6,6 +6,7 @@
 #define SNAPSHOT_SHARE 0.25 /* of the tolerance */
 #define SETUP_COST 3e4      /* nanoseconds for a snapshot, and for each of its pools */
 #define POOL_COST 2.5e4
+#define LAW_COST 300.0
 /* Bounds the rounding in a cumulative hazard, and in its argument, with a wide margin on libm's errors. */
 #define LAW_ROUNDING (16 * DBL_EPSILON)
 
@@ -25,7 +26,7 @@ static void note_error(Instant *instant, double count, double chance, double err
 }
 
 /* Rounding is taken as a small shift of the time, which also covers steep laws. */
-static void note_errors(Instant *instant, const Lifetime *life, double hazard) {
+static void note_errors(Instant *instant, const Lifetime *life) {
     const Law *law = &life->law;
     double age = instant->time - law->location, shift = instant->slack;
     if (isinf(age))
@@ -37,6 +38,7 @@ static void note_errors(Instant *instant, const Lifetime *life, double hazard) {
     bool is_certain = age + shift <= 0 || law->kind == LAW_FIXED || law->kind == LAW_UNIFORM;
     if (least == most && is_certain)
         return;
+    double hazard = law_cumulative_hazard(law, instant->time);
     double error = isinf(least) ? 0 : -exp(-least) * expm1(least - most);
     note_error(instant, life->count, exp(-hazard), error);
     note_error(instant, life->count, -expm1(-hazard), error);
@@ -59,7 +61,6 @@ static void freeze(LangDraft *draft, LangModel *model, void *data) {
         pool->initially_working *= exp(-hazard);
         pool->modes = modes;
         pool->fail = (LangPace){.stages = 1};
-        note_errors(instant, life, hazard);
     }
     model->pools = pools;
     model->first_law = (LangLocation){0};
@@ -95,9 +96,12 @@ static Estimate widened(Estimate early, Estimate late, Interval range, const Ins
     double drift = instant->slack > 0 ? 2 * instant->slack * instant->lifetimes->rest_rate : 0;
     double size = fmax(fabs(range.lower), fabs(range.upper));
     double error = 2 * size * (instant->absolute + drift);
+    /* So it is in the limit, where a reward gets its charges and may leave its range. */
+    if (error == 0)
+        return early;
     Estimate x = {early.value, fmax(early.lower - error, range.lower),
                   fmin(early.upper + error, range.upper)};
-    if (range.lower < 0 || instant->relative + drift > 0.5 || error == 0)
+    if (range.lower < 0 || instant->relative + drift > 0.5)
         return x;
     Interval bounds = interval_widen((Interval){early.lower, late.upper}, instant->relative + drift,
                                      2 * size * instant->underflow);
@@ -121,21 +125,20 @@ static upk_status take(const Snapshots *snapshots, const Instant *instant, const
     return UPK_OK;
 }
 
-/* The lone units are as old as `age`, and the rest has run for `time`. */
-static upk_status solve_at(const Snapshots *snapshots, double age, double time, double slack, Answer *answers,
-                           Failure *failure) {
+static upk_status solve_afresh(const Snapshots *snapshots, Instant *instant, double time, Answer *answers,
+                               Failure *failure) {
     const Analysis *analysis = snapshots->analysis;
     Budget *budget = analysis->settings.listener.budget;
     upk_status status =
         budget_charge(budget, SETUP_COST + POOL_COST * (double)analysis->model->pool_count, failure);
     if (status)
         return status;
-    Instant instant = {.lifetimes = snapshots->lifetimes, .time = age, .slack = slack};
+    double slack = instant->slack;
     Analysis frozen = {
         .study = analysis->study, .settings = analysis->settings, .mission = analysis->mission};
     frozen.settings.relative *= SNAPSHOT_SHARE;
     frozen.settings.absolute = SNAPSHOT_SHARE * snapshots->absolute;
-    if (lang_derive(analysis->model, freeze, &instant, &frozen.model) != UPK_OK)
+    if (lang_derive(analysis->model, freeze, instant, &frozen.model) != UPK_OK)
         return FAIL_NO_MEMORY(failure);
     bool is_still = snapshots->lifetimes->rest_rate == 0;
     double times[] = {is_still ? 0 : fmax(time - slack, 0), time + slack};
@@ -144,10 +147,29 @@ static upk_status solve_at(const Snapshots *snapshots, double age, double time, 
     Answers found = {0};
     status = solve_frozen(&frozen, &question, &found, failure);
     if (status == UPK_OK)
-        status = take(snapshots, &instant, &found, answers, failure);
+        status = take(snapshots, instant, &found, answers, failure);
     answers_free(&found);
     lang_model_free(frozen.model);
     return status;
+}
+
+/* The lone units are as old as `age`, and the rest has run for `time`. */
+static upk_status solve_at(const Snapshots *snapshots, double age, double time, double slack, Answer *answers,
+                           Failure *failure) {
+    const Lifetimes *lifetimes = snapshots->lifetimes;
+    Instant instant = {.lifetimes = lifetimes, .time = age, .slack = slack};
+    for (size_t i = 0; i < lifetimes->count; i++)
+        note_errors(&instant, &lifetimes->items[i]);
+    if (!snapshots->weighing)
+        return solve_afresh(snapshots, &instant, time, answers, failure);
+    upk_status status =
+        budget_charge(snapshots->analysis->settings.listener.budget,
+                      weighing_cost(snapshots->weighing) + LAW_COST * (double)lifetimes->count, failure);
+    if (status)
+        return status;
+    weighing_solve(snapshots->weighing, age, answers);
+    return take(snapshots, &instant, &(Answers){answers, &time, snapshots->measure_count, 1}, answers,
+                failure);
 }
 
 upk_status snapshot_solve(const Snapshots *snapshots, double time, double slack, Answer *answers,

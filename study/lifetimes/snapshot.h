@@ -4,8 +4,7 @@
 #define STUDY_LIFETIMES_SNAPSHOT_H
 
 #include "base/interval.h"
-#include "study/lifetimes/lifetimes.h"
-#include "study/question/analysis.h"
+#include "study/lifetimes/weighing.h"
 
 typedef struct {
     Analysis *analysis;
@@ -13,7 +12,8 @@ typedef struct {
     const Measure *measures; /* [measure_count], all UPK_POINT */
     const Interval *ranges;  /* [measure_count]: of each over all states; finite */
     size_t measure_count;
-    double absolute; /* in place of the settings' tolerance */
+    double absolute;    /* in place of the settings' tolerance */
+    Weighing *weighing; /* of these measures; or NULL, and each time is solved afresh */
 } Snapshots;
 
 /* `answers` is [measure_count], and gets no notes. They hold for every time within `slack` of `time`.

@@ -38,6 +38,7 @@ def one(model, measure, time=None, **options):
         ("lognormal(10 h, 15 h)", 10),
         ("uniform(0.1 h, 0.7 h)", 0.4),
         ("fixed 3 d", 72),
+        ("weibull(2, 1e-300 h)", 1e-300 * math.gamma(1.5)),
     ],
 )
 def test_the_mttf_of_one_unit_is_the_mean_of_its_law(law, mean):
@@ -108,6 +109,40 @@ def test_in_series_with_a_repaired_unit():
     holds(one(model, "avg:unavailability", 1000), down / 1000, slack=1e-10)
     holds(one(model, "reliability", 1000), shaft(1000) * math.exp(-0.5))
     holds(one(model, "mttf"), 0.99 * 2500 * math.sqrt(math.pi) * math.exp(1.25**2) * math.erfc(1.25))
+
+
+@pytest.mark.parametrize("options", [(), ("--no-reduce",)])
+def test_modes_and_starts_with_the_diagram_kept_or_not(options):
+    model = """component a * 3 { fail weibull(2, 900 h); initially failed 1%; mode short 0.2 {} mode open {} }
+               component b { initially failed 0.25; }
+               up when failed(a.short) == 0 and (a or b);"""
+
+    def up(t):
+        failed = 1 - 0.99 * math.exp(-((t / 900) ** 2))
+        return (1 - 0.2 * failed) ** 3 - 0.25 * (0.8 * failed) ** 3
+
+    [result] = solve("-", "-m", "total:reliability", "-t", 1000, *options, stdin=model, program=SANITIZED)
+    holds(result, integrate.quad(up, 0, 1000, epsabs=0, epsrel=1e-12)[0], slack=1e-10)
+
+
+def test_many_pairs_in_series():
+    model = """for i in 1..40 { component fan[i] * 2 { fail weibull(2.2, (40 + i) * 1 h); } }
+               up when all(fan[i] for i in 1..40);"""
+
+    def up(t):
+        return math.prod(1 - math.expm1(-((t / (40 + i)) ** 2.2)) ** 2 for i in range(1, 41))
+
+    holds(one(model, "mttf"), integrate.quad(up, 0, 200, epsabs=0, epsrel=1e-12)[0], slack=1e-10)
+
+
+def test_the_limit_of_a_reward_has_its_charges():
+    model = """component a { fail weibull(2, 1 y); } every 10 h as visit {}
+               up when a; reward cost = 50 * flow(visit) + down;"""
+    holds(one(model, "cost", "inf"), 6)
+
+
+def test_a_mean_probability_stays_below_one():
+    assert one("component a { fail weibull(2, 1e-9 h); } up when a;", "pfd")["upper"] <= 1
 
 
 def test_an_outage_that_may_never_come():
