@@ -154,3 +154,14 @@ def test_the_level_in_csv_the_summary_the_report_and_the_optimum():
         "solve", PAIR, "--maximize", "pfh", "--vary", "lambda_du=1e-7..1e-5", "--target", "SIL3"
     ).stdout
     assert "for a target of SIL 3 in high demand" in best
+
+
+@pytest.mark.parametrize("first", [0.1, 1000.1, 10000.1])
+def test_runs_that_meet_within_the_cycle_keep_their_order_after_a_late_start(first):
+    """Down from 0.1 to 1.1 and from 2.1 to 4.1 in every 6 h, where the repair comes second."""
+    model = f"""for i in 1..30 {{ component a[i] {{ fail mean 1000 h; }} }}
+                every 2 h from {first} h {{ fail all a; }} every 3 h from 1.1 h {{ repair all a; }}
+                up when any(a[i] for i in 1..30);"""
+    [result] = solve("-", "-m", "pfd", "-t", "inf", stdin=model)
+    assert result["method"] == "modules"
+    assert result["lower"] <= 0.5 <= result["upper"]

@@ -40,19 +40,63 @@ static double phase_of(const ChainSchedule *schedule) {
     return is_whole ? schedule->period : phase;
 }
 
-/* A late first run leaves its rounding in the phase, which must not part runs that fall due together. */
-static void shift_schedules(const upk_chain *given, ChainSchedule *shifted) {
+typedef struct {
+    double first;  /* its phase, as the settled schedule `anchor` has it */
+    double anchor; /* the phase of that one; INFINITY while there is none */
+    bool is_settled;
+} Shift;
+
+/* The phase that puts some runs of `own` at runs of `other`, whose phase is settled; or 0 if none fall due
+ * together. The runs of two schedules are apart by the multiples of their periods' common divisor. */
+static double phase_beside(const ChainSchedule *own, const ChainSchedule *other, double settled) {
+    double cycle = calendar_common_multiple(own->period, other->period, DBL_MAX), phase = phase_of(own);
+    if (cycle == 0)
+        return 0;
+    double divisor = own->period / round(cycle / other->period);
+    double near = settled + round((phase - settled) / divisor) * divisor;
+    double late = fmax(own->first, other->first) + cycle;
+    return near > 0 && times_coincide(late + near, late + phase) ? near : 0;
+}
+
+/* Those that run at the cycle's end come first, then those that meet a settled one, and each by its phase. */
+static size_t next_to_settle(const upk_chain *given, const Shift *shifts) {
+    size_t next = SIZE_MAX;
     for (size_t i = 0; i < given->schedule_count; i++) {
-        shifted[i] = given->schedules[i];
-        double phase = shifted[i].first = phase_of(&given->schedules[i]);
-        for (size_t k = 0; k < i; k++) {
-            double runs = fmax(0, round((phase - shifted[k].first) / shifted[k].period));
-            double near = schedule_instant(&shifted[k], runs).high;
-            double late = fmax(given->schedules[i].first, given->schedules[k].first);
-            if (times_coincide(late + near, late + phase))
-                shifted[i].first = near;
+        if (shifts[i].is_settled)
+            continue;
+        if (shifts[i].anchor == 0)
+            return i;
+        if (next == SIZE_MAX || (isfinite(shifts[i].anchor) == isfinite(shifts[next].anchor)
+                                     ? shifts[i].first < shifts[next].first
+                                     : isinf(shifts[next].anchor)))
+            next = i;
+    }
+    return next;
+}
+
+/* A late first run leaves its rounding in the phase, which must not part runs that fall due together, in any
+ * part of the cycle. So each phase is taken from the earliest schedule that it meets. False without memory.
+ */
+static bool shift_schedules(const upk_chain *given, ChainSchedule *shifted) {
+    const ChainSchedule *own = given->schedules;
+    Shift *shifts = calloc(given->schedule_count + 1, sizeof *shifts);
+    if (!shifts)
+        return false;
+    for (size_t i = 0; i < given->schedule_count; i++)
+        shifts[i] = (Shift){phase_of(&own[i]), phase_of(&own[i]) == own[i].period ? 0 : INFINITY, false};
+    for (size_t i; (i = next_to_settle(given, shifts)) != SIZE_MAX;) {
+        shifts[i].is_settled = true;
+        shifted[i] = own[i];
+        double phase = shifted[i].first = shifts[i].first;
+        for (size_t k = 0; k < given->schedule_count; k++) {
+            bool may_follow = !shifts[k].is_settled && phase < shifts[k].anchor;
+            double near = may_follow ? phase_beside(&own[k], &own[i], phase) : 0;
+            if (near > 0)
+                shifts[k] = (Shift){near, phase, false};
         }
     }
+    free(shifts);
+    return true;
 }
 
 static void start_within(const Interval *limit, Steady *steady) {
@@ -81,9 +125,9 @@ static upk_status settle_chain(void *data, size_t index, upk_context *context) {
     steady->chain = *given;
     steady->chain.initial = calloc(given->states, sizeof *given->initial);
     steady->chain.schedules = calloc(given->schedule_count + 1, sizeof *given->schedules);
-    if (!steady->chain.initial || !steady->chain.schedules)
+    if (!steady->chain.initial || !steady->chain.schedules ||
+        !shift_schedules(given, steady->chain.schedules))
         return context_no_memory(context);
-    shift_schedules(given, steady->chain.schedules);
     double relative = share_of_each(settling->run);
     Ladder limit = {.count = 1, .times = {INFINITY}};
     upk_status status;
