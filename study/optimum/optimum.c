@@ -152,12 +152,19 @@ static void judge(Optimum *optimum) {
 
 static upk_status refuse(const Trials *trials, Failure *failure) {
     const Answer *nearest = trial_answer(trials, 0, TRIAL_TARGET);
-    return FAIL(
-        failure, UPK_NOT_APPLICABLE,
-        "none of the %zu settings tried %s the target\n  hint: the nearest is %s, with an availability of %s",
-        trials->sweep.point_count, trial_verdict(trials, 0) == TARGET_MISSED ? "meets" : "is shown to meet",
-        study_describe_point(&trials->study, 0).text,
-        answer_marked(nearest, number_percent(nearest->estimate, nearest->complement, 3)).text);
+    Measure measure = trials->question.measures[TRIAL_TARGET];
+    bool is_level = trials->request.sil > 0;
+    Number figure = is_level ? number_supported(nearest->estimate, 3)
+                             : number_percent(nearest->estimate, nearest->complement, 3);
+    return FAIL(failure, UPK_NOT_APPLICABLE,
+                "none of the %zu settings tried %s the target\n  hint: the nearest is %s, with %s of %s",
+                trials->sweep.point_count,
+                trial_verdict(trials, 0) == TARGET_MISSED ? "meets" : "is shown to meet",
+                study_describe_point(&trials->study, 0).text,
+                !is_level                              ? "an availability"
+                : measure.quantity == MEASURE_FAILURES ? "a PFH"
+                                                       : "a PFDavg",
+                answer_marked(nearest, figure).text);
 }
 
 upk_status optimum_find(const Study *study, Optimum *optimum, Failure *failure) {

@@ -108,6 +108,17 @@ static upk_status solve_some(Trials *trials, size_t first, size_t count, uint64_
     return status;
 }
 
+/* The best settings decide: near 1 only the complement has digits, and near 0 only the probability. */
+static bool needs_complement(const Trials *trials) {
+    Measure measure = trials->question.measures[TRIAL_OBJECTIVE];
+    if (!measure_is_success(measure) || !measure_is_probability(measure))
+        return false;
+    size_t high = 0, count = trials->sweep.point_count;
+    for (size_t trial = 0; trial < count; trial++)
+        high += trial_answer(trials, trial, TRIAL_OBJECTIVE)->estimate.value > 0.5;
+    return trials->request.maximizes ? high > 0 : high == count;
+}
+
 upk_status trials_solve(Trials *trials, Failure *failure) {
     size_t first = trials->sweep.point_count, count = trials->request.point_count - first;
     if (count == 0)
@@ -118,7 +129,9 @@ upk_status trials_solve(Trials *trials, Failure *failure) {
     memset(points + first, 0, count * sizeof *points);
     trials->sweep.points = points;
     trials->sweep.point_count += count;
-    return solve_some(trials, first, count, trials->study.settings.seed, failure);
+    upk_status status = solve_some(trials, first, count, trials->study.settings.seed, failure);
+    trials->by_complement = status == UPK_OK && needs_complement(trials);
+    return status;
 }
 
 upk_status trials_repeat(Trials *trials, size_t trial, Failure *failure) {
@@ -136,13 +149,15 @@ Verdict trial_verdict(const Trials *trials, size_t trial) {
                                : TARGET_MET;
 }
 
-/* Near 1, a probability's complement has the digits that tell settings apart. */
 Estimate trial_loss(const Trials *trials, size_t trial) {
     const Answer *answer = trial_answer(trials, trial, TRIAL_OBJECTIVE);
-    Measure measure = trials->question.measures[TRIAL_OBJECTIVE];
-    bool by_complement = measure_is_success(measure) && measure_is_probability(measure);
-    Estimate x = by_complement ? answer->complement : answer->estimate;
-    return trials->request.maximizes == by_complement ? x : (Estimate){-x.value, -x.upper, -x.lower};
+    Estimate x = trials->by_complement ? answer->complement : answer->estimate;
+    return trials->request.maximizes == trials->by_complement ? x : (Estimate){-x.value, -x.upper, -x.lower};
+}
+
+static double risk_of(const Trials *trials, size_t trial) {
+    return target_risk(trials->question.measures[TRIAL_TARGET], trial_answer(trials, trial, TRIAL_TARGET))
+        .value;
 }
 
 bool trial_is_better(const Trials *trials, size_t a, size_t b) {
@@ -150,8 +165,7 @@ bool trial_is_better(const Trials *trials, size_t a, size_t b) {
     if (of_a != of_b)
         return of_a == TARGET_MET || of_b == TARGET_MISSED;
     if (of_a == TARGET_MISSED)
-        return trial_answer(trials, a, TRIAL_TARGET)->complement.value <
-               trial_answer(trials, b, TRIAL_TARGET)->complement.value;
+        return risk_of(trials, a) < risk_of(trials, b);
     return trial_loss(trials, a).value < trial_loss(trials, b).value;
 }
 

@@ -24,6 +24,8 @@ typedef struct {
     Question question;
     Place *places; /* [request.point_count] */
     Sweep sweep;   /* of those that are solved */
+    bool
+        by_complement; /* the objective is a probability, and that has the digits which tell settings apart */
 } Trials;
 
 /* Free them even after a failure. */

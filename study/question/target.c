@@ -61,12 +61,12 @@ double target_limit(const Study *study, Measure measure) {
                                                 : study->request->target.complement;
 }
 
-static Estimate risk_of(Measure measure, const Answer *answer) {
+Estimate target_risk(Measure measure, const Answer *answer) {
     return measure_is_success(measure) ? answer->complement : answer->estimate;
 }
 
 Verdict target_verdict(const Study *study, Measure measure, const Answer *answer) {
-    Estimate risk = risk_of(measure, answer);
+    Estimate risk = target_risk(measure, answer);
     double limit = target_limit(study, measure);
     /* A band's upper end belongs to the next band, but an availability may equal its target. */
     bool is_strict = study->request->sil > 0;
@@ -80,7 +80,7 @@ Verdict target_verdict(const Study *study, Measure measure, const Answer *answer
 int target_level_reached(Measure measure, const Answer *answer) {
     const double *limits = measure.quantity == MEASURE_FAILURES ? PFH_LIMITS : PFD_LIMITS;
     int level = 0;
-    while (level < MOST_SIL && !answer->refused && risk_of(measure, answer).upper < limits[level + 1])
+    while (level < MOST_SIL && !answer->refused && target_risk(measure, answer).upper < limits[level + 1])
         level++;
     return level;
 }

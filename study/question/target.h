@@ -19,6 +19,8 @@ Measure target_measure(const Study *study);
 bool target_rates(const Study *study, Measure measure);
 /* What PFH, or else the mean unavailability, must stay below. */
 double target_limit(const Study *study, Measure measure);
+/* What that limit is on: PFH, or the mean unavailability. */
+Estimate target_risk(Measure measure, const Answer *answer);
 /* Of the mean availability or unavailability, or of PFH. */
 Verdict target_verdict(const Study *study, Measure measure, const Answer *answer);
 /* For the same measures: the highest level, from 0 to 4, whose limit the whole interval is below. */

@@ -100,3 +100,18 @@ def test_finds_the_age_of_replacement_as_far_as_its_intervals_tell():
     assert not output["optimum"]["proved"]
     assert 350 < min(rivals) <= 493 <= max(rivals) < 700
     assert best["lower"] <= 0.003462 * 1.01 and best["upper"] >= 0.003462
+
+
+@pytest.mark.parametrize(
+    ("objective", "figure"), [("pfd", "a PFDavg of 0.0909"), ("pfh", "a PFH of 9.09e-5")]
+)
+def test_the_nearest_to_a_level_is_the_safest(objective, figure):
+    model = "param x = 1; component a { fail rate 1e-2 / x; repair mean 1000 h; } up when a;"
+    options = ("--minimize", objective, "--vary", "x=1..100", "--target", "SIL3", "-t", "inf")
+    assert f"x = 100, with {figure}" in run("solve", "-", *options, stdin=model, status=3).stderr
+
+
+def test_tiny_reliabilities_are_told_apart():
+    model = "param life = 60 h; component a { fail mean life; } up when a;"
+    found = optimum("-", "--maximize", "reliability", "--vary", "life=50h..100h", stdin=model)
+    assert (found["parameters"], found["proved"]) == ({"life": 100}, True)
