@@ -159,7 +159,7 @@ def test_set_and_swept_values_are_shown_with_their_units():
         (["-t", "1/4..1/2"], "1/4..1/2/10"),
         (["-m", "mttr"], "Mean outage"),
         (["-m", "MTBF"], "limit of failures"),
-        (["-m", "avg:pfd"], "avg:unavailability"),
+        (["-m", "sil"], "a target such as SIL2"),
         (["-o", "r.html"], "upkeep report"),
         (["-o", "r.xlsx"], ".csv"),
     ],
