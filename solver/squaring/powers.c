@@ -27,23 +27,24 @@ typedef struct {
     const TransientProblem *problem;
     CpuPath path;
     uint64_t callers_mode;
-    size_t stride;     /* the size, padded */
-    size_t stored;     /* columns of a power that are kept */
-    size_t carried;    /* those, and the integral of each averaged curve's reward */
-    double base_time;  /* h */
-    double base_mean;  /* the rate times h; found before a denormal rate would count as 0 */
-    int levels;        /* the powers are exp(Q h 2^level), for each level below this */
-    int wide_levels;   /* those that are squared in double-doubles */
-    size_t terms;      /* of each series */
-    double dropped;    /* bounds the weight that one series drops */
-    double *memory;    /* holds all below */
-    double *power;     /* carried columns */
-    double *square;    /* carried columns */
-    double *derived;   /* DENSE_PANEL + 1 columns, used in turn */
-    double *moments;   /* [curve][term][stride]: P^term times the reward */
-    double *vectors;   /* [time][stride] */
-    double *products;  /* [time][stride] */
-    double *integrals; /* [curve][time] */
+    size_t stride;        /* the size, padded */
+    size_t stored;        /* columns of a power that are kept */
+    size_t carried;       /* those, and the integral of each averaged curve's reward */
+    double base_time;     /* h */
+    double base_mean;     /* the rate times h; found before a denormal rate would count as 0 */
+    int levels;           /* the powers are exp(Q h 2^level), for each level below this */
+    int wide_levels;      /* those that are squared in double-doubles */
+    int wide_derivations; /* the levels whose derived columns are worked out in double-doubles */
+    size_t terms;         /* of each series */
+    double dropped;       /* bounds the weight that one series drops */
+    double *memory;       /* holds all below */
+    double *power;        /* carried columns */
+    double *square;       /* carried columns */
+    double *derived;      /* DENSE_PANEL + 1 columns, used in turn */
+    double *moments;      /* [curve][term][stride]: P^term times the reward */
+    double *vectors;      /* [time][stride] */
+    double *products;     /* [time][stride] */
+    double *integrals;    /* [curve][time] */
 } SquaringRun;
 
 static int level_count(double steps) {
@@ -51,10 +52,15 @@ static int level_count(double steps) {
 }
 
 /* The last squarings, whose errors are doubled only a few times, need no more than doubles. */
-static int plain_level_count(const TransientProblem *problem, double size, int levels) {
+static int plain_level_count(const TransientProblem *problem, double rounding, int levels) {
     double room = fmin(1, problem_relative_room(problem));
-    int affordable = level_count(PLAIN_SHARE * room / dense_plain_rounding(size)) - 1;
+    int affordable = level_count(PLAIN_SHARE * room / rounding) - 1;
     return affordable < 0 ? 0 : affordable < levels ? affordable : levels;
+}
+
+/* Each derived column comes from the one before, so their roundings add up along a line. */
+static double derivation_rounding(double size, double apply_terms) {
+    return size * (apply_terms + 4) * UNIT_ROUNDOFF;
 }
 
 double powers_cost(const TransientProblem *problem, PowersShape shape) {
@@ -62,13 +68,16 @@ double powers_cost(const TransientProblem *problem, PowersShape shape) {
     if (!(mean_steps <= MOST_STEPS))
         return INFINITY;
     int levels = level_count(mean_steps);
-    int plain = plain_level_count(problem, shape.size, levels);
+    int plain = plain_level_count(problem, dense_plain_rounding(shape.size), levels);
+    int plainly_derived =
+        plain_level_count(problem, derivation_rounding(shape.size, shape.apply_terms), plain);
     double curves = (double)problem->curve_count;
     double columns = shape.stored_columns + curves;
     double series = USUAL_TERMS * columns * (shape.apply_cost + shape.size);
     double combining = plain * dense_combine_cost(shape.size, true) +
                        (levels - plain) * dense_combine_cost(shape.size, false);
-    double deriving = levels * (shape.size - shape.stored_columns) * shape.apply_cost;
+    double deriving = (shape.size - shape.stored_columns) * (plainly_derived * shape.plain_apply_cost +
+                                                             (levels - plainly_derived) * shape.apply_cost);
     double times = (double)problem->time_count;
     double own_levels = fmin(levels, fmax(2, levels + 2 - log2(times))); /* the first are shared */
     double dots = times * (shape.size * own_levels / 2 + USUAL_TERMS * curves);
@@ -205,15 +214,17 @@ static bool picks_level(const SquaringRun *run, size_t time, int level) {
 }
 
 /* The columns of the present power from `end` down, as many as a panel takes. */
-static DensePanel next_panel(const SquaringRun *run, size_t end, size_t *slot, DenseColumn *last) {
+static DensePanel next_panel(const SquaringRun *run, int level, size_t end, size_t *slot, DenseColumn *last) {
     DensePanel panel = {.count = end < DENSE_PANEL ? end : DENSE_PANEL, .stride = run->stride};
     panel.first = end - panel.count;
     for (size_t state = end; state-- > panel.first;) {
-        DenseColumn column;
-        if (is_derived(run, state))
-            apply(run, *last, column = column_at(run, run->derived, state % (DENSE_PANEL + 1)));
-        else
+        DenseColumn column = column_at(run, run->derived, state % (DENSE_PANEL + 1));
+        if (!is_derived(run, state))
             column = column_at(run, run->power, --*slot);
+        else if (level < run->wide_derivations)
+            apply(run, *last, column);
+        else
+            run->system->apply_plainly(run->system->data, *last, column);
         *last = panel.columns[state - panel.first] = column;
     }
     return panel;
@@ -260,7 +271,7 @@ static upk_status run_level(SquaringRun *run, const LevelTimes *times, int level
     size_t slot = run->stored;
     DenseColumn last = {0};
     for (size_t end = run->system->size; end > 0;) {
-        DensePanel panel = next_panel(run, end, &slot, &last);
+        DensePanel panel = next_panel(run, level, end, &slot, &last);
         panel.is_plain = level >= run->wide_levels;
         if (level + 1 < run->levels)
             dense_multiply(run->path, context_threads(run->problem->context), &panel, run->carried,
@@ -302,6 +313,9 @@ static double relative_rounding(const SquaringRun *run, double time) {
     if (run->wide_levels < run->levels)
         power_error +=
             (ldexp(time / run->base_time, -run->wide_levels) + run->levels) * dense_plain_rounding(size);
+    if (run->wide_derivations < run->levels)
+        power_error += (ldexp(time / run->base_time, -run->wide_derivations) + run->levels) *
+                       derivation_rounding(size, run->system->apply_terms);
     return power_error + (run->levels + 2) * (dense_dot_rounding(size) + 2 * UNIT_ROUNDOFF) +
            (4 * (double)run->terms + 8) * UNIT_ROUNDOFF;
 }
@@ -408,7 +422,13 @@ upk_status powers_solve(const LinearSystem *system, const TransientProblem *prob
     run.base_time = ldexp(1, ilogb(fmin(1 / system->rate, 1e300)));
     run.base_mean = system->rate * run.base_time;
     run.levels = level_count(problem_horizon(problem) / run.base_time);
-    run.wide_levels = run.levels - plain_level_count(problem, (double)system->size, run.levels);
+    double size = (double)system->size;
+    int plain = plain_level_count(problem, dense_plain_rounding(size), run.levels);
+    run.wide_levels = run.levels - plain;
+    run.wide_derivations = run.levels;
+    if (system->is_derived)
+        run.wide_derivations -=
+            plain_level_count(problem, derivation_rounding(size, system->apply_terms), plain);
     for (size_t state = 0; state < system->size; state++)
         run.stored += !is_derived(&run, state);
     run.carried = run.stored;

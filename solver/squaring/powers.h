@@ -15,6 +15,8 @@ typedef struct {
     const bool *is_derived;
     /* Adds P times `column` to `product`, with at most `apply_terms` terms in an entry. */
     void (*apply)(const void *data, DenseColumn column, DenseColumn product);
+    /* With derived columns: sets the high part of `product` from that of `column`, in plain doubles. */
+    void (*apply_plainly)(const void *data, DenseColumn column, DenseColumn product);
     const void *data;
     double apply_terms;
 } LinearSystem;
@@ -22,7 +24,8 @@ typedef struct {
 /* What the cost depends on. */
 typedef struct {
     double size, stored_columns;
-    double apply_cost;
+    double apply_cost, plain_apply_cost;
+    double apply_terms; /* this and the last are only for derived columns */
     double rate;
 } PowersShape;
 

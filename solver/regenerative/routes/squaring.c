@@ -16,14 +16,22 @@ typedef struct {
     double *exits;     /* a column for each exit: its entries of P */
 } LineMatrix;
 
+static double apply_terms(double exit_count) {
+    return 2 * exit_count + 2;
+}
+
 double route_squaring_cost(const TransientProblem *problem, RouteShape shape) {
     /* A fast state's column is 0 in the ends, so only the exit to state 0 costs anything. */
     double apply_cost =
         60 + 0.3 * shape.size + dense_combine_cost(shape.size, false) * 2 + 15 * shape.slow_states;
+    double plain_apply_cost =
+        25 + 0.05 * shape.size + dense_combine_cost(shape.size, true) + 2 * shape.slow_states;
     return powers_cost(problem,
                        (PowersShape){.size = shape.size,
                                      .stored_columns = fmin(shape.size, shape.slow_states + shape.exit_count),
                                      .apply_cost = apply_cost,
+                                     .plain_apply_cost = plain_apply_cost,
+                                     .apply_terms = apply_terms(shape.exit_count),
                                      .rate = 1.5 * shape.fast_rate});
 }
 
@@ -55,6 +63,28 @@ static void apply_lines(const void *data, DenseColumn column, DenseColumn produc
     for (size_t exit = 0; exit < lines->exit_count; exit++)
         dense_add_multiple(matrix->path, product, exit_column(matrix, exit),
                            dense_get(column, lines_exit_target(lines, exit)), matrix->stride);
+}
+
+static void apply_lines_plainly(const void *data, DenseColumn column, DenseColumn product) {
+    const LineMatrix *matrix = data;
+    const RenewalLines *lines = matrix->lines;
+    const double *from = column.high;
+    double *to = product.high;
+    for (const StateLine *line = lines->line; line < lines->line + COMB_COUNT; line++) {
+        if (line->length == 0)
+            continue;
+        size_t last = line->first + line->length - 1, slow = line->first + line->fast_count;
+        memcpy(to + line->first, from + line->first + 1,
+               ((slow < last ? slow : last) - line->first) * sizeof *to);
+        for (size_t state = slow; state < last; state++)
+            to[state] = matrix->stays.high * from[state] + matrix->moves.high * from[state + 1];
+        to[last] = slow <= last ? matrix->stays.high * from[last] : 0;
+    }
+    memcpy(to + lines->line_states, from + lines->line_states,
+           (lines->size - lines->line_states) * sizeof *to);
+    for (size_t exit = 0; exit < lines->exit_count; exit++)
+        dense_add_plainly(matrix->path, product, exit_column(matrix, exit),
+                          from[lines_exit_target(lines, exit)], matrix->stride);
 }
 
 /* The exits must sum to 1 far more closely than doubles can: what a cycle gains or loses, all cycles do. */
@@ -96,8 +126,9 @@ upk_status route_by_squaring(const RenewalLines *lines, const TransientProblem *
                                .initial = lines->initial,
                                .is_derived = is_derived,
                                .apply = apply_lines,
+                               .apply_plainly = apply_lines_plainly,
                                .data = &matrix,
-                               .apply_terms = 2 * (double)lines->exit_count + 2};
+                               .apply_terms = apply_terms((double)lines->exit_count)};
         status = powers_solve(&system, problem, cost, work, &(TransientSolution){.values = values});
     }
     free(matrix.exits);

@@ -85,6 +85,14 @@ void dense_add_multiple(CpuPath path, DenseColumn sum, DenseColumn column, Wide 
         paths[path].combine(&terms, sum, stride);
 }
 
+void dense_add_plainly(CpuPath path, DenseColumn sum, DenseColumn column, double factor, size_t stride) {
+    TermList terms;
+    terms.count = 0;
+    list_term(&terms, column, (Wide){factor, 0});
+    if (terms.count > 0)
+        paths[path].combine_plainly(&terms, sum, stride);
+}
+
 static void multiply_column(CpuPath path, const DensePanel *panel, DenseColumn factors, DenseColumn product) {
     TermList terms;
     terms.count = 0;
