@@ -15,6 +15,7 @@
 
 /* Where no tolerance is given. The sampling error is some percent. */
 #define SAMPLE_RELATIVE 1e-3
+#define GLANCE_RELATIVE 1e-2
 #define SAMPLE_TRUNCATED_RELATIVE 1e-2
 /* So that a truncated base has the states that samples with higher rates need. */
 #define BASE_FINER 0.1
@@ -46,7 +47,7 @@ static bool is_drawn(const LangParam *param) {
 static Settings for_samples(const Study *study, Settings settings) {
     const Settings *given = &study->request->settings;
     if (given->relative == 0 && given->absolute == 0) {
-        settings.relative = SAMPLE_RELATIVE;
+        settings.relative = study->request->is_at_a_glance ? GLANCE_RELATIVE : SAMPLE_RELATIVE;
         settings.truncated_relative = SAMPLE_TRUNCATED_RELATIVE;
     }
     return settings;

@@ -178,6 +178,34 @@ static bool solve_short_of_memory(void *data) {
     return done;
 }
 
+static const char DOUBTED_MODEL[] = "param life = 2 y uncertain factor 3;\n"
+                                    "component pump { fail mean life; repair mean 1 d; } up when pump;";
+
+static bool sample_short_of_memory(void *model) {
+    upk_request *request = upk_request_create();
+    upk_answers *answers = NULL;
+    static const char *const options[][2] = {
+        {"threads", "1"}, {"samples", "2"}, {"measure", "mttf"}, {"time", "inf"}, {"target", "99.9%"}};
+    upk_status status = UPK_OK;
+    for (size_t i = 0; request && status == UPK_OK && i < sizeof options / sizeof *options; i++)
+        status = upk_request_set(request, options[i][0], options[i][1]);
+    bool done =
+        request && is_done(request, status ? status : upk_model_solve(request, model, &answers), UPK_OK);
+    if (done)
+        assert_true(upk_answer_sampled(upk_answers_at(answers, 0), "p95", NULL, NULL) > 2 * 8760);
+    upk_answers_destroy(answers);
+    upk_request_destroy(request);
+    return done;
+}
+
+static void samples_may_be_cancelled_or_short_of_memory(void **state) {
+    (void)state;
+    upk_model *model = asking_parse(DOUBTED_MODEL);
+    cancel_at_each_call(model, ASKING("measure=mttf", "samples=6", "threads=2"), false);
+    failing_alloc_sweep(sample_short_of_memory, model);
+    upk_model_destroy(model);
+}
+
 static bool refuse_short_of_memory(void *data) {
     (void)data;
     upk_request *request = upk_request_create();
@@ -218,6 +246,7 @@ int main(void) {
         cmocka_unit_test(failed_calls_leave_the_request_as_it_was),
         cmocka_unit_test(cancelling_gives_its_own_status),
         cmocka_unit_test(every_allocation_may_fail),
+        cmocka_unit_test(samples_may_be_cancelled_or_short_of_memory),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

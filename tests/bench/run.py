@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from tests.bench import chains, choice, ranks, simulation, systems, tables, targets, trees
+from tests.bench import chains, choice, ranks, samples, simulation, systems, tables, targets, trees
 from tests.bench.peers import SCRATCH
 
 GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
@@ -22,6 +22,7 @@ GROUPS: dict[str, Callable[..., Iterator[targets.Row]]] = {
     "systems": systems.systems,
     "tables": tables.tables,
     "trees": trees.trees,
+    "samples": samples.samples,
     "ranks": ranks.ranks,
     "reading": chains.reading,
     "breach": chains.breach,

@@ -32,6 +32,11 @@ def units():
     return upkeep.loads(UNITS)
 
 
+def as_json(result):
+    sampled = "mean", "p05", "p50", "p95", "chance_met", "intervals", "influence"
+    return {name: value for name, value in vars(result).items() if name not in sampled} | {"truncation": None}
+
+
 def test_results_are_the_commands():
     options = ["-t", "30d,1y", "--set", "lambda=2/y", "--sweep", "threshold=1..3", "--rel", "1e-8"]
     expected = solve(PAIR, *options, "--no-reduce")
@@ -42,7 +47,7 @@ def test_results_are_the_commands():
         rel=1e-8,
         no_reduce=True,
     )
-    assert [vars(result) | {"truncation": None} for result in results] == [
+    assert [as_json(result) for result in results] == [
         row | {"truncation": None, "note": None} for row in expected
     ]
     assert f"upkeep {upkeep.__version__}\n" == run("--version").stdout
@@ -174,3 +179,15 @@ def test_report_is_the_commands_and_shows_in_a_frame(tmp_path):
     assert html.unescape(page).endswith(expected.partition("<head>")[2])
     with pytest.raises(FileNotFoundError, match="none/report.html"):
         report.save(tmp_path / "none/report.html")
+
+
+def test_samples_give_what_the_command_does():
+    site = EXAMPLES / "remote-site.upk"
+    result = upkeep.load(site).solve("mttf", time=24, samples=50, seed=3, target="99.995%")[0]
+    expected = solve(site, "-m", "mttf", "-t", 24, "--samples", 50, "--seed", 3, "--target", "99.995%")[0]
+    for name in "mean", "p05", "p50", "p95", "chance_met":
+        assert getattr(result, name) == expected[name]
+    assert result.intervals["p50"] == (expected["p50_lower"], expected["p50_upper"])
+    assert result.influence == pytest.approx(expected["influence"], rel=1e-2)
+    assert list(result.influence) == ["travel"]
+    assert "mean" not in upkeep.load(site).solve("mttf").records()[0]
