@@ -105,9 +105,11 @@ static bool find_shown(const Study *study, size_t index, Shown *shown) {
         {"Unreliability", "", SUMMARY_RELIABILITY, true, AS_PERCENT, 1},
         {"MTTF", "", SUMMARY_MTTF, false, AS_DURATION, 1}};
     size_t count = sizeof built_in / sizeof *built_in, reward = index - count;
+    if (index >= count + study_reward_count(study))
+        return false;
     if (index < count) {
         *shown = built_in[index];
-    } else if (reward < study_reward_count(study)) {
+    } else {
         bool is_flow = study->model->rewards[reward].time_power == -1;
         *shown = (Shown){study_reward_name(study, reward),
                          is_flow ? " a year" : "",
@@ -116,7 +118,7 @@ static bool find_shown(const Study *study, size_t index, Shown *shown) {
                          AS_NUMBER,
                          is_flow ? HOURS_A_YEAR : 1};
     }
-    return index < count + study_reward_count(study);
+    return true;
 }
 
 /* With enough digits to show a change by the error. */

@@ -48,7 +48,7 @@ def test_results_are_the_commands():
         no_reduce=True,
     )
     assert [as_json(result) for result in results] == [
-        row | {"truncation": None, "note": None} for row in expected
+        row | {"truncation": None, "note": None, "confidence": None} for row in expected
     ]
     assert f"upkeep {upkeep.__version__}\n" == run("--version").stdout
 

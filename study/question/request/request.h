@@ -97,8 +97,8 @@ typedef struct {
     Files files; /* that take the place of those on the disk, by their tidy paths from the model's folder */
 
     char *down, *avoid, *regenerative_state, *subset; /* conditions, or NULL */
-    bool wants_importance;                            /* of the command line, or in a report */
     size_t samples;                                   /* of the uncertain params; 0 for none */
+    bool wants_importance;                            /* of the command line, or in a report */
     bool has_target;
     LangQuantity target; /* an availability in (0, 1), with its complement */
     int sil; /* 0, or the safety integrity level that the target is; `target` has its limit on PFDavg */

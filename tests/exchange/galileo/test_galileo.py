@@ -169,6 +169,10 @@ def test_large_spare_modules_need_few_states():
     assert result["states"] <= 4
 
 
+def test_nothing_is_forgotten_that_a_condition_reads():
+    assert answer(spare_modules(6), "--down", "failed(A2)")["value"] == pytest.approx(q(0.003))
+
+
 def test_independent_subtrees_stay_modules_and_like_ones_are_solved_once():
     pairs = "; ".join(f"G{i} csp A{i} B{i}; A{i}=1; B{i}=2~0" for i in range(50))
     text = tree(f"T and {' '.join(f'G{i}' for i in range(50))}; {pairs}")
