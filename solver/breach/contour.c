@@ -113,7 +113,7 @@ static Sample find_circle(Integral *self, Sample saddle) {
     double spare = self->sum->negligible_share / (CONTOUR_USUAL_CANCELLATION * 2 * self->function->rounding);
     double most = saddle.log_f + fmin(log(spare), MOST_RISE), stride = first_stride(self);
     Sample circle = saddle;
-    for (; spare > 1; stride *= 1.5) {
+    for (; spare > 1 && isfinite(most); stride *= 1.5) {
         Sample inner = sample_at(self, saddle.log_radius - stride);
         if (!(inner.log_f <= most))
             break;

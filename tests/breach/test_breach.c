@@ -248,6 +248,25 @@ static void what_is_out_of_reach_is_refused_at_once(void **state) {
     upk_chain_destroy(chain);
 }
 
+static void a_budget_may_end_at_any_point(void **state) {
+    (void)state;
+    upk_chain *chain = SMALL_CHAIN(2, NULL, {0, 1, 0.1}, {1, 0, 1});
+    upk_context *context = upk_context_create();
+    BreachPeriod period = {900, 100};
+    for (BreachMethod method = BREACH_AUTO; method <= BREACH_RENEWAL; method++) {
+        BreachQuery query = {(double[]){0, 1}, &period, 1, 1e-6, .most_seconds = 1e-7, .method = method};
+        BreachResult result;
+        upk_status status;
+        while ((status = breach_solve(context, chain, &query, &result)) == UPK_LIMIT)
+            query.most_seconds *= 1.5;
+        assert_int_equal(status, UPK_OK);
+        assert_true(query.most_seconds > 1e-6);
+        assert_holds(result, one_unit(0.1, 1, period), 1e-6);
+    }
+    upk_context_destroy(context);
+    upk_chain_destroy(chain);
+}
+
 static void a_sink_may_be_a_breach_or_not(void **state) {
     (void)state;
     BreachPeriod period = {99, 1};
@@ -302,6 +321,7 @@ int main(void) {
                                        cmocka_unit_test(one_unit_has_its_closed_form),
                                        cmocka_unit_test(stiffness_costs_little),
                                        cmocka_unit_test(what_is_out_of_reach_is_refused_at_once),
+                                       cmocka_unit_test(a_budget_may_end_at_any_point),
                                        cmocka_unit_test(a_sink_may_be_a_breach_or_not),
                                        cmocka_unit_test(a_chain_that_is_never_down_never_breaches),
                                        cmocka_unit_test(every_allocation_may_fail)};
