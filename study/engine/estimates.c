@@ -35,12 +35,12 @@ static upk_status take_if_better(Answer *proved, const Answer *estimate, Measure
     if (is_wide(x) ||
         !(proved->refused || (agrees && x.upper - x.lower < NARROWER * (bounds.upper - bounds.lower))))
         return UPK_OK;
+    bool is_itself = bounds.lower == proved->estimate.lower && bounds.upper == proved->estimate.upper;
     Phrase note = {0};
     if (proved->refused)
         phrase_add(&note, "no bounds were proved: %s", proved->note);
     else
-        phrase_add(&note, "the proved bounds%s are only %s and %s",
-                   bounds.upper == proved->estimate.upper ? "" : " of its complement",
+        phrase_add(&note, "the proved bounds%s are only %s and %s", is_itself ? "" : " of its complement",
                    number_lower(bounds, NOTE_DIGITS).text, number_upper(bounds, NOTE_DIGITS).text);
     upk_status status = answer_copy(estimate, proved, failure);
     return status ? status : answer_set_note(proved, note.text, failure);

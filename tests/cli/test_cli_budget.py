@@ -36,10 +36,12 @@ def tied_unavailability(scale):
 def test_the_summary_prints_the_digits_that_its_budget_gives_whatever_the_threads():
     one, two = (run("solve", "-", "--threads", threads, stdin=TIED) for threads in (1, 2))
     assert (one.stdout, one.stderr) == (two.stdout, two.stderr)
-    low, high = map(float, re.search(r"; ([\d.e-]+)% to ([\d.]+)% at the end", one.stdout).groups())
-    assert 0 < low <= 100 * (1 - tied_unavailability(1)) <= high
+    # The proved bounds say so little that a marked estimate takes their place, and a note keeps them.
+    shown = re.search(r"; ~([\d.]+)%( to [\d.]+%)? at the end", one.stdout)
+    assert float(shown[1]) == pytest.approx(100 * (1 - tied_unavailability(1)), abs=3)
+    proved = re.search(r"note: availability at 1000 h is an estimate: .* only (\S+) and (\S+)", one.stderr)
+    assert 0 < float(proved[1]) <= tied_unavailability(1) <= float(proved[2])
     assert "For more digits, give more time" in one.stdout
-    assert "the default budget of work ran out" in one.stderr
 
 
 def test_the_summary_accounts_for_modules():

@@ -313,14 +313,32 @@ void formulas_watch(Formulas *f, Cell cell, uint32_t watcher) {
     }
 }
 
-static LinkKind link_kind(const Formulas *f, const Formula *reader) {
+/* Most cells compare a count with a constant. */
+static Link link_from_count(const Formulas *f, Cell cell, const Cell *operands) {
+    double bound = f->initial[operands[1]];
+    switch (f->formulas[cell].op) {
+    case LANG_GREATER_EQUAL: return (Link){LINK_AT_LEAST, cell, bound};
+    case LANG_GREATER: return (Link){LINK_AT_LEAST, cell, nextafter(bound, INFINITY)};
+    case LANG_LESS: return (Link){LINK_BELOW, cell, bound};
+    case LANG_LESS_EQUAL: return (Link){LINK_BELOW, cell, nextafter(bound, INFINITY)};
+    case LANG_MAX: return (Link){isnan(bound) ? LINK_SOLE : LINK_MAX, cell, bound};
+    default: return (Link){LINK_SOLE, cell, 0};
+    }
+}
+
+static Link link_to(const Formulas *f, Cell cell) {
+    const Formula *reader = &f->formulas[cell];
+    const Cell *operands = f->operands + reader->first_operand;
+    if (reader->op == CELL_COUNTER)
+        return (Link){LINK_COUNTER, cell, 0};
     size_t varying = 0;
     for (size_t i = 0; i < reader->operand_count; i++)
-        varying += f->formulas[f->operands[reader->first_operand + i]].op != LANG_CONSTANT;
-    if (reader->op == CELL_COUNTER)
-        return LINK_COUNTER;
-    bool is_quick = !reader->may_fault && reader->op != LANG_LARGEST && reader->depth <= MOST_SOLE_DEPTH;
-    return varying == 1 && is_quick ? LINK_SOLE : LINK_READER;
+        varying += f->formulas[operands[i]].op != LANG_CONSTANT;
+    if (varying != 1 || reader->may_fault || reader->op == LANG_LARGEST || reader->depth > MOST_SOLE_DEPTH)
+        return (Link){LINK_READER, cell, 0};
+    unsigned first = f->formulas[operands[0]].op;
+    bool reads_count = reader->operand_count == 2 && (first == CELL_INPUT || first == CELL_COUNTER);
+    return reads_count ? link_from_count(f, cell, operands) : (Link){LINK_SOLE, cell, 0};
 }
 
 /* A counting sort, which fills each list from its end. */
@@ -332,10 +350,10 @@ static void link_cells(Formulas *f) {
     for (size_t i = 0; i < f->count; i++)
         f->first_link[i + 1] += f->first_link[i];
     for (size_t i = 0; i < f->watch_count; i++)
-        f->links[--f->first_link[f->watches[i].cell]] = (Link){LINK_WATCHER, f->watches[i].watcher};
+        f->links[--f->first_link[f->watches[i].cell]] = (Link){LINK_WATCHER, f->watches[i].watcher, 0};
     for (Cell cell = 0; cell < f->count; cell++) {
         const Formula *reader = &f->formulas[cell];
-        Link link = {link_kind(f, reader), cell};
+        Link link = link_to(f, cell);
         for (size_t i = 0; i < reader->operand_count; i++)
             f->links[--f->first_link[f->operands[reader->first_operand + i]]] = link;
     }

@@ -28,6 +28,10 @@ typedef struct {
 typedef enum {
     LINK_WATCHER,
     LINK_COUNTER,
+    /* Of a count and the link's bound: */
+    LINK_AT_LEAST,
+    LINK_BELOW,
+    LINK_MAX,
     LINK_SOLE,  /* a cell whose other operands are constant, so that it need not wait its turn */
     LINK_READER /* any other cell */
 } LinkKind;
@@ -36,6 +40,7 @@ typedef enum {
 typedef struct {
     LinkKind kind;
     uint32_t to;
+    double bound;
 } Link;
 
 /* The inputs that expressions read. */
@@ -143,15 +148,15 @@ static inline void evaluator_list(Evaluator *e, uint32_t watcher) {
     e->listed[e->listed_count++] = watcher;
 }
 
-/* Tells the links from `first` to before `end` that their cell has changed. */
-void evaluator_spread(Evaluator *e, double *values, uint32_t first, uint32_t end, double change);
+/* The same as evaluator_set, for a cell that has links. */
+void evaluator_spread(Evaluator *e, double *values, Cell cell, double value);
 
 static inline void evaluator_set(Evaluator *e, double *values, Cell cell, double value) {
     const uint32_t *links = &e->formulas->first_link[cell];
-    double change = value - values[cell];
-    values[cell] = value;
     if (links[0] != links[1])
-        evaluator_spread(e, values, links[0], links[1], change);
+        evaluator_spread(e, values, cell, value);
+    else
+        values[cell] = value;
 }
 
 /* The index of the vertex with that number, or LANG_NONE. */

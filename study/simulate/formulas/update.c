@@ -215,28 +215,39 @@ static inline double work_out(Evaluator *e, Cell cell, const double *values) {
     }
 }
 
-static inline void rework(Evaluator *e, double *values, Cell cell) {
+__attribute__((noinline)) static void rework(Evaluator *e, double *values, Cell cell) {
     double value = work_out(e, cell, values);
     e->cost += CELL_COST;
     if (bits_of(value) != bits_of(values[cell]))
         evaluator_set(e, values, cell, value);
 }
 
-void evaluator_spread(Evaluator *e, double *values, uint32_t first, uint32_t end, double change) {
-    const Link *links = e->formulas->links;
-    for (uint32_t i = first; i < end; i++) {
-        uint32_t to = links[i].to;
-        if (links[i].kind == LINK_WATCHER) {
-            evaluator_list(e, to);
-        } else if (links[i].kind == LINK_COUNTER) {
-            evaluator_set(e, values, to, values[to] + change);
-        } else if (links[i].kind == LINK_SOLE) {
-            rework(e, values, to);
-        } else if (!e->is_stale[to]) {
-            e->is_stale[to] = true;
-            e->stale[e->stale_end[e->formulas->formulas[to].depth]++] = to;
-            e->stale_count++;
+static void make_stale(Evaluator *e, Cell cell) {
+    if (e->is_stale[cell])
+        return;
+    e->is_stale[cell] = true;
+    e->stale[e->stale_end[e->formulas->formulas[cell].depth]++] = cell;
+    e->stale_count++;
+}
+
+void evaluator_spread(Evaluator *e, double *values, Cell cell, double value) {
+    const Formulas *f = e->formulas;
+    double before = values[cell];
+    values[cell] = value;
+    for (const Link *link = f->links + f->first_link[cell], *end = f->links + f->first_link[cell + 1];
+         link < end; link++) {
+        double next;
+        switch (link->kind) {
+        case LINK_WATCHER: evaluator_list(e, link->to); continue;
+        case LINK_COUNTER: next = values[link->to] + (value - before); break;
+        case LINK_AT_LEAST: next = value >= link->bound; break;
+        case LINK_BELOW: next = value < link->bound; break;
+        case LINK_MAX: next = value > link->bound ? value : link->bound; break;
+        case LINK_SOLE: rework(e, values, link->to); continue;
+        default: make_stale(e, link->to); continue;
         }
+        if (next != values[link->to])
+            evaluator_set(e, values, link->to, next);
     }
 }
 

@@ -158,7 +158,7 @@ static inline uint32_t history_running(const Stepper *s, const History *h, uint3
 
 /* Of an activity without clocks. */
 static inline double history_rate(const Stepper *s, const History *h, uint32_t activity) {
-    return h->rates[s->first_leaf + activity];
+    return h->rates[s->first_leaf + s->mechanism->activities[activity].leaf];
 }
 
 /* ---- units.c: for the history at hand; none runs a hook or counts a flow ---- */

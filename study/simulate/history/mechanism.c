@@ -381,6 +381,23 @@ static void lower_model(Mechanism *m) {
     }
 }
 
+static bool number_leaves(Mechanism *m) {
+    size_t pools = m->model->pool_count;
+    uint32_t *next = allocate(m, pools + 1, sizeof *next); /* for each pool, and then for the rest */
+    m->activity_of_leaf = allocate(m, m->activity_count, sizeof *m->activity_of_leaf);
+    for (size_t i = 0; next && i < m->activity_count && m->activities[i].kind <= ACTIVITY_SHOCK; i++)
+        next[m->activities[i].index + 1]++;
+    for (size_t pool = 0; next && pool < pools; pool++)
+        next[pool + 1] += next[pool];
+    for (uint32_t i = 0; next && m->activity_of_leaf && i < m->activity_count; i++) {
+        Activity *activity = &m->activities[i];
+        activity->leaf = next[activity->kind <= ACTIVITY_SHOCK ? activity->index : pools]++;
+        m->activity_of_leaf[activity->leaf] = i;
+    }
+    free(next);
+    return !m->formulas.is_short_of_memory;
+}
+
 static bool number_clocks(Mechanism *m) {
     m->activity_of_clock = allocate(m, m->clock_count, sizeof *m->activity_of_clock);
     for (uint32_t i = 0; m->activity_of_clock && i < m->activity_count; i++) {
@@ -416,7 +433,8 @@ upk_status mechanism_create(const LangModel *model, const Gauge *gauges, size_t 
                     "a simulation would need %zu clocks, one for each unit whose life or repair is not "
                     "exponential; the limit is %d",
                     m->clock_count, MOST_CLOCKS);
-    return number_clocks(m) && formulas_finish(&m->formulas, m->activity_count + m->team_count)
+    return number_clocks(m) && number_leaves(m) &&
+                   formulas_finish(&m->formulas, m->activity_count + m->team_count)
                ? UPK_OK
                : FAIL_NO_MEMORY(failure);
 }
@@ -425,6 +443,7 @@ void mechanism_free(Mechanism *m) {
     formulas_free(&m->formulas);
     free(m->activities);
     free(m->activity_of_clock);
+    free(m->activity_of_leaf);
     free(m->weights);
     free(m->pools);
     free(m->repairs);

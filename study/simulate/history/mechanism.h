@@ -31,18 +31,21 @@ typedef struct {
  * single stage needs only its total rate. Any other has a clock for each unit. */
 typedef struct {
     ActivityKind kind;
-    uint32_t index, mode;
     Cell units, gate, share, rate;
-    const Law *law; /* NULL: each stage is exponential */
     uint32_t stages;
+    uint32_t team; /* of a repair whose share varies, or NO_ACTIVITY */
+    uint32_t leaf; /* in the tree of rates, where those of one pool lie side by side */
     bool has_clocks;
-    bool is_simple; /* all that it does is to move one unit, which has no clock, in `cells` */
     bool has_draws; /* its outcome may be random */
+    bool is_simple; /* all that it does is to move one unit, which has no clock, in `cells` */
+    UnitCells cells;
+
+    /* A simple one needs none of these to move. */
+    uint32_t index, mode;
+    const Law *law; /* NULL: each stage is exponential */
     uint32_t first_clock;
     uint32_t most_running; /* of its clocks; those of spares stand still */
-    uint32_t team;         /* of a repair whose share varies, or NO_ACTIVITY */
     uint32_t first_weight; /* of a failure: its modes are drawn in proportion to these `weights` */
-    UnitCells cells;
     const LangLocation *where;
 } Activity;
 
@@ -88,7 +91,7 @@ typedef struct {
     Formulas formulas; /* its watchers are the activities, and then the teams */
     Activity *activities;
     size_t activity_count, clock_count;
-    uint32_t *activity_of_clock;
+    uint32_t *activity_of_clock, *activity_of_leaf;
     Cell *weights;
     size_t weight_count, most_propagations;
     PoolPlan *pools;

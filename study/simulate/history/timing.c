@@ -4,20 +4,29 @@
 enum { RATE_COST = 20, CLOCK_COST = 40, LAW_COST = 70 };
 /* With more clocks than this, copies share the ends of their units' lives. */
 #define MOST_REDRAWN 32
+#define NO_NODE SIZE_MAX
 
 /* ---- The tree of rates ---- */
 
-static void set_rate(Stepper *s, uint32_t activity, double rate) {
-    double *rates = s->h->rates;
-    size_t node = s->first_leaf + activity;
-    if (rates[node] == rate)
-        return;
-    rates[node] = rate;
-    while (node > 0) {
-        node = (node - 1) / 4;
+/* Adds up the children of the node and of each above it. */
+static void add_up(double *rates, size_t node) {
+    for (;; node = (node - 1) / 4) {
         const double *below = &rates[4 * node + 1];
         rates[node] = (below[0] + below[1]) + (below[2] + below[3]);
+        if (node == 0)
+            return;
     }
+}
+
+/* `*unsummed` is a node whose sum is out of date, or NO_NODE. The next rate to change often has the same. */
+static inline void set_rate(double *rates, size_t leaf, double rate, size_t *unsummed) {
+    if (rates[leaf] == rate)
+        return;
+    rates[leaf] = rate;
+    size_t parent = leaf > 0 ? (leaf - 1) / 4 : NO_NODE;
+    if (*unsummed != parent && *unsummed != NO_NODE)
+        add_up(rates, *unsummed);
+    *unsummed = parent;
 }
 
 void history_choose(Stepper *s, const History *h, Move *move) {
@@ -34,7 +43,7 @@ void history_choose(Stepper *s, const History *h, Move *move) {
             node = 4 * node + 1 + child;
         }
     } while (h->rates[node] == 0);
-    move->activity = (uint32_t)(node - s->first_leaf);
+    move->activity = s->mechanism->activity_of_leaf[node - s->first_leaf];
 }
 
 /* ---- The heap ---- */
@@ -277,32 +286,35 @@ static void refresh_clocks(Stepper *s, uint32_t number, double units, double spe
         clocks_add(s, number);
 }
 
-static void refresh_activity(Stepper *s, uint32_t number) {
-    const Activity *activity = &s->mechanism->activities[number];
-    double units = stepper_read(s, s->h, activity->units);
-    double speed = units > 0 ? speed_of(s, activity, s->h->values) : 0;
-    if (activity->team != NO_ACTIVITY)
-        note_busy(s, number, activity->team, units > 0);
-    if (activity->has_clocks)
-        refresh_clocks(s, number, units, speed * activity->stages);
-    else
-        set_rate(s, number, units * speed);
+static void list_busy(Stepper *s, size_t team) {
+    for (uint32_t k = 0; k < s->h->busy_count[team]; k++)
+        evaluator_list(&s->evaluator, s->h->busy[s->mechanism->team_start[team] + k]);
 }
 
 void timing_refresh(Stepper *s) {
-    const Mechanism *m = s->mechanism;
+    const Activity *activities = s->mechanism->activities;
+    const double *values = s->h->values;
+    double *rates = s->h->rates;
     Evaluator *e = &s->evaluator;
-    for (uint32_t i = 0; i < e->listed_count; i++) {
-        uint32_t watcher = e->listed[i];
-        if (watcher < m->activity_count) {
-            refresh_activity(s, watcher);
+    size_t unsummed = NO_NODE, activity_count = s->mechanism->activity_count;
+    while (e->listed_count > 0) {
+        uint32_t number = e->listed[--e->listed_count];
+        e->is_listed[number] = false;
+        e->cost += RATE_COST;
+        if (number >= activity_count) {
+            list_busy(s, number - activity_count);
             continue;
         }
-        size_t team = watcher - m->activity_count;
-        for (uint32_t k = 0; k < s->h->busy_count[team]; k++)
-            evaluator_list(e, s->h->busy[m->team_start[team] + k]);
+        const Activity *activity = &activities[number];
+        double units = stepper_read(s, s->h, activity->units);
+        double speed = units > 0 ? speed_of(s, activity, values) : 0;
+        if (activity->team != NO_ACTIVITY)
+            note_busy(s, number, activity->team, units > 0);
+        if (activity->has_clocks)
+            refresh_clocks(s, number, units, speed * activity->stages);
+        else
+            set_rate(rates, s->first_leaf + activity->leaf, units * speed, &unsummed);
     }
-    e->cost += (uint64_t)RATE_COST * e->listed_count;
-    while (e->listed_count > 0)
-        e->is_listed[e->listed[--e->listed_count]] = false;
+    if (unsummed != NO_NODE)
+        add_up(rates, unsummed);
 }
