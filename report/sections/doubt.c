@@ -4,6 +4,14 @@
 #include "report/sections/sections.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+/* With its error on a line below, so that the table fits a phone. */
+static void write_figure(FILE *out, const char *text) {
+    const char *error = strstr(text, " ±");
+    error = error ? error : text + strcspn(text, "(");
+    html(out, "<td class=\"number\">%.*s<small>%s</small></td>", (int)(error - text), text, error);
+}
 
 static void write_lines(const Report *report, const Sampling *sampling) {
     FILE *out = report->out;
@@ -14,7 +22,7 @@ static void write_lines(const Report *report, const Sampling *sampling) {
     for (size_t next = 0; samples_next_line(report->study, sampling, 0, 0, &next, &line);) {
         html(out, "<tr><td>%s</td>", line.label.text);
         for (size_t i = 0; i < SPREAD_CHANCE_MET; i++)
-            html(out, "<td class=\"number\">%s</td>", line.figures[i].text);
+            write_figure(out, line.figures[i].text);
         html(out, "</tr>\n");
     }
     html(out, "</tbody></table></div>\n<p class=\"note\">%s</p>\n", samples_legend(sampling).text);
