@@ -165,3 +165,14 @@ def test_runs_that_meet_within_the_cycle_keep_their_order_after_a_late_start(fir
     [result] = solve("-", "-m", "pfd", "-t", "inf", stdin=model)
     assert result["method"] == "modules"
     assert result["lower"] <= 0.5 <= result["upper"]
+
+
+def test_runs_stay_together_beside_a_schedule_that_starts_late():
+    """Only the repair at 0.4 h in every 0.6 h lasts, and for 0.1 h."""
+    model = """for i in 1..16 { component a[i] { fail mean 1e9 h; } } up when any(a[i] for i in 1..16);
+               every 0.6 h from 60.1 h { fail all a; } every 0.3 h from 0.1 h { repair all a; }
+               every 3 h from 120.1 h { fail all a; } every 0.6 h from 0.3 h { repair all a; }
+               every 0.2 h from 0.1 h { fail all a; }"""
+    [result] = solve("-", "-m", "pfd", "-t", "inf", stdin=model)
+    assert result["method"] == "modules"
+    assert result["lower"] <= 5 / 6 <= result["upper"]

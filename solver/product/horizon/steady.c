@@ -53,9 +53,9 @@ static double phase_beside(const ChainSchedule *own, const ChainSchedule *other,
     if (cycle == 0)
         return 0;
     double divisor = own->period / round(cycle / other->period);
-    double near = settled + round((phase - settled) / divisor) * divisor;
+    double apart = round((phase - phase_of(other)) / divisor) * divisor;
     double late = fmax(own->first, other->first) + cycle;
-    return near > 0 && times_coincide(late + near, late + phase) ? near : 0;
+    return times_coincide(late + phase_of(other) + apart, late + phase) ? fmax(settled + apart, 0) : 0;
 }
 
 /* Those that run at the cycle's end come first, then those that meet a settled one, and each by its phase. */
