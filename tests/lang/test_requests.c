@@ -132,7 +132,8 @@ static bool read_and_free(void *data) {
     const Attempt *attempt = data;
     LangOverride override = {.name = "n", .text = "100"};
     LangCondition condition = {"--subset", "up"};
-    LangRequest request = {&override, 1, &condition, 1};
+    LangRequest request = {
+        .overrides = &override, .override_count = 1, .conditions = &condition, .condition_count = 1};
     Reading reading = reading_of_bytes(attempt->text, strlen(attempt->text), &request);
     assert_true(reading.status == attempt->status ||
                 (reading.status == UPK_NO_MEMORY && failing_alloc_has_failed()));
