@@ -88,15 +88,18 @@ static void add_safety(const Study *study, const Summary *summary, Grid *grid) {
 }
 
 static void add_risk(const Answers *risk, Grid *grid) {
-    const Answer *month = &risk->items[RISK_MONTH], *year = &risk->items[RISK_YEAR];
-    const char *source = answers_estimated(risk) ? " (simulated)" : "";
-    grid_cell(grid, "Breach");
-    grid_cell(grid, "%s", month->refused ? "not given" : risk_text(month, DIGITS).text);
-    if (month->refused && year->refused)
-        grid_cell(grid, "it would take long; ask for it with -m breach");
+    size_t period = risk->items[RISK_MONTH].refused ? RISK_YEAR : RISK_MONTH;
+    const Answer *first = &risk->items[period], *year = &risk->items[RISK_YEAR];
+    Phrase words = {0};
+    if (first->refused)
+        phrase_add(&words, "it would take long; ask for it with -m breach");
     else
-        grid_cell(grid, "chance that a month misses the target; for a year, %s%s",
-                  year->refused ? "ask for -m breach" : risk_text(year, DIGITS).text, source);
+        phrase_add(&words, "chance that a %s misses the target", risk_period_names[period]);
+    if (first != year && !year->refused)
+        phrase_add(&words, "; for a year, %s", risk_text(year, DIGITS).text);
+    grid_cell(grid, "Breach");
+    grid_cell(grid, "%s", first->refused ? "not given" : risk_text(first, DIGITS).text);
+    grid_cell(grid, "%s%s", words.text, answers_estimated(risk) ? " (simulated)" : "");
     grid_end_row(grid);
 }
 

@@ -194,8 +194,8 @@ static void integrate(Integral *self, Sample saddle, BreachSum *sum) {
     if (!(points <= MOST_POINTS))
         return;
     double error = value_error(self, circle);
-    double reach =
-        2 * fmax(circle.log_f - log(allowed), 1) * exp(circle.log_radius) / (sum->down_mean + DBL_MIN);
+    double reach = 2 * fmax(circle.log_f - log(allowed), 1) * exp((double)circle.log_radius) /
+                   (sum->down_mean + DBL_MIN);
     self->values_left = points * fmin(sqrt(reach) / (double)TWO_PI, 0.5);
     Arc arc = add_up_arc(self, circle, (uint64_t)points, allowed);
     double exponents =

@@ -33,6 +33,12 @@ static Settings settings_for(const Analysis *analysis, double relative, double a
     return settings;
 }
 
+/* A brief simulation that has seen few breaches may have missed the likeliest way to one. */
+static bool says_little(const Answer *answer) {
+    Estimate chance = answer->estimate;
+    return chance.upper - chance.lower > (answer->confidence > 0 ? chance.upper / 2 : 0.5);
+}
+
 upk_status analysis_risk(Analysis *analysis, double seconds, bool keeps_states, Answers *answers,
                          Failure *failure) {
     static const double periods[RISK_PERIODS] = {HOURS_A_YEAR / 12, HOURS_A_YEAR};
@@ -46,7 +52,7 @@ upk_status analysis_risk(Analysis *analysis, double seconds, bool keeps_states, 
     if (status == UPK_CANCELLED || status == UPK_NO_MEMORY || !answers->items)
         return status;
     for (Answer *answer = answers->items; answer < answers->items + RISK_PERIODS; answer++)
-        answer->refused |= status != UPK_OK || answer->estimate.upper - answer->estimate.lower > 0.5;
+        answer->refused |= status != UPK_OK || says_little(answer);
     return UPK_OK;
 }
 

@@ -132,8 +132,7 @@ static upk_chain *from_first_state(const upk_chain *chain, double *clock) {
 
 static void choose_down(RandomSource *source, uint32_t states, bool may_start_down, double *down) {
     for (uint32_t state = 0; state < states; state++)
-        down[state] = random_below(source, 3) == 0 || state + 1 == states;
-    down[0] *= may_start_down;
+        down[state] = (random_below(source, 3) == 0 || state + 1 == states) && (state > 0 || may_start_down);
 }
 
 static void random_chains_agree_with_mpfr(void **state) {

@@ -89,9 +89,36 @@ static void so_may_those_for_a_galileo_tree(void **state) {
     failing_alloc_sweep(import_galileo, "tests/fuzz/galileo/dynamic.dft");
 }
 
+static bool solve_drn(void *data) {
+    (void)data;
+    static Failure failure;
+    char path[PATH_SIZE], output[PATH_SIZE];
+    snprintf(path, sizeof path, "%s/z.drn", folder);
+    snprintf(output, sizeof output, "%s/z.csv", folder);
+    char *arguments[] = {"solve", path, "--down",   "x == 1", "--avoid",
+                         "down",  "-m", "before:r", "-o",     output};
+    upk_status status = commands_run(sizeof arguments / sizeof *arguments, arguments, &failure);
+    assert_int_equal(status == UPK_OK ? remove(output) : 0, 0);
+    assert_true(status == UPK_OK || status == UPK_NO_MEMORY);
+    return status == UPK_OK;
+}
+
+static void and_those_for_drn_and_conditions(void **state) {
+    (void)state;
+    char path[PATH_SIZE];
+    save("z.drn",
+         "@type: CTMC\n@reward_models\nr\n@nr_states\n2\n@model\nstate 0 !2 [1] init\n//[x=0]\naction 0\n1 : "
+         "2\n"
+         "state 1 [0] down\n//[x=1]\n",
+         path);
+    failing_alloc_sweep(solve_drn, NULL);
+    assert_int_equal(remove(path), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_allocation_may_fail),
                                        cmocka_unit_test(so_may_those_for_transition_rewards_and_names),
+                                       cmocka_unit_test(and_those_for_drn_and_conditions),
                                        cmocka_unit_test(so_may_those_for_a_galileo_tree)};
     if (!mkdtemp(folder))
         return 1;
