@@ -1,7 +1,10 @@
 #include "base/system/input.h"
 
+#include "base/system/pages.h"
+
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,8 +13,12 @@
 
 static upk_status read_stream(FILE *stream, const char *path, size_t limit, char **bytes, size_t *size,
                               Failure *failure) {
-    for (size_t capacity = (size_t)1 << 14; *size <= limit; capacity *= 2) {
-        char *larger = realloc(*bytes, capacity + 1);
+    struct stat file;
+    size_t capacity = (size_t)1 << 14;
+    if (fstat(fileno(stream), &file) == 0 && file.st_size > (off_t)capacity)
+        capacity = (uintmax_t)file.st_size < limit ? (size_t)file.st_size : limit;
+    for (; *size <= limit; capacity *= 2) {
+        char *larger = *bytes ? realloc(*bytes, capacity + 1) : pages_allocate(capacity + 1);
         if (!larger)
             return FAIL_NO_MEMORY(failure);
         *bytes = larger;

@@ -2,6 +2,7 @@
 #include "exchange/prism.h"
 
 #include "base/number.h"
+#include "base/system/pages.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -122,6 +123,12 @@ static void skip_action(Scanner *scanner) {
     scanner_end_line(scanner, form);
 }
 
+/* On small pages, first touching it would take as long as reading the file. */
+static void *allocate_column(PrismReader *reader, Scanner *scanner, size_t bytes) {
+    prism_reserve(reader, scanner, (double)bytes);
+    return scanner->status ? NULL : scanner_allocated(scanner, pages_allocate(bytes));
+}
+
 void prism_make_room(PrismReader *reader, Scanner *scanner, uint64_t promised, size_t shortest) {
     /* The count is not trusted with more memory than the file's length justifies. */
     size_t room = scanner->source.length / shortest;
@@ -129,9 +136,9 @@ void prism_make_room(PrismReader *reader, Scanner *scanner, uint64_t promised, s
         room = (size_t)promised;
     prism_reserve(reader, scanner,
                   (double)reader->states * CHAIN_BYTES_A_STATE + (double)room * CHAIN_BYTES_A_TRANSITION);
-    reader->source = prism_allocate(reader, scanner, room, sizeof *reader->source);
-    reader->target = prism_allocate(reader, scanner, room, sizeof *reader->target);
-    reader->rate = prism_allocate(reader, scanner, room, sizeof *reader->rate);
+    reader->source = allocate_column(reader, scanner, room * sizeof *reader->source);
+    reader->target = allocate_column(reader, scanner, room * sizeof *reader->target);
+    reader->rate = allocate_column(reader, scanner, room * sizeof *reader->rate);
     reader->room = scanner->status ? 0 : room;
 }
 

@@ -1,4 +1,5 @@
 /* From the bytes that editors and word processors save to clean UTF-8. */
+#include "base/system/pages.h"
 #include "base/text.h"
 #include "lang/lang.h"
 
@@ -170,7 +171,7 @@ upk_status lang_decode(const void *bytes, size_t size, char **text, size_t *leng
     size_t needed = plain ? size : convert(encoding, bytes, size, NULL);
     if (needed == SIZE_MAX)
         return UPK_MODEL_ERROR;
-    *text = calloc(needed + 1, 1);
+    *text = pages_allocate(needed + 1);
     if (!*text)
         return UPK_NO_MEMORY;
     *length = plain ? copy_plain(bytes, size, *text) : convert(encoding, bytes, size, *text);

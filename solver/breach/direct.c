@@ -1,4 +1,4 @@
-/* The sum of clocks.h term by term, as Rubino and Sericola do with one clock. One walk over the lattice
+/* The sum of clocks.h term by term. One walk over the lattice
  * serves every period, at a cost of M K products with the chain. */
 #include "solver/breach/lattice.h"
 #include "solver/breach/methods.h"

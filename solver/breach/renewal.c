@@ -1,4 +1,4 @@
-/* T(z) for a large chain that soon comes back to its start, after Carrasco's regenerative transformation.
+/* T(z) for a large chain that soon comes back to its start, by a regenerative transformation.
  *
  * The lattice is walked for one cycle only, of at most J ticks of the up clock. If a_j(z) is for the returns
  * after j ticks, and c_m(z) for the visits to down states within m, then over m ticks T is

@@ -39,7 +39,7 @@ static void assert_holds(BreachResult result, long double truth, double relative
         fail_msg("%s gives %.15g to %.15g for %.15Lg", result.method, bounds.lower, bounds.upper, truth);
 }
 
-/* ---- Rubino and Sericola's sum, with one clock ---- */
+/* ---- The sum with one clock ---- */
 
 typedef struct {
     mpfr_t at[MOST_STEPS + 2][STATES]; /* by the visits to down states so far, and the state */
@@ -183,7 +183,7 @@ static void methods_agree_on_long_periods(void **state) {
 
 /* ---- One unit ---- */
 
-/* Takacs: it is a breach if more failures come in the uptime than repairs in the downtime. */
+/* It is a breach if more failures come in the uptime than repairs in the downtime. */
 static long double one_unit(double failure_rate, double repair_rate, BreachPeriod period) {
     long double failures = (long double)failure_rate * period.uptime,
                 repairs = (long double)repair_rate * period.downtime;
