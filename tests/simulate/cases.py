@@ -82,6 +82,8 @@ component part { fail weibull(2.5, 1000 h); on fail { stopped = true; } }
 event planned when not stopped fixed 493 h { renew part; }
 event mend when stopped fixed 1e-6 h { repair part; stopped = false; }
 reward cost = flow(planned) + 5 * flow(part.fail);"""
+BATTERY = """component mains { fail mean 1000 h; repair mean 20 min; } var flat = false; up when not flat;
+event drain when not mains fixed 8 h { flat = true; }"""
 TMR = "mission 1 y; component cpu * 3 { fail mean 1000 h; repair mean 10 h; } up when working(cpu) >= 2;"
 
 CASES = [
@@ -99,6 +101,7 @@ CASES = [
     Case("fixed repair", MIRROR, "-m mttf", 1e7 + 1 / (2e-7 * -expm1(-1e-6))),
     Case("fixed call-out", CALLED_OUT, "-m unavailability -t inf", called_out_down(1e-6, 48)),
     Case("Weibull, unrepaired", BEARINGS, "-m unreliability -t 0.1y", two_lives_within(0.1, 2.5, 3)),
+    Case("battery", BATTERY, "-m mttf", (1000 - expm1(-24) / 3) / exp(-24)),
     Case("Weibull, unrepaired", BEARINGS, "-m mttf", 2 * 3 * 8760 * gamma(1.4)),
     Case("Weibull, uniform repair", FANS, "-m unavailability -t inf", FAN_DOWN**3),
     Case(

@@ -26,7 +26,9 @@ def assert_estimates(model, question, value, relative=0.05):
 
 def test_intervals_hold_as_often_as_they_say():
     """A quick part of the benchmark. A true coverage of 95% fails it less than once in 500."""
-    quick = [case for case in CASES if case.name not in ("full queue", "Weibull, lognormal repair")]
+    quick = [
+        case for case in CASES if case.name not in ("full queue", "battery", "Weibull, lognormal repair")
+    ]
     held = []
     for number, case in enumerate(quick):
         value = case.value()
@@ -55,7 +57,7 @@ SERVICE = "component pair * 2 { fail mean 100 h; repair mean 2 h; } up when pair
     [
         (TAKEOVER, "-m total:cost -t 30"),
         (TAKEOVER, "-m avg:failures -t 30"),
-        (SERVICE, "-m breach --target 99% -t 100"),
+        (SERVICE, "-m breach --target 92% -t 100"),
         (SERVICE, "-m before:work"),
         (SERVICE, "-m unavailability -t 9 --down failed()==1"),
         (TMR + "component fuse { fail mean 1 y; }", "-m unreliability -t inf --avoid failed(fuse)>0"),
@@ -139,6 +141,11 @@ def test_subsystems_agree_with_the_chain(seed):
 )
 def test_the_meaning_of_laws(model, question, value):
     assert_estimates(model, question, value)
+
+
+def test_a_cold_spare_that_fails_only_if_a_repair_is_very_slow():
+    model = "component a * 2 { fail fixed 16 h; active 1; repair mean 1 h; } up when a;"
+    assert_estimates(model, "-m unreliability -t 40", exp(-16), 0.4)
 
 
 def test_the_same_bits_on_any_number_of_threads_and_others_with_another_seed():

@@ -64,15 +64,15 @@ static upk_status solve_exactly(const Study *study, const Question *question, An
 /* Returns how many of the estimates are narrow enough to tell. */
 static size_t compare(const char *text, const Answers *exact, const Answers *found) {
     size_t telling = 0;
-    for (size_t i = 0; i < exact->measure_count * exact->time_count; i++) {
+    for (size_t i = 0; found->items && i < exact->measure_count * exact->time_count; i++) {
         Estimate truth = exact->items[i].estimate, x = found->items[i].estimate;
         if (exact->items[i].refused || found->items[i].refused)
             continue;
         double slack = isinf(truth.value) ? 0 : 1e-9 * fabs(truth.value);
         if (!(x.lower <= truth.upper + slack && truth.lower - slack <= x.upper && x.lower <= x.value &&
               x.value <= x.upper))
-            fail_msg("%s\nmeasure %zu at %g: [%g, %g] misses %g", text, i / exact->time_count,
-                     exact->times[i % exact->time_count], x.lower, x.upper, truth.value);
+            fail_msg("measure %zu at %g: [%g, %g] misses %g, in\n%s", i / exact->time_count,
+                     exact->times[i % exact->time_count], x.lower, x.upper, truth.value, text);
         telling += x.upper - x.lower < 0.4 * fabs(truth.value);
     }
     return telling;

@@ -6,6 +6,7 @@
 
 /* Of the variance's own relative variance. It is 3 / GROUPS for normal groups, and 1 / k for k rare hits. */
 #define MOST_UNSURE 0.08
+#define FEWEST_HITS 30
 #define THIN_FACTOR 2.0
 #define DRIFT_DEVIATIONS 3.5
 #define DRIFT_MATTERS 0.5 /* standard errors of the result */
@@ -137,6 +138,10 @@ Finding interval_find(const Sample *sample, Reading reading, Range range, double
     double z = normal_tail_point((1 - confidence) / 2);
     double draws =
         pool.histories * (trial->is_endless && !trial->regenerates ? sample->tactic->history_stays : 1);
+    /* The pilots may know of large scores that a sample of this size can well have missed. */
+    double foreseen = tactic_spread(sample->tactic, reading.gauge, reading.kind) / pool.histories;
+    if (foreseen * FEWEST_HITS > 1)
+        spread.error = fmax(spread.error, fabs(value) * sqrt(foreseen));
     bool is_thin = spread.unsureness > MOST_UNSURE;
     double error = spread.error * (is_thin ? THIN_FACTOR : 1), unseen = fabs(value) * missed / draws;
     double half = hypot(student_point(z) * error, unseen), lean = spread.skew * (2 * z * z + 1) / 6 * error;

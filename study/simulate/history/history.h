@@ -33,8 +33,10 @@ typedef struct {
 
 typedef struct {
     double now;
-    double downtime;
-    uint64_t hash; /* of the counts, variables, phases and stages; 0 in the fresh state */
+    double downtime; /* since it last passed a grade of the way to a breach */
+    uint32_t grades;
+    uint32_t stages; /* that the clocks have passed, in all */
+    uint64_t hash;   /* of the counts, variables, phases and stages; 0 in the fresh state */
     uint32_t due_count;
     uint32_t failed; /* units, but for a crash */
 } Head;
@@ -54,6 +56,7 @@ typedef struct {
 /* An activity, and for one with clocks which of them. */
 typedef struct {
     uint32_t activity, member;
+    bool is_milestone; /* the clock does not end yet */
 } Move;
 
 /* One thread's means to run histories. */
@@ -134,6 +137,7 @@ void clocks_remove(Stepper *s, Move move, uint32_t heir);
 void clocks_clear(Stepper *s, uint32_t activity);
 /* Starts a stage afresh. */
 void clocks_restart(Stepper *s, Move move, uint32_t stage);
+void clocks_pass_milestone(Stepper *s, Move move);
 /* Of those from `first` to before `end`, the one that is furthest on; or the last. */
 uint32_t clocks_furthest(const Stepper *s, uint32_t activity, uint32_t first, uint32_t end);
 void clocks_book_next_run(Stepper *s, const Activity *schedule);

@@ -4,6 +4,7 @@
 #include "base/array.h"
 
 #define MOST_CLOCKS 4000000
+#define STEEP_SHAPE 3.0 /* of a Weibull life that hardly ever ends early */
 
 static void *allocate(Mechanism *m, size_t count, size_t size) {
     void *items = calloc(count + 1, size);
@@ -156,6 +157,10 @@ static void lower_failures(Mechanism *m, size_t index) {
         life->units = on_duty;
         life->gate = in_service;
         life->most_running = pool->active;
+        bool may_wait = pool->dormant || pool->active < pool->count;
+        if (life->law && may_wait &&
+            (life->law->location > 0 || life->law->kind == LAW_LOGNORMAL || life->law->shape > STEEP_SHAPE))
+            life->milestone = law_quantile(life->law, 0.5) / MILESTONES;
         plan->life = number_of(m, life);
         plan->has_clocks = life->has_clocks;
     }
@@ -304,6 +309,20 @@ static Cell lower_policy(Mechanism *m, size_t index) {
     return formulas_binary(f, LANG_NOT_EQUAL, plan->settled, phase);
 }
 
+/* Whether it can lead away from the fresh state. */
+static bool does_harm(const LangModel *model, LangBlock block) {
+    for (const LangAction *action = block.actions; action < block.actions + block.count; action++) {
+        bool sets = action->kind == LANG_ASSIGN &&
+                    !(lang_is_constant(action->value) &&
+                      action->value->value == model->variables[action->variable].initial);
+        if (sets || action->kind == LANG_FAIL_ONE || action->kind == LANG_FAIL_ALL ||
+            action->kind == LANG_CRASH || does_harm(model, action->then) ||
+            does_harm(model, action->otherwise))
+            return true;
+    }
+    return false;
+}
+
 static void lower_rules(Mechanism *m) {
     const LangModel *model = m->model;
     Formulas *f = &m->formulas;
@@ -320,7 +339,10 @@ static void lower_rules(Mechanism *m) {
     for (size_t i = 0; i < model->event_count; i++) {
         const LangEvent *event = &model->events[i];
         Cell guard = formulas_if(f, f->inputs.crashed, CELL_ZERO, formulas_of(f, event->guard));
-        add_single(m, ACTIVITY_EVENT, i, event->pace, guard)->has_draws = prepare_block(f, event->body);
+        Activity *added = add_single(m, ACTIVITY_EVENT, i, event->pace, guard);
+        added->has_draws = prepare_block(f, event->body);
+        if (added->law && !lang_is_constant(event->guard) && does_harm(model, event->body))
+            added->milestone = law_quantile(added->law, 0.5) / MILESTONES;
     }
     if (model->restore.rate)
         add_single(m, ACTIVITY_RESTORE, 0, model->restore, f->inputs.crashed);

@@ -8,6 +8,7 @@
 #include "study/simulate/formulas/formulas.h"
 
 #define NO_ACTIVITY UINT32_MAX
+#define MILESTONES 16 /* up to the median */
 
 /* Those that fall due together end in this order. */
 typedef enum {
@@ -43,6 +44,9 @@ typedef struct {
     /* A simple one needs none of these to move. */
     uint32_t index, mode;
     const Law *law; /* NULL: each stage is exponential */
+    /* Usually 0. If not, its clocks report each so many hours of their way, and count those as stages. That
+     * lets histories be split on the way to a time that ends only if a repair is very slow. */
+    double milestone;
     uint32_t first_clock;
     uint32_t most_running; /* of its clocks; those of spares stand still */
     uint32_t first_weight; /* of a failure: its modes are drawn in proportion to these `weights` */

@@ -87,14 +87,23 @@ static uint32_t first_due(const History *h, uint32_t place, double time, uint32_
     return first;
 }
 
+/* The age at which the clock is next due. */
+static double next_stop(const Activity *activity, const Clock *clock) {
+    if (activity->milestone == 0 || clock->stage + 1 >= MILESTONES)
+        return clock->work;
+    return fmin(clock->work, (clock->stage + 1) * activity->milestone);
+}
+
 double history_wait(Stepper *s, const History *h, Move *move) {
     double wait = h->rates[0] > 0 ? random_exponential(&s->random) / h->rates[0] : INFINITY;
-    *move = (Move){NO_ACTIVITY, ANY_UNIT};
+    *move = (Move){NO_ACTIVITY, ANY_UNIT, false};
     if (h->head->due_count == 0 || !(h->heap[0].time - h->head->now < wait))
         return wait;
     uint32_t clock = first_due(h, 0, h->heap[0].time * SAME_INSTANT, h->heap[0].clock);
     move->activity = s->mechanism->activity_of_clock[clock];
     move->member = clock - s->mechanism->activities[move->activity].first_clock;
+    move->is_milestone =
+        next_stop(&s->mechanism->activities[move->activity], &h->clocks[clock]) < h->clocks[clock].work;
     wait = h->heap[0].time - h->head->now;
     return wait > 0 ? wait : 0;
 }
@@ -108,8 +117,9 @@ static void run_at(Stepper *s, History *h, uint32_t number, double speed) {
     clock->since = now;
     clock->speed = speed;
     s->evaluator.cost += CLOCK_COST;
+    const Activity *activity = &s->mechanism->activities[s->mechanism->activity_of_clock[number]];
     if (speed > 0)
-        book(h, number, now + (clock->work - clock->age) / speed);
+        book(h, number, now + (next_stop(activity, clock) - clock->age) / speed);
     else
         unbook(h, number);
 }
@@ -138,6 +148,7 @@ static void set_stage(Stepper *s, Move move, uint32_t stage) {
     Clock *clock = &s->h->clocks[s->mechanism->activities[move.activity].first_clock + move.member];
     if (stage != clock->stage)
         s->h->head->hash += random_mix(~(uint64_t)move.activity) * ((uint64_t)stage - clock->stage);
+    s->h->head->stages += stage - clock->stage;
     clock->stage = stage;
 }
 
@@ -159,10 +170,16 @@ void clocks_restart(Stepper *s, Move move, uint32_t stage) {
         run_at(s, s->h, number, clock->speed);
 }
 
+void clocks_pass_milestone(Stepper *s, Move move) {
+    const Clock *clock = history_clock(s, s->h, move);
+    set_stage(s, move, clock->stage + 1);
+    run_at(s, s->h, s->mechanism->activities[move.activity].first_clock + move.member, clock->speed);
+}
+
 void clocks_add(Stepper *s, uint32_t activity) {
     if (!has_clocks(s, activity))
         return;
-    Move added = {activity, s->h->pacings[activity].count++};
+    Move added = {activity, s->h->pacings[activity].count++, false};
     s->h->clocks[s->mechanism->activities[activity].first_clock + added.member] = (Clock){.place = NO_PLACE};
     clocks_restart(s, added, 0);
     keep_pace(s, added);
@@ -177,7 +194,7 @@ static void relocate(Stepper *s, uint32_t activity, uint32_t from, uint32_t to) 
     *clock = h->clocks[first + from];
     if (clock->place != NO_PLACE)
         h->heap[clock->place].clock = first + to;
-    keep_pace(s, (Move){activity, to});
+    keep_pace(s, (Move){activity, to, false});
 }
 
 void clocks_remove(Stepper *s, Move move, uint32_t heir) {
@@ -193,7 +210,7 @@ void clocks_clear(Stepper *s, uint32_t activity) {
     if (!has_clocks(s, activity))
         return;
     for (uint32_t member = s->h->pacings[activity].count; member-- > 0;)
-        clocks_remove(s, (Move){activity, member}, member);
+        clocks_remove(s, (Move){activity, member, false}, member);
     evaluator_list(&s->evaluator, activity);
 }
 
@@ -273,14 +290,14 @@ static void refresh_clocks(Stepper *s, uint32_t number, double units, double spe
     if (activity->kind == ACTIVITY_STANDBY && s->h->values[s->mechanism->pools[activity->index].dormant] == 0)
         first_running = s->mechanism->model->pools[activity->index].active;
     if (activity->kind >= ACTIVITY_TIMER && units == 0 && pacing->count > 0)
-        clocks_remove(s, (Move){number, 0}, 0);
+        clocks_remove(s, (Move){number, 0, false}, 0);
     /* With no clock, the speed is best left as it was: it will most likely be that again. */
     if ((units > 0 || pacing->count > 0) &&
         (speed != pacing->speed || first_running != pacing->first_running)) {
         pacing->speed = speed;
         pacing->first_running = first_running;
         for (uint32_t member = 0; member < pacing->count; member++)
-            keep_pace(s, (Move){number, member});
+            keep_pace(s, (Move){number, member, false});
     }
     if (activity->kind >= ACTIVITY_TIMER && units > 0 && pacing->count == 0)
         clocks_add(s, number);

@@ -276,7 +276,7 @@ static void end_in_failure(Stepper *s, const Activity *failure, uint32_t unit) {
         if (pool->uncovered.count == 0)
             crash(s);
         else if (failure->has_clocks)
-            clocks_restart(s, (Move){(uint32_t)(failure - s->mechanism->activities), unit}, 0);
+            clocks_restart(s, (Move){(uint32_t)(failure - s->mechanism->activities), unit, false}, 0);
         run_block(s, pool->uncovered);
         return;
     }
@@ -412,6 +412,10 @@ static void finish(Stepper *s) {
 void history_move(Stepper *s, History *h, Move move) {
     const Activity *activity = &s->mechanism->activities[move.activity];
     begin(s, h);
+    if (move.is_milestone) { /* which is no transition of the model */
+        clocks_pass_milestone(s, move);
+        return;
+    }
     uint32_t stage = activity->stages > 1 ? history_clock(s, h, move)->stage + 1 : 1;
     if (activity->is_simple)
         units_shift(s, activity->cells, activity->kind == ACTIVITY_REPAIR ? -1 : 1);

@@ -10,8 +10,8 @@ static void retire(Stepper *s, size_t pool, uint32_t unit, uint32_t working) {
                            : clocks_furthest(s, plan->life, 0, working < active ? working : active);
     uint32_t heir =
         unit < active && working > active ? clocks_furthest(s, plan->standby, active, working) : working - 1;
-    clocks_remove(s, (Move){plan->life, unit}, heir);
-    clocks_remove(s, (Move){plan->standby, unit}, heir);
+    clocks_remove(s, (Move){plan->life, unit, false}, heir);
+    clocks_remove(s, (Move){plan->standby, unit, false}, heir);
 }
 
 static void enlist(Stepper *s, size_t pool, double count) {
@@ -45,7 +45,7 @@ void units_repair(Stepper *s, LangPart part, uint32_t unit, double count) {
         clocks_clear(s, repair);
     } else if (repair != NO_ACTIVITY) {
         uint32_t jobs = s->h->pacings[repair].count;
-        clocks_remove(s, (Move){repair, unit == ANY_UNIT ? clocks_furthest(s, repair, 0, jobs) : unit},
+        clocks_remove(s, (Move){repair, unit == ANY_UNIT ? clocks_furthest(s, repair, 0, jobs) : unit, false},
                       jobs - 1);
     }
     enlist(s, part.pool, count);

@@ -16,9 +16,10 @@ bool guide_create(const Trial *trial, Grain grain, Guide *guide) {
     *guide = (Guide){.grain = grain,
                      .classes = malloc(MOST_CLASSES * sizeof *guide->classes),
                      .aim_count = trial->mechanism->gauge_count * READING_KINDS};
+    guide->spreads = calloc(guide->aim_count, sizeof *guide->spreads);
     for (size_t phase = 0; phase < MOST_PHASES; phase++)
         guide->probing[phase] = 1;
-    return guide->classes && guide_add(guide, UINT64_MAX, 0, false) == START_CLASS;
+    return guide->classes && guide->spreads && guide_add(guide, UINT64_MAX, 0, false) == START_CLASS;
 }
 
 void guide_free(Guide *guide) {
@@ -26,6 +27,7 @@ void guide_free(Guide *guide) {
     interner_free(&guide->moves);
     free(guide->classes);
     free(guide->scores);
+    free(guide->spreads);
     free(guide->flows);
     *guide = (Guide){0};
 }
@@ -204,9 +206,10 @@ static void weigh_aim(Guide *guide, size_t aim, bool is_asked, Outlook *outlook)
     outlook->has_every_aim &= total > 0;
     if (!(total > 0))
         return;
-    outlook->plain_spread = fmax(outlook->plain_spread, squares / total / total);
+    guide->spreads[aim] = squares / total / total;
+    outlook->plain_spread = fmax(outlook->plain_spread, guide->spreads[aim]);
     if (is_asked)
-        outlook->asked_spread = fmax(outlook->asked_spread, squares / total / total);
+        outlook->asked_spread = fmax(outlook->asked_spread, guide->spreads[aim]);
     outlook->most_worth = fmax(outlook->most_worth, largest / total);
     for (size_t i = 0; i < guide->keys.count; i++) {
         Class *known = &guide->classes[i];

@@ -43,8 +43,9 @@ typedef struct {
     double probing[MOST_PHASES]; /* the share of the stays in which failures are forced */
     bool is_full, is_short_of_memory;
     Interner keys;
-    Class *classes; /* [MOST_CLASSES] */
-    Score *scores;  /* [classes x aim_count] */
+    Class *classes;  /* [MOST_CLASSES] */
+    Score *scores;   /* [classes x aim_count] */
+    double *spreads; /* [aim_count]: the relative variance of a plain history, or 0 */
     size_t aim_count, score_room;
     Interner moves; /* from a class to a class */
     double *flows;  /* [moves] */

@@ -195,6 +195,7 @@ static void choose(const Pilot *pilot, Tactic *tactic) {
         }
     }
     double history_cost = level_by_worth(pilot, scores, &tactic->guide);
+    tactic->split_spread = (1 + outlook->path) / scores;
     history_cost *= tactic->history_stays / outlook->stays; /* the rounds may have been cut short */
     bool is_in_reach = history_cost * MOST_SHARE < affordable;
     if ((tactic->splits = (split < plain_cost(pilot, tactic) && is_in_reach) || tactic->must_split))

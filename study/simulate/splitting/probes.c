@@ -33,7 +33,7 @@ static double hazard_ahead(Stepper *s, const History *h, Move move, double span)
 }
 
 static Probe candidate_for(Stepper *s, const History *h, uint32_t activity, double span) {
-    Probe probe = {.move = {activity, ANY_UNIT}};
+    Probe probe = {.move = {activity, ANY_UNIT, false}};
     if (!s->mechanism->activities[activity].has_clocks) {
         probe.likelihood = history_rate(s, h, activity) * (span > 0 ? span : 1);
         return probe;

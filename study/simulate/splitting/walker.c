@@ -20,8 +20,10 @@
 #define MOST_CYCLE 200000     /* stays, before a history is taken not to come back to its start */
 #define MOST_AT_ONCE 10000000 /* events at one instant */
 #define LOOK_EVERY 1000000    /* of counted work, at the budget and the listener */
-#define DOWNTIME_GRADES 4     /* of the way to a breach */
+#define DOWNTIME_GRADES 16    /* of the way to a breach */
+#define BREACH_SLACK 1e-11
 #define MOST_FAILED_TOLD_APART 12
+#define MOST_STAGES_TOLD_APART 24
 enum { STAY_COST = 45, CLASS_COST = 50 };
 
 /* The trunk, or a branch. Its state is histories[depth]. */
@@ -190,7 +192,9 @@ static uint64_t coarse_key(Walker *w, const History *h, bool is_down) {
     }
     uint64_t failed = h->head->failed < MOST_FAILED_TOLD_APART ? h->head->failed : MOST_FAILED_TOLD_APART;
     uint64_t is_crashed = h->values[w->trial->mechanism->formulas.inputs.crashed] != 0;
-    uint64_t key = (uint64_t)(1 - doublings) / 2 << 8 | failed << 2 | is_crashed << 1 | is_down;
+    uint64_t stages = h->head->stages < MOST_STAGES_TOLD_APART ? h->head->stages : MOST_STAGES_TOLD_APART;
+    uint64_t key =
+        (uint64_t)(1 - doublings) / 2 << 16 | stages / 2 << 8 | failed << 2 | is_crashed << 1 | is_down;
     const Formulas *f = &w->trial->mechanism->formulas;
     for (size_t i = 0; w->guide->grain == GRAIN_VARIABLES && i < f->model->variable_count; i++) {
         Cell variable = f->inputs.variables[i];
@@ -203,8 +207,7 @@ static uint64_t coarse_key(Walker *w, const History *h, bool is_down) {
 static uint32_t class_of(Walker *w, const History *h, const Walk *walk, bool was_down) {
     const Trial *trial = w->trial;
     uint32_t phase = trial->marks[walk->mark].phase;
-    uint64_t grade =
-        (uint64_t)fmin(DOWNTIME_GRADES * h->head->downtime / trial->allowed_downtime, DOWNTIME_GRADES);
+    uint64_t grade = h->head->grades;
     uint64_t when = random_mix(random_mix(grade * MOST_PHASES + phase)), state = h->head->hash ^ when;
     w->stepper.evaluator.cost += CLASS_COST;
     ClassMemo *memo = &w->memos[random_mix(state) % CLASS_MEMOS];
@@ -339,8 +342,8 @@ static bool make_move(Walker *w, Walk *walk, History *h, Move move) {
     Stepper *s = &w->stepper;
     history_choose(s, h, &move);
     const Activity *activity = &s->mechanism->activities[move.activity];
-    bool is_counted = !w->guide || !activity_is_probed(activity);
-    if (w->guide && is_counted && activity->has_draws) {
+    bool is_counted = !w->guide || !activity_is_probed(activity) || move.is_milestone;
+    if (w->guide && is_counted && activity->has_draws && !move.is_milestone) {
         force(w, walk, (Probe){move, 0, 1});
         is_counted = false;
     }
@@ -349,6 +352,15 @@ static bool make_move(Walker *w, Walk *walk, History *h, Move move) {
     history_move(s, h, move);
     Walk from = *walk;
     return arrive(w, &from, walk, activity, is_counted);
+}
+
+/* Where time alone has taken it to another class. */
+static bool change_level(Walker *w, const Walk *from, Walk *walk, const History *h) {
+    if (w->guide) {
+        find_level(w, h, from, walk);
+        branch(w, from, walk, 1);
+    }
+    return walk->level > walk->layer;
 }
 
 static bool pass_mark(Walker *w, Walk *walk, History *h) {
@@ -362,11 +374,18 @@ static bool pass_mark(Walker *w, Walk *walk, History *h) {
         return false;
     }
     walk->sums = w->sums + trial_place(w->trial, mark[1].reading, 0, AT_POINT);
-    if (w->guide) {
-        find_level(w, h, &from, walk);
-        branch(w, &from, walk, 1);
+    return change_level(w, &from, walk, h);
+}
+
+static bool pass_grade(Walker *w, Walk *walk, History *h) {
+    Walk from = *walk;
+    h->head->downtime = 0;
+    if (++h->head->grades == DOWNTIME_GRADES) {
+        end_in(w, walk, h->head->now, GAUGE_BREACH, 1);
+        note_move(w, walk, NO_CLASS, 1);
+        return false;
     }
-    return walk->level > walk->layer;
+    return change_level(w, &from, walk, h);
 }
 
 static void note_stay(Walker *w, const Walk *walk) {
@@ -394,13 +413,14 @@ static bool take_step(Walker *w, Walk *walk, History *h, double *span) {
     double mark = trial->marks[walk->mark].time * w->stretch;
     bool is_at_mark = (now + wait) * SAME_INSTANT >= mark;
     *span = is_at_mark ? fmax(mark - now, 0) : wait;
-    bool breaches = walk->is_down && h->head->downtime + *span > trial->allowed_downtime * SAME_INSTANT;
-    stay(w, walk, h, breaches ? fmax(trial->allowed_downtime - h->head->downtime, 0) : *span);
-    if (breaches) {
-        end_in(w, walk, h->head->now, GAUGE_BREACH, 1);
-        note_move(w, walk, NO_CLASS, 1);
-        return false;
+    double to_grade =
+        walk->is_down ? trial->allowed_downtime / DOWNTIME_GRADES - h->head->downtime : INFINITY;
+    /* Downtime that just meets the allowance is no breach. */
+    if (to_grade<INFINITY && * span> to_grade + BREACH_SLACK * trial->allowed_downtime) {
+        stay(w, walk, h, *span = fmax(to_grade, 0));
+        return goes_on(w) && pass_grade(w, walk, h);
     }
+    stay(w, walk, h, *span);
     return goes_on(w) && (is_at_mark ? pass_mark(w, walk, h) : make_move(w, walk, h, move));
 }
 
@@ -428,7 +448,7 @@ void walker_run(Walker *w, uint64_t histories) {
         Walk trunk = start;
         note_stay(w, &start);
         if (is_forced)
-            force(w, &start, (Probe){{NO_ACTIVITY, ANY_UNIT}, 0, 1});
+            force(w, &start, (Probe){{NO_ACTIVITY, ANY_UNIT, false}, 0, 1});
         if (!goes_on(w))
             break;
         history_start(&w->stepper, h);
