@@ -60,8 +60,11 @@ static upk_status write_page(Report *report, Failure *failure) {
     html_begin(report->out, study->title);
     html(report->out,
          "<header><p class=\"kicker\">Availability report</p>\n<h1>%s</h1>\n<p>A mission of "
-         "%s</p></header>\n<main>\n",
+         "%s",
          study->title, number_time(report->summary.time).text);
+    if (study->request->down)
+        html(report->out, ", counted as down when <code>%s</code>", study->request->down);
+    html(report->out, "</p></header>\n<main>\n");
     upk_status status = write_sections(report, failure);
     html(report->out, "</main>\n<footer><p class=\"note\">Made by Upkeep %s from %s.</p></footer>\n",
          UPK_VERSION, study->source->name ? study->source->name : "standard input");

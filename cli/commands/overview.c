@@ -262,6 +262,10 @@ static void write_title(const Study *study, FILE *stream) {
                 number_parameter(param->value, param->time_power).text);
         separator = ", ";
     }
+    if (study->request->down) {
+        fputs(", counted as down when ", stream);
+        quote_plain(stream, study->request->down);
+    }
 }
 
 static upk_status write_screen(const Sweep *sweep, const Answers *risk, FILE *stream, Failure *failure) {

@@ -442,8 +442,9 @@ static void write_shocks(FILE *out, const LangModel *model) {
     }
 }
 
-static void write_rules(FILE *out, const LangModel *model) {
-    html(out, "<h3>Rules</h3>\n<ul>\n<li>The system is up ");
+static void write_rules(FILE *out, const LangModel *model, bool is_down_given) {
+    html(out, "<h3>Rules</h3>\n<ul>\n<li>%s ",
+         is_down_given ? "In place of the model's own rule, the system counts as down" : "The system is up");
     if (model->has_up)
         write_quoted(out, "when ", model->up->where);
     html(out, "%s.</li>\n", model->has_up ? "" : "unless it has crashed");
@@ -478,5 +479,5 @@ void section_write_system(const Report *report) {
     const LangModel *model = report->analysis.model;
     if (model->pool_count > 0)
         write_components(report->out, model);
-    write_rules(report->out, model);
+    write_rules(report->out, model, report->study->request->down != NULL);
 }

@@ -23,7 +23,7 @@ SPARE = EXAMPLES / "pair-and-spare.upk"
         (["solve", TMR, "--no-reduce=yes"], "takes no value"),
         (["solve", TMR, "-t", "10", "y"], "needs quotes"),
         (["solve", TMR, "-m", "availabilty"], "did you mean 'availability'"),
-        (["solve", TMR, "-m", "mean:availability"], "avg: and total:"),
+        (["solve", TMR, "-m", "mean:availability"], "the prefixes are avg:, total:"),
         (["solve", TMR, "-m", "avg:mttf"], "does not depend on time"),
         (["solve", TMR, "--method", "spilt"], "did you mean 'split'"),
         (["solve", TMR, "--format", "xml"], "table, csv, json"),

@@ -54,6 +54,12 @@ def test_down_keeps_its_meaning_inside_the_condition(model):
     assert values(model, "--down", "up", "-m", "availability", "-t", 30) == pytest.approx(own[:1], rel=3e-6)
 
 
+def test_the_summary_and_the_report_say_what_counts_as_down():
+    assert "counted as down when not fan," in run("solve", "-", "--down", "not fan", stdin=PAIR).stdout
+    page = run("report", "-", "--down", "wet", stdin=CRASHING, program=SANITIZED).stdout
+    assert "counts as down when <code>wet</code>" in page and "uncovered fault of" not in page
+
+
 def test_which_failure_comes_first():
     first = ["--down", "not fan", "--avoid", "not pump", "-m", "unreliability"]
     expected = [0.6 * (1 - math.exp(-0.5)), 0.6]
