@@ -71,7 +71,7 @@ static size_t compare(const char *text, const Answers *exact, const Answers *fou
         double slack = isinf(truth.value) ? 0 : 1e-9 * fabs(truth.value);
         if (!(x.lower <= truth.upper + slack && truth.lower - slack <= x.upper && x.lower <= x.value &&
               x.value <= x.upper))
-            fail_msg("measure %zu at %g: [%g, %g] misses %g, in\n%s", i / exact->time_count,
+            fail_msg("measure %zu at %g: [%.12g, %.12g] misses %.12g, in\n%s", i / exact->time_count,
                      exact->times[i % exact->time_count], x.lower, x.upper, truth.value, text);
         telling += x.upper - x.lower < 0.4 * fabs(truth.value);
     }

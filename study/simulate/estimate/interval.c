@@ -150,6 +150,12 @@ Finding interval_find(const Sample *sample, Reading reading, Range range, double
                       fmin(value + half + fmax(lean, 0), range.most)};
     found.lower = fmin(found.lower, found.value - fmin(half, found.value - range.least));
     found.upper = fmax(found.upper, found.value + fmin(half, range.most - found.value));
+    /* A value that cannot be told from 0 may be a single hit, of which Poisson's law allows many times more.
+     */
+    if (half >= fabs(value) && (range.least >= 0 || range.most <= 0)) {
+        found.lower = fmin(found.lower, fmax(value * (z * z + 2), range.least));
+        found.upper = fmax(found.upper, fmin(value * (z * z + 2), range.most));
+    }
     /* Where what may have been missed is the larger part, the variance hardly matters. */
     return (Finding){found, is_thin && z * error > unseen ? EVIDENCE_THIN : EVIDENCE_SOUND};
 }
