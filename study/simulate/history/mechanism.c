@@ -37,7 +37,8 @@ static bool prepare_probability(Formulas *f, LangProbability probability) {
 
 static bool prepare_block(Formulas *f, LangBlock block) {
     bool draws = false;
-    for (const LangAction *action = block.actions; action < block.actions + block.count; action++) {
+    for (size_t k = 0; k < block.count; k++) {
+        const LangAction *action = &block.actions[k];
         if (action->kind == LANG_ASSIGN || action->kind == LANG_BRANCH)
             formulas_of(f, action->value);
         if (action->kind == LANG_DRAW)
@@ -311,7 +312,8 @@ static Cell lower_policy(Mechanism *m, size_t index) {
 
 /* Whether it can lead away from the fresh state. */
 static bool does_harm(const LangModel *model, LangBlock block) {
-    for (const LangAction *action = block.actions; action < block.actions + block.count; action++) {
+    for (size_t k = 0; k < block.count; k++) {
+        const LangAction *action = &block.actions[k];
         bool sets = action->kind == LANG_ASSIGN &&
                     !(lang_is_constant(action->value) &&
                       action->value->value == model->variables[action->variable].initial);

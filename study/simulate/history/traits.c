@@ -19,7 +19,8 @@ static void note(double *known, double period) {
 static bool survey_block(Reach *reach, LangBlock block, double period) {
     const Mechanism *m = reach->mechanism;
     bool does_more = false;
-    for (const LangAction *action = block.actions; action < block.actions + block.count; action++) {
+    for (size_t k = 0; k < block.count; k++) {
+        const LangAction *action = &block.actions[k];
         bool repairs =
             action->kind == LANG_REPAIR_ONE || action->kind == LANG_REPAIR_ALL || action->kind == LANG_RESET;
         for (size_t i = 0; repairs && i < action->parts.count; i++) {

@@ -162,11 +162,13 @@ static bool count_uncovered(Stepper *s, LangParts parts) {
 }
 
 static bool repair_parts(Stepper *s, LangParts parts, double most) {
-    for (const LangPart *part = parts.items; part < parts.items + parts.count; part++)
+    for (size_t i = 0; i < parts.count; i++) {
+        const LangPart *part = &parts.items[i];
         for (size_t mode = 0; mode < s->mechanism->model->pools[part->pool].mode_count; mode++)
             if ((part->mode == LANG_ALL_MODES || part->mode == mode) &&
                 !repair_units(s, (LangPart){part->pool, mode}, ANY_UNIT, most))
                 return false;
+    }
     return true;
 }
 
