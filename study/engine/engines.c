@@ -211,10 +211,11 @@ static void forgive_limits(Answers *answers) {
     }
 }
 
-/* Only a summary or a report's first section, to which no tolerance or limit is given. */
+/* Only a summary or a report's first section, to which no tolerance, limit or `truncate` is given. */
 static bool may_add_estimates(const Analysis *analysis, const Question *question, double seconds) {
     return analysis->settings.is_budgeted && question->lenient && !question->keeps_states && isinf(seconds) &&
-           analysis->model && !analysis->needs_proof && !analysis_must_simulate(analysis);
+           analysis->model && !analysis->model->truncate && !analysis->needs_proof &&
+           !analysis_must_simulate(analysis);
 }
 
 upk_status analysis_narrow(Analysis *analysis, const Question *question, double seconds, Answers *answers,
