@@ -22,7 +22,7 @@ SONAME := libupkeep.so.0
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 # Contraction is off so that every compiler and vector path rounds alike.
 BASE_FLAGS := -std=c11 -D_POSIX_C_SOURCE=200809L -I. -I$(BUILD) -ffp-contract=off -fvisibility=hidden
-SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
 # See tests/support/failing_alloc.h.
 WRAP := $(foreach name,malloc calloc realloc aligned_alloc posix_memalign strdup strndup free,-Xlinker --wrap=$(name))
 LIBS := -pthread -lcsv -lexpat -lmpfr -lm

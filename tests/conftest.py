@@ -34,6 +34,11 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     return CmockaSource.from_parent(parent, path=file_path) if file_path.match("test_*.c") else None
 
 
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """The longest programs would come last, and keep one worker busy alone."""
+    items.sort(key=lambda item: not item.path.match("study/*.c"))
+
+
 def pytest_unconfigure(config: pytest.Config) -> None:
     reporter = config.pluginmanager.get_plugin("terminalreporter")
     if reporter and not hasattr(config, "workerinput"):

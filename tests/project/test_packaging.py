@@ -135,16 +135,6 @@ def test_package_solves(tmp_path):
         assert "BIND_NOW" in tables and "__stack_chk_fail" in tables
 
 
-def test_tarball_builds_without_flex_or_bison(tmp_path):
-    make("dist")
-    run("-xzf", BUILD / f"upkeep-{VERSION}.tar.gz", program="tar", cwd=tmp_path)
-    source = tmp_path / f"upkeep-{VERSION}"
-    path = path_without(tmp_path / "path", "flex", "bison")
-    make("-j2", "CFLAGS=-O0", "install", f"DESTDIR={tmp_path}", "PREFIX=/opt", cwd=source, path=path)
-    shutil.rmtree(source)
-    check_solves(tmp_path / "opt/bin/upkeep", tmp_path)
-
-
 @pytest.fixture
 def clone(tmp_path):
     if not (ROOT / ".git").exists():
@@ -153,13 +143,21 @@ def clone(tmp_path):
     return tmp_path / "clone"
 
 
-def test_clone_builds_without_openmp_and_stays_clean(clone, tmp_path):
-    make("-j2", "CFLAGS=-O0", "OPENMP=", cwd=clone)
-    assert "GOMP_" not in run(clone / "build/upkeep", program="nm").stdout
+def test_a_clones_tarball_builds_without_flex_bison_or_openmp(clone, tmp_path):
+    make("dist", cwd=clone)
     assert run("status", "--porcelain", "--ignored", program="git", cwd=clone).stdout == "!! build/\n"
-    shutil.move(clone / "build/upkeep", tmp_path)
+    run("-xzf", clone / f"build/upkeep-{VERSION}.tar.gz", program="tar", cwd=tmp_path)
     shutil.rmtree(clone)
-    check_solves(tmp_path / "upkeep", tmp_path)
+    source = tmp_path / f"upkeep-{VERSION}"
+    shipped = files_under(source)
+    path = path_without(tmp_path / "path", "flex", "bison")
+    make(
+        "-j2", "CFLAGS=-O0", "OPENMP=", "install", f"DESTDIR={tmp_path}", "PREFIX=/opt", cwd=source, path=path
+    )
+    assert {name for name in files_under(source) if not name.startswith("build/")} == shipped
+    shutil.rmtree(source)
+    assert "GOMP_" not in run(tmp_path / "opt/bin/upkeep", program="nm").stdout
+    check_solves(tmp_path / "opt/bin/upkeep", tmp_path)
 
 
 def test_only_demo_installs_what_is_missing(clone, tmp_path):
