@@ -199,6 +199,9 @@ static inline bool lang_is_constant(const LangExpr *expr) {
     return expr->op == LANG_CONSTANT;
 }
 
+/* An operator from LANG_SUM to LANG_GREATER_EQUAL. One of a single operand ignores `b`. */
+double lang_operate(LangOp op, double a, double b);
+
 typedef struct LangStep LangStep;
 
 /* Arithmetic in many digits, on a few parts of an expression that doubles do get right. */

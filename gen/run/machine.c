@@ -108,26 +108,11 @@ static uint32_t checked_index(Machine *m, const Instruction *select) {
     return 0;
 }
 
-static double modulo(double a, double b) {
-    return a - b * floor(a / b);
-}
-
 static double rare_value(Machine *m, const Instruction *step, double a, double b) {
-    if (step->op == LANG_LARGEST || step->op == LANG_CONNECTED)
-        m->cost += VERTEX_COST * m->program->vertex_count;
-    switch (step->op) {
-    case LANG_ABS: return fabs(a);
-    case LANG_FLOOR: return floor(a);
-    case LANG_CEIL: return ceil(a);
-    case LANG_EXP: return exp(a);
-    case LANG_LOG: return log(a);
-    case LANG_SQRT: return sqrt(a);
-    case LANG_POWER: return pow(a + 0.0, b);
-    case LANG_MOD: return modulo(a, b);
-    case LANG_BIT: return modulo(floor(a / pow(2, b)), 2);
-    case LANG_LARGEST: return machine_largest(m, step->source->index);
-    default: return machine_connected(m, step->source, a, b);
-    }
+    if (step->op != LANG_LARGEST && step->op != LANG_CONNECTED)
+        return lang_operate((LangOp)step->op, a, b);
+    m->cost += VERTEX_COST * m->program->vertex_count;
+    return step->op == LANG_LARGEST ? machine_largest(m, step->source->index) : machine_connected(m, step->source, a, b);
 }
 
 void machine_run(Machine *m, uint32_t code) {

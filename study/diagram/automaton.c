@@ -152,7 +152,7 @@ static bool add_term(const void *data, size_t step, double value, uint32_t *stat
     bool is_last = step + 1 == sum->count;
     double low = is_last ? total : total + sum->least[step] - sum->rounding;
     double high = is_last ? total : total + sum->most[step] + sum->rounding;
-    *result = diagram_operate(sum->op, low, sum->threshold);
+    *result = lang_operate(sum->op, low, sum->threshold);
     return is_last || (isfinite(high - low) && (low > sum->threshold || high < sum->threshold));
 }
 

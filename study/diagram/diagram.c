@@ -135,40 +135,6 @@ Diagram diagram_branch(Diagrams *all, uint32_t level, const Diagram *children) {
     return pop_branch(all, start);
 }
 
-static double modulo(double a, double b) {
-    return a - b * floor(a / b);
-}
-
-double diagram_operate(LangOp op, double a, double b) {
-    switch (op) {
-    case LANG_SUM: return a + b;
-    case LANG_PRODUCT: return a * b;
-    case LANG_AND: return a != 0 && b != 0;
-    case LANG_OR: return a != 0 || b != 0;
-    case LANG_MIN: return a < b || isnan(a) ? a : b;
-    case LANG_MAX: return a > b || isnan(a) ? a : b;
-    case LANG_NEGATE: return -a;
-    case LANG_NOT: return a == 0;
-    case LANG_ABS: return fabs(a);
-    case LANG_FLOOR: return floor(a);
-    case LANG_CEIL: return ceil(a);
-    case LANG_EXP: return exp(a);
-    case LANG_LOG: return log(a);
-    case LANG_SQRT: return sqrt(a);
-    case LANG_DIVIDE: return a / b;
-    case LANG_POWER: return pow(a, b);
-    case LANG_MOD: return modulo(a, b);
-    case LANG_BIT: return modulo(floor(a / pow(2, b)), 2);
-    case LANG_EQUAL: return a == b;
-    case LANG_NOT_EQUAL: return a != b;
-    case LANG_LESS: return a < b;
-    case LANG_LESS_EQUAL: return a <= b;
-    case LANG_GREATER: return a > b;
-    case LANG_GREATER_EQUAL: return a >= b;
-    default: return NAN;
-    }
-}
-
 /* Where one operand decides, the other need not be walked. AND and OR are given only conditions. */
 static bool is_plain(LangOp op, Diagram a, Diagram b, Diagram *result) {
     if (op == LANG_GREATER && a == b) {
@@ -197,7 +163,7 @@ Diagram diagram_apply(Diagrams *all, LangOp op, Diagram a, Diagram b) {
         return result;
     uint32_t level = higher(diagram_level(all, a), diagram_level(all, b)), place;
     if (level == LEAF_LEVEL)
-        return diagram_leaf(all, diagram_operate(op, diagram_value(all, a), diagram_value(all, b)));
+        return diagram_leaf(all, lang_operate(op, diagram_value(all, a), diagram_value(all, b)));
     if (recall(all, (uint32_t[]){op, a, b}, 3, &place, &result))
         return result;
     size_t start = all->top;
@@ -237,6 +203,6 @@ void diagram_list(Diagrams *all, Diagram root, DiagramNodes *list) {
     if (level != LEAF_LEVEL)
         return;
     double value = diagram_value(all, root);
-    list->least = list->leaf_count ? diagram_operate(LANG_MIN, list->least, value) : value;
-    list->most = list->leaf_count++ ? diagram_operate(LANG_MAX, list->most, value) : value;
+    list->least = list->leaf_count ? lang_operate(LANG_MIN, list->least, value) : value;
+    list->most = list->leaf_count++ ? lang_operate(LANG_MAX, list->most, value) : value;
 }

@@ -51,7 +51,6 @@ Diagram diagram_branch(Diagrams *all, uint32_t level, const Diagram *children);
 /* An operator of the language, from LANG_SUM to LANG_GREATER_EQUAL. One of a single operand ignores `b`. */
 Diagram diagram_apply(Diagrams *all, LangOp op, Diagram a, Diagram b);
 Diagram diagram_if(Diagrams *all, Diagram condition, Diagram then, Diagram otherwise);
-double diagram_operate(LangOp op, double a, double b);
 
 /* The nodes of one diagram, each after its children. `places` gives each one's index. */
 typedef struct {

@@ -142,9 +142,9 @@ static double value_anew(Structure *self, const LangExpr *expr) {
                    ? value_of(self, expr->operands[1 + (size_t)value])
                    : NAN;
     if (expr->operand_count == 1)
-        return diagram_operate(expr->op, value, value);
+        return lang_operate(expr->op, value, value);
     for (size_t i = 1; i < expr->operand_count; i++)
-        value = diagram_operate(expr->op, value, value_of(self, expr->operands[i]));
+        value = lang_operate(expr->op, value, value_of(self, expr->operands[i]));
     return value;
 }
 

@@ -53,7 +53,7 @@ static double try_out(Trial *trial, const LangExpr *expr) {
     double value = try_out(trial, expr->operands[0]);
     for (size_t i = expr->operand_count > 1; i < expr->operand_count && !isnan(value); i++) {
         double next = i > 0 ? try_out(trial, expr->operands[i]) : value;
-        value = isnan(next) ? NAN : diagram_operate(expr->op, value, next);
+        value = isnan(next) ? NAN : lang_operate(expr->op, value, next);
     }
     return value;
 }

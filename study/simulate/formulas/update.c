@@ -128,24 +128,6 @@ static double of_tape(Evaluator *e, Cell cell, const double *values, const Cell 
     return memo->value;
 }
 
-static double modulo(double a, double b) {
-    return a - b * floor(a / b);
-}
-
-static double of_function(unsigned op, double a, double b) {
-    switch (op) {
-    case LANG_ABS: return fabs(a);
-    case LANG_FLOOR: return floor(a);
-    case LANG_CEIL: return ceil(a);
-    case LANG_EXP: return exp(a);
-    case LANG_LOG: return log(a);
-    case LANG_SQRT: return sqrt(a);
-    case LANG_POWER: return pow(a + 0.0, b);
-    case LANG_MOD: return modulo(a, b);
-    default: return modulo(floor(a / pow(2, b)), 2);
-    }
-}
-
 /* The first fault among the operands that are needed, or NULL. */
 static const double *needed_fault(unsigned op, const double *values, const Cell *operands, size_t count) {
     if (op == CELL_TAPE)
@@ -211,7 +193,7 @@ static inline double work_out(Evaluator *e, Cell cell, const double *values) {
     case LANG_LARGEST:
     case LANG_CONNECTED: return of_graph(e, cell, values, operands, count);
     case CELL_TAPE: return of_tape(e, cell, values, operands, count);
-    default: return of_function(formula->op, a, b);
+    default: return lang_operate((LangOp)formula->op, a, b);
     }
 }
 
