@@ -112,7 +112,8 @@ static double rare_value(Machine *m, const Instruction *step, double a, double b
     if (step->op != LANG_LARGEST && step->op != LANG_CONNECTED)
         return lang_operate((LangOp)step->op, a, b);
     m->cost += VERTEX_COST * m->program->vertex_count;
-    return step->op == LANG_LARGEST ? machine_largest(m, step->source->index) : machine_connected(m, step->source, a, b);
+    return step->op == LANG_LARGEST ? machine_largest(m, step->source->index)
+                                    : machine_connected(m, step->source, a, b);
 }
 
 void machine_run(Machine *m, uint32_t code) {

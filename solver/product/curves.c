@@ -113,7 +113,7 @@ static upk_status solve_finite(const CurveTable *table, Run *run, size_t first, 
 static upk_status solve_periodic(const CurveTable *table, Run *run, Interval *limits, Interval *totals) {
     run->curves[CURVE_STOPPED].is_wanted = false;
     TRY(steady_means(run, limits));
-    if (!want(table, run, TOTALS))
+    if (!want(table, run, TOTALS) || !totals)
         return UPK_OK;
     bool has_finite = false;
     for (size_t i = 0; i < run->curve_count; i++) {
