@@ -14,13 +14,14 @@ PEER_SECONDS = 60
 SHORT_SECONDS = 1  # a shorter run is repeated, and the quickest counts
 REPEATS = 3
 SIX_DIGITS = 1e-5
+WIDER_THAN_ASKED = 3  # the exit status
 
 
 def time_upkeep(tree: Path, limit: float, *args: object) -> Run:
     runs = [run_once(*solve_command(tree, *args), limit=limit)]
     while len(runs) < REPEATS and runs[0].seconds < SHORT_SECONDS:
         runs.append(run_once(*solve_command(tree, *args), limit=limit))
-    if runs[0].status != 0:
+    if runs[0].status not in (0, WIDER_THAN_ASKED) or not runs[0].output:
         raise SystemExit(f"{tree} is not solved:\n{runs[0].errors}")
     return min(runs, key=lambda run: run.seconds)
 
@@ -47,7 +48,7 @@ def open_psa(files: list[Path], limit: float) -> Iterator[Row]:
         if not peer:
             beside, bounds = f"SCRAM, over {duration(patience)}", f"{lower:.6g} to {upper:.6g}"
             yield Row(tree.stem, duration(ours.seconds), beside, bounds, "an answer or bounds", upper < 1)
-        elif lower * (1 - SIX_DIGITS) <= peer[1] <= upper * (1 + SIX_DIGITS):
+        elif ours.status == 0 and lower * (1 - SIX_DIGITS) <= peer[1] <= upper * (1 + SIX_DIGITS):
             both.append((ours.seconds, peer[0], tree.stem))
         else:
             raise SystemExit(f"{tree}: SCRAM's {peer[1]} is not between {lower} and {upper}")
@@ -75,7 +76,7 @@ def galileo(files: list[Path], limit: float) -> Iterator[Row]:
             yield Row(tree.stem, duration(ours.seconds), beside, bounds, "an answer", True)
             continue
         least = 0 if "at one instant" in ours.errors else lower
-        if not least * (1 - SIX_DIGITS) <= peer.value <= upper * (1 + SIX_DIGITS):
+        if ours.status != 0 or not least * (1 - SIX_DIGITS) <= peer.value <= upper * (1 + SIX_DIGITS):
             raise SystemExit(f"{tree}: Storm's {peer.value} is not between {least} and {upper}")
         both.append((ours.seconds, peer.seconds))
     if both:
