@@ -107,6 +107,7 @@ upk_status report_write(const Study *study, FILE *out, upk_status *shortfall, Fa
     *shortfall = UPK_OK;
     Study counted = *study;
     counted.derive = callouts_add;
+    counted.is_for_report = true;
     counted.model = NULL;
     Report report = {.out = out, .study = &counted};
     upk_status status = report_check(study, failure);

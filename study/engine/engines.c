@@ -111,6 +111,7 @@ static bool has_all(const Answers *answers) {
 static bool is_in_play(const Analysis *analysis, size_t engine, Measure measure) {
     if (engine == ENGINE_SIMULATION)
         return !analysis->needs_proof &&
+ (!analysis->has_modules || analysis->study->is_for_report) &&
                (analysis_must_simulate(analysis) || (measure.quantity == MEASURE_BREACH && analysis->model));
     if (engine == ENGINE_CHAIN)
         return !analysis_must_simulate(analysis);
@@ -211,7 +212,8 @@ static void forgive_limits(Answers *answers) {
     }
 }
 
-/* Only a summary or a report's first section, to which no tolerance, limit or `truncate` is given. */
+/* Only a summary or a report's first section, to which no tolerance, limit or `truncate` is given. Modules
+ * give a summary in a moment, and a simulation of so many parts would take several times as long. */
 static bool may_add_estimates(const Analysis *analysis, const Question *question, double seconds) {
     return analysis->settings.is_budgeted && question->lenient && !question->keeps_states && isinf(seconds) &&
            analysis->model && !analysis->model->truncate && !analysis->needs_proof &&

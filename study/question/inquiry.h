@@ -22,6 +22,7 @@ typedef struct {
     upk_status (*derive)(LangModel **model);
     bool asks_only_measures;  /* and nothing of single components, so a tree's shortcuts may be taken */
     const LangSample *sample; /* NULL, or the draw of the uncertain params that is studied */
+    bool is_for_report;
     Phrase ran_out;           /* the reason for ending work at the budget or the deadline */
     pthread_t caller;         /* the only thread that may tell messages, or touch the next */
     bool *has_warned;         /* of a long run */
