@@ -241,6 +241,8 @@ static void write_basis(const Answers *answers, const Settings *settings, FILE *
         write_chain(largest, stream);
     fprintf(stream, ". Each %s is sure to within 1 in its last digit.\n",
             has_estimates ? "of those" : "figure");
+    if (modular && settings->is_budgeted && answers_cut_short(answers) && !has_estimates)
+        fputs("Where bounds are wide, the report or --method simulate may give an estimate.\n", stream);
     bool is_truncated = (largest && largest->auto_truncated) || (modular && modular->auto_truncated);
     if (settings->is_budgeted && answers_cut_short(answers))
         fputs(
