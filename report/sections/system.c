@@ -27,8 +27,24 @@ static void add_mean(Phrase *words, const LangExpr *rate) {
         phrase_add(words, "%s", rate->value > 0 ? section_time_text(1 / rate->value).text : "for ever");
 }
 
+static void add_law(Phrase *words, const Law *law) {
+    if (!law)
+        return;
+    Number start = section_time_text(law->location);
+    if (law->kind == LAW_FIXED)
+        phrase_add(words, " (fixed)");
+    else if (law->kind == LAW_UNIFORM)
+        phrase_add(words, " (uniform from %s)", start.text);
+    else if (law->kind == LAW_LOGNORMAL)
+        phrase_add(words, " (lognormal with median %s)", section_time_text(law->scale).text);
+    else
+        phrase_add(words, " (Weibull of shape %s%s%s)", number_parameter(law->shape, 0).text,
+                   law->location > 0 ? ", from " : "", law->location > 0 ? start.text : "");
+}
+
 static void add_pace(Phrase *words, LangPace pace) {
     add_mean(words, pace.rate);
+    add_law(words, pace.law);
     if (pace.stages > 1)
         phrase_add(words, " in %u stages", pace.stages);
 }
@@ -259,7 +275,9 @@ static void write_quoted(FILE *out, const char *before, LangLocation where) {
 static void write_pace(FILE *out, const char *before, LangPace pace) {
     Phrase mean = {0};
     add_mean(&mean, pace.rate);
-    html(out, "%s%s%s", before, mean.text, lang_is_constant(pace.rate) ? " on average" : "");
+    phrase_add(&mean, "%s", lang_is_constant(pace.rate) ? " on average" : "");
+    add_law(&mean, pace.law);
+    html(out, "%s%s", before, mean.text);
     if (pace.stages > 1)
         html(out, ", in %zu stages", (size_t)pace.stages);
 }
@@ -471,8 +489,9 @@ static void write_rules(FILE *out, const LangModel *model, bool is_down_given) {
     write_reactions(out, model);
     write_shocks(out, model);
     write_events(out, model);
-    html(out,
-         "<li>Lives and other random times are exponential, or Erlang where they have stages.</li>\n</ul>\n");
+    html(out, "<li>%s are exponential, or Erlang where they have stages.</li>\n</ul>\n",
+         model->first_law.source ? "Times for which the model's text names no law"
+                                 : "Lives and other random times");
 }
 
 void section_write_system(const Report *report) {

@@ -125,7 +125,8 @@ static void write_charts(const Layout *layout, bool goes_down) {
 }
 
 static void write_cell(FILE *out, const Answer *answer, Number text) {
-    html(out, "<td class=\"number\">%s</td>", answer->refused ? "not given" : text.text);
+    html(out, "<td class=\"number\">%s</td>",
+         answer->refused ? "not given" : answer_marked(answer, text).text);
 }
 
 static void write_downtime_cells(const Report *report, const Answers *answers) {
@@ -262,6 +263,9 @@ static void write_introduction(const Report *report) {
     html(report->out, ".");
     if (request->has_target)
         write_advice(report);
+    if (sweep_has_estimates(&report->sweep))
+        html(report->out,
+             " Figures with ~, and what follows from them, are simulated estimates and are not proved.");
     html(report->out, "</p>\n");
 }
 

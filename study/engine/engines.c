@@ -111,7 +111,6 @@ static bool has_all(const Answers *answers) {
 static bool is_in_play(const Analysis *analysis, size_t engine, Measure measure) {
     if (engine == ENGINE_SIMULATION)
         return !analysis->needs_proof &&
- (!analysis->has_modules || analysis->study->is_for_report) &&
                (analysis_must_simulate(analysis) || (measure.quantity == MEASURE_BREACH && analysis->model));
     if (engine == ENGINE_CHAIN)
         return !analysis_must_simulate(analysis);
@@ -217,7 +216,7 @@ static void forgive_limits(Answers *answers) {
 static bool may_add_estimates(const Analysis *analysis, const Question *question, double seconds) {
     return analysis->settings.is_budgeted && question->lenient && !question->keeps_states && isinf(seconds) &&
            analysis->model && !analysis->model->truncate && !analysis->needs_proof &&
-           !analysis_must_simulate(analysis);
+           (!analysis->has_modules || analysis->study->is_for_report) && !analysis_must_simulate(analysis);
 }
 
 upk_status analysis_narrow(Analysis *analysis, const Question *question, double seconds, Answers *answers,

@@ -169,7 +169,7 @@ bool answers_estimated(const Answers *answers) {
 
 Number answer_marked(const Answer *answer, Number figure) {
     size_t words = strcspn(figure.text, "-0123456789");
-    if (answer->confidence == 0 || !figure.text[words])
+    if (answer->confidence == 0 || !figure.text[words] || strchr(figure.text, '~'))
         return figure;
     Number marked;
     snprintf(marked.text, sizeof marked.text, "%.*s~%.60s", (int)(words < 30 ? words : 30), figure.text,

@@ -23,9 +23,9 @@ typedef struct {
     bool asks_only_measures;  /* and nothing of single components, so a tree's shortcuts may be taken */
     const LangSample *sample; /* NULL, or the draw of the uncertain params that is studied */
     bool is_for_report;
-    Phrase ran_out;           /* the reason for ending work at the budget or the deadline */
-    pthread_t caller;         /* the only thread that may tell messages, or touch the next */
-    bool *has_warned;         /* of a long run */
+    Phrase ran_out;   /* the reason for ending work at the budget or the deadline */
+    pthread_t caller; /* the only thread that may tell messages, or touch the next */
+    bool *has_warned; /* of a long run */
 } Study;
 
 /* Borrows both. Tells the listener of the model's errors and warnings. Close it even after a failure. */

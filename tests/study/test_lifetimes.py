@@ -225,4 +225,17 @@ def test_the_report_shares_out_the_downtime():
     )
     page = run("report", "-", stdin=model).stdout
     assert re.findall(r"<td>(\w) failed</td>.*?([\d.]+)%</td>", page) == [("a", "75.0"), ("b", "25.0")]
+    assert "500 y (uniform from 0" in page
+    assert "Lives and other random times are exponential" not in page
     assert re.findall("Left out: (.*?)</p>", page) == ["no parameter was varied with --sweep."]
+
+
+def test_the_trade_off_marks_each_estimate_once():
+    model = "param work = 5 h; component a { fail mean 50 h; repair fixed work; } up when a; reward r = down;"
+    page = run(
+        "report", "-", "--sweep", "work=4,5", "--rel", "0.2", "--abs", "0.01", "-t", 100, stdin=model
+    ).stdout
+    table = re.search(r'<section id="trade-off">.*?</section>', page, re.DOTALL)[0]
+    cells = re.findall(r'<td class="number">(.*?)</td>', table)
+    assert cells
+    assert [cell for cell in cells if cell.count("~") != 1] == []
