@@ -39,6 +39,24 @@ static bool says_little(const Answer *answer) {
     return chance.upper - chance.lower > (answer->confidence > 0 ? chance.upper / 2 : 0.5);
 }
 
+/* Where the chain is only a small part of the model, its bounds say nothing. */
+static upk_status simulate_the_rest(Analysis *analysis, const Question *question, double seconds,
+                                    Answers *answers, Failure *failure) {
+    bool is_wanted = false;
+    for (const Answer *answer = answers->items; answer < answers->items + RISK_PERIODS; answer++)
+        is_wanted |= answer->confidence == 0 && answer->states > 0 && says_little(answer);
+    if (!is_wanted || !analysis->model || analysis->model->truncate)
+        return UPK_OK;
+    analysis->settings.simulates = true;
+    Answers found = {0};
+    upk_status status = analysis_narrow(analysis, question, seconds, &found, failure);
+    for (size_t i = 0; i < RISK_PERIODS && status == UPK_OK; i++)
+        if (says_little(&answers->items[i]))
+            status = answer_copy(&found.items[i], &answers->items[i], failure);
+    answers_free(&found);
+    return status_is_refusal(status) ? UPK_OK : status;
+}
+
 upk_status analysis_risk(Analysis *analysis, double seconds, bool keeps_states, Answers *answers,
                          Failure *failure) {
     static const double periods[RISK_PERIODS] = {HOURS_A_YEAR / 12, HOURS_A_YEAR};
@@ -48,6 +66,8 @@ upk_status analysis_risk(Analysis *analysis, double seconds, bool keeps_states, 
     analysis->settings = settings_for(analysis, RISK_RELATIVE, NEGLIGIBLE_RISK / 4);
     *answers = (Answers){0};
     upk_status status = analysis_narrow(analysis, &question, seconds, answers, failure);
+    if (status == UPK_OK)
+        status = simulate_the_rest(analysis, &question, seconds, answers, failure);
     analysis->settings = asked;
     if (status == UPK_CANCELLED || status == UPK_NO_MEMORY || !answers->items)
         return status;

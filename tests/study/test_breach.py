@@ -138,3 +138,10 @@ def test_the_report_draws_downtime_against_its_chance():
     for curve in curves:
         heights = [float(point.split(",")[1]) for point in curve.split()]
         assert heights == sorted(heights) and heights[-1] - heights[0] > 30
+
+
+def test_the_report_simulates_where_a_part_of_the_chain_says_nothing():
+    model = """for i in 1..18 { component a[i] { fail mean 1000 + i; repair mean 1000 h; } }
+               up when failed() <= 11;"""
+    page = run("report", "-", "--target", "90%", "-t", 100, stdin=model).stdout
+    assert len(re.findall(r"In a (?:month|year)</dt><dd><b[^>]*>~", page)) == 2
