@@ -4,10 +4,11 @@ import csv
 import io
 import json
 import math
+import re
 
 import pytest
 
-from tests.support.program import EXAMPLES, run, solve
+from tests.support.program import EXAMPLES, ROOT, run, solve
 
 UNIT = """model "One unit"; mission 100 h; param lambda = 0.01/h; param mu = 0.5/h;
 component unit { fail rate lambda; repair rate mu; } up when unit; reward cost = 900/h * down;"""
@@ -173,3 +174,17 @@ def test_a_method_that_does_not_apply_names_a_state():
     args = ["-m", "unavailability", "--method", "split", "--subset", "failed() != 2"]
     done = run("solve", SPARE, *args, status=3)
     assert "a state that shows it" in done.stderr and "module" in done.stderr
+
+
+def test_later_keywords_keep_their_meaning_as_names():
+    """Models of the first release may use any of them, even before a unit."""
+    scanner = (ROOT / "lang/scanner.l").read_text()
+    words = re.findall(r"^(\w+) +return TOKEN_", scanner[scanner.index("\nas ") :], re.MULTILINE)
+    assert len(words) >= 16
+    for word in (*words, "atleast"):
+        model = f"""param {word} = 3; crew {word};
+            component a {{ fail mean {word} h; mode {word} {{ repair mean 1 / 3 * {word} h by {word}; }} }}
+            event {word} when {word} > 3 mean {word} d {{ }}
+            reward {word} = failed(a.{word}) + flow({word}); up when a;"""
+        (result,) = solve("-", "-m", word, "-t", "inf", stdin=model)
+        assert result["lower"] <= 0.25 <= result["upper"] < 0.2501, word
