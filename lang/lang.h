@@ -199,6 +199,14 @@ static inline bool lang_is_constant(const LangExpr *expr) {
     return expr->op == LANG_CONSTANT;
 }
 
+static inline bool lang_is_exactly(const LangExpr *expr, double value) {
+    return lang_is_constant(expr) && expr->value == value;
+}
+
+static inline bool lang_is_comparison(LangOp op) {
+    return op >= LANG_EQUAL && op <= LANG_GREATER_EQUAL;
+}
+
 /* An operator from LANG_SUM to LANG_GREATER_EQUAL. One of a single operand ignores `b`. */
 double lang_operate(LangOp op, double a, double b);
 
@@ -344,6 +352,9 @@ typedef struct {
     const LangEdge *edges; /* [edge_count] */
     size_t edge_count;
 } LangGraph;
+
+/* The index of the vertex with that number. LANG_NONE if there is none, or if the number reads the state. */
+size_t lang_vertex_index(const LangGraph *graph, const LangExpr *number);
 
 /* A whole number in low..high; a condition has 0..1. */
 typedef struct {
@@ -560,6 +571,9 @@ typedef struct {
 
 void lang_item_footprint(const LangModel *model, size_t item, const LangFootprint *footprint);
 void lang_action_footprint(const LangModel *model, const LangAction *action, const LangFootprint *footprint);
+/* Of every item, schedule and `initial`. */
+void lang_model_footprint(const LangModel *model, const LangFootprint *footprint);
+bool lang_may_crash(const LangModel *model);
 /* It evaluates its operands, and the expressions of the `up` or the graph that it names. */
 void lang_expr_footprint(const LangModel *model, const LangExpr *expr, const LangFootprint *footprint);
 
@@ -593,6 +607,7 @@ void *lang_draft_array(LangDraft *draft, const void *items, size_t count, size_t
 /* The caller sets `is_condition`, and the value, index, parts or members, where they apply. */
 LangExpr *lang_draft_node(LangDraft *draft, LangOp op, LangLocation where, const LangExpr *const *operands,
                           size_t count);
+LangExpr *lang_draft_constant(LangDraft *draft, double value, LangLocation where);
 
 /* ---- One module as a model of its own ---- */
 

@@ -322,19 +322,12 @@ static Cuts cuts_of_path(CutFinder *f, PathFinder *paths, size_t from, size_t to
     return cuts;
 }
 
-static size_t vertex_of(const LangGraph *graph, const LangExpr *number) {
-    for (size_t i = 0; lang_is_constant(number) && i < graph->vertex_count; i++)
-        if ((double)graph->vertices[i].number == number->value)
-            return i;
-    return LANG_NONE;
-}
-
 /* Two vertices are parted only if one is absent, or each of a few separate paths between them is broken. */
 static Cuts cuts_of_parting(CutFinder *f, const LangExpr *call) {
     const LangGraph *graph = &f->ranges->model->graphs[call->index];
     size_t vertices = graph->vertex_count;
-    size_t from = vertex_of(graph, call->operands[0]);
-    size_t to = vertex_of(graph, call->operands[1]);
+    size_t from = lang_vertex_index(graph, call->operands[0]);
+    size_t to = lang_vertex_index(graph, call->operands[1]);
     PathFinder paths = {graph, take(f, vertices + graph->edge_count, sizeof(Cuts)),
                         take(f, vertices, sizeof(size_t)), take(f, vertices, sizeof(size_t))};
     if (from == LANG_NONE || to == LANG_NONE || f->gave_up)

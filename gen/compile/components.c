@@ -5,15 +5,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-static bool is_exactly(const LangExpr *expr, double value) {
-    return lang_is_constant(expr) && expr->value == value;
-}
-
 /* ---- Failures ---- */
 
 static void add_coverage(Compiler *c, LangPart part, double most) {
     LangProbability coverage = c->model->pools[part.pool].modes[part.mode].coverage;
-    if (is_exactly(coverage.complement, 0))
+    if (lang_is_exactly(coverage.complement, 0))
         return;
     Action cover = {.kind = ACT_COVER, .where = &coverage.value->where};
     cover.value = formula_of(c, coverage.value);
@@ -233,7 +229,8 @@ static void lower_class_of_spares(Compiler *c, size_t index, uint32_t class) {
 void components_lower_failures(Compiler *c, size_t index) {
     const LangPool *pool = &c->model->pools[index];
     const AgeLayout *ages = &c->out->ages[index];
-    bool has_shocks = modes_differ_in_common_cause(pool) || !is_exactly(pool->modes->common_cause.value, 0);
+    bool has_shocks =
+        modes_differ_in_common_cause(pool) || !lang_is_exactly(pool->modes->common_cause.value, 0);
     if (pool->fail.rate && has_shocks) {
         uint32_t begin = formula_begin(c), serving = emit_in_service(c, index, emit_on_duty(c, index));
         Formula any = formula_end(c, begin, formula_op(c, LANG_MIN, serving, c->one));

@@ -4,20 +4,14 @@
 
 #include <math.h>
 
-static const LangExpr *constant(LangDraft *draft, double value, LangLocation where) {
-    LangExpr *node = lang_draft_node(draft, LANG_CONSTANT, where, NULL, 0);
-    node->value = value;
-    return node;
-}
-
 /* `op` is LANG_SUM, LANG_PRODUCT or LANG_MIN. */
 static const LangExpr *apply(LangDraft *draft, const LangExpr *expr, LangOp op, double value) {
     if (!lang_is_constant(expr))
         return lang_draft_node(draft, op, expr->where,
-                               (const LangExpr *[]){expr, constant(draft, value, expr->where)}, 2);
+                               (const LangExpr *[]){expr, lang_draft_constant(draft, value, expr->where)}, 2);
     double old = expr->value;
     double folded = op == LANG_SUM ? old + value : op == LANG_MIN ? fmin(old, value) : old * value;
-    return constant(draft, folded, expr->where);
+    return lang_draft_constant(draft, folded, expr->where);
 }
 
 static const LangExpr *times(LangDraft *draft, const LangExpr *expr, double factor) {

@@ -61,3 +61,9 @@ LangExpr *lang_draft_node(LangDraft *draft, LangOp op, LangLocation where, const
                        .operand_count = count};
     return node;
 }
+
+LangExpr *lang_draft_constant(LangDraft *draft, double value, LangLocation where) {
+    LangExpr *node = lang_draft_node(draft, LANG_CONSTANT, where, NULL, 0);
+    node->value = value;
+    return node;
+}

@@ -168,3 +168,22 @@ bool lang_block_may_crash(LangBlock block) {
             return true;
     return false;
 }
+
+void lang_model_footprint(const LangModel *model, const LangFootprint *footprint) {
+    for (size_t item = 0; item < lang_first_item(model, LANG_ITEM_KINDS); item++)
+        lang_item_footprint(model, item, footprint);
+    for (size_t i = 0; i < model->schedule_count; i++)
+        block_footprint(model, model->schedules[i].body, footprint);
+    for (size_t i = 0; i < model->initial_count; i++)
+        block_footprint(model, model->initials[i].body, footprint);
+}
+
+static void note_crash(void *may_crash) {
+    *(bool *)may_crash = true;
+}
+
+bool lang_may_crash(const LangModel *model) {
+    bool may = false;
+    lang_model_footprint(model, &(LangFootprint){.crashes = note_crash, .data = &may});
+    return may;
+}

@@ -1,4 +1,4 @@
-/* The operators on doubles, as every engine must work them out. */
+/* Operators and vertex numbers, as every engine must work them out. */
 #include "lang/lang.h"
 
 #include <math.h>
@@ -35,4 +35,11 @@ double lang_operate(LangOp op, double a, double b) {
     case LANG_GREATER_EQUAL: return a >= b;
     default: return NAN;
     }
+}
+
+size_t lang_vertex_index(const LangGraph *graph, const LangExpr *number) {
+    for (size_t i = 0; lang_is_constant(number) && i < graph->vertex_count; i++)
+        if ((double)graph->vertices[i].number == number->value)
+            return i;
+    return LANG_NONE;
 }

@@ -253,27 +253,6 @@ static size_t block_of(Builder *b, const LangExpr *expr, bool wanted) {
     return *known - 1;
 }
 
-static void note_crash(void *data) {
-    *(bool *)data = true;
-}
-
-static void note_crashes_of(const LangModel *model, LangBlock block, const LangFootprint *footprint) {
-    for (size_t i = 0; i < block.count; i++)
-        lang_action_footprint(model, &block.actions[i], footprint);
-}
-
-static bool may_crash(const LangModel *model) {
-    bool may = false;
-    LangFootprint footprint = {.crashes = note_crash, .data = &may};
-    for (size_t item = 0; item < lang_first_item(model, LANG_CREWS); item++)
-        lang_item_footprint(model, item, &footprint);
-    for (size_t i = 0; i < model->schedule_count; i++)
-        note_crashes_of(model, model->schedules[i].body, &footprint);
-    for (size_t i = 0; i < model->initial_count; i++)
-        note_crashes_of(model, model->initials[i].body, &footprint);
-    return may && !model->is_crash_up;
-}
-
 bool blocks_find(const LangModel *model, Blocks *blocks) {
     *blocks = (Blocks){.model = model, .whole = NO_BLOCK};
     Builder b = {blocks, .known = calloc(2 * model->expr_count, sizeof(size_t)),
@@ -283,7 +262,7 @@ bool blocks_find(const LangModel *model, Blocks *blocks) {
         for (size_t i = 0; i < model->copy_count; i++)
             b.copy_at[model->copies[i].up->id] = i + 1;
         push_joining(&b, block_of(&b, model->up, true), true);
-        if (may_crash(model))
+        if (lang_may_crash(model) && !model->is_crash_up)
             push(&b, add(&b, (Block){BLOCK_CRASH, .pool = LANG_NONE}));
         blocks->whole = end_all_or_any(&b, 0, true, NULL);
     }

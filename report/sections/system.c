@@ -16,10 +16,6 @@ typedef struct {
     size_t alike;
 } Row;
 
-static bool is_constant(const LangExpr *expr, double value) {
-    return lang_is_constant(expr) && expr->value == value;
-}
-
 static void add_mean(Phrase *words, const LangExpr *rate) {
     if (!lang_is_constant(rate))
         phrase_add(words, "a time that depends on the state");
@@ -61,11 +57,11 @@ static void add_percent(Phrase *words, const LangExpr *probability, const LangEx
 }
 
 static void add_consequences(Phrase *words, const char *separator, const LangMode *mode) {
-    if (!is_constant(mode->common_cause.value, 0)) {
+    if (!lang_is_exactly(mode->common_cause.value, 0)) {
         phrase_add(words, "%scommon cause ", separator);
         add_percent(words, mode->common_cause.value, mode->common_cause.complement);
     }
-    if (!is_constant(mode->coverage.complement, 0)) {
+    if (!lang_is_exactly(mode->coverage.complement, 0)) {
         phrase_add(words, "%scoverage ", separator);
         add_percent(words, mode->coverage.value, mode->coverage.complement);
     }
@@ -95,11 +91,11 @@ static void add_modes(Phrase *words, const LangPool *pool) {
 
 static Phrase describe_failure(const LangPool *pool) {
     Phrase words = {0};
-    if (pool->fail.rate && !is_constant(pool->fail.rate, 0))
+    if (pool->fail.rate && !lang_is_exactly(pool->fail.rate, 0))
         add_pace(&words, pool->fail);
     else
         phrase_add(&words, "does not fail by itself");
-    if (pool->standby.rate && !is_constant(pool->standby.rate, 0)) {
+    if (pool->standby.rate && !lang_is_exactly(pool->standby.rate, 0)) {
         phrase_add(&words, "; on standby ");
         add_pace(&words, pool->standby);
     }
@@ -148,7 +144,7 @@ static Phrase describe_repair(const LangModel *model, const LangPool *pool) {
         phrase_separate(&words, "; ");
         if (mode->name)
             phrase_add(&words, "%s: ", mode->name);
-        if (!mode->repair.rate || is_constant(mode->repair.rate, 0)) {
+        if (!mode->repair.rate || lang_is_exactly(mode->repair.rate, 0)) {
             phrase_add(&words, has_actions(model) ? "none of its own" : "never");
             continue;
         }

@@ -61,7 +61,7 @@ static const LangExpr *has_failed_unit(LangDraft *draft, const LangModel *model,
     for (size_t pool = 0; pool < model->pool_count; pool++)
         if (is_in(families, model, family, pool))
             *parts++ = (LangPart){pool, LANG_ALL_MODES};
-    const LangExpr *sides[] = {failed, lang_draft_node(draft, LANG_CONSTANT, where, NULL, 0)};
+    const LangExpr *sides[] = {failed, lang_draft_constant(draft, 0, where)};
     return condition(draft, LANG_GREATER, where, sides, 2);
 }
 
@@ -85,25 +85,6 @@ static void replace_rewards(LangDraft *draft, LangModel *model, void *data) {
     }
     model->rewards = rewards;
     model->reward_count = families->count + 1;
-}
-
-static void note_crash(void *may_crash) {
-    *(bool *)may_crash = true;
-}
-
-/* A simulation would search long for a crash that cannot come. */
-static bool may_crash(const LangModel *model) {
-    bool may = false;
-    LangFootprint footprint = {.crashes = note_crash, .data = &may};
-    for (size_t item = 0; item < lang_first_item(model, LANG_ITEM_KINDS); item++)
-        lang_item_footprint(model, item, &footprint);
-    for (size_t i = 0; i < model->schedule_count + model->initial_count; i++) {
-        LangBlock block = i < model->schedule_count ? model->schedules[i].body
-                                                    : model->initials[i - model->schedule_count].body;
-        for (size_t action = 0; action < block.count; action++)
-            lang_action_footprint(model, &block.actions[action], &footprint);
-    }
-    return may;
 }
 
 /* Keeps the largest, in order. */
@@ -151,7 +132,8 @@ upk_status involved_find(Analysis *analysis, double horizon, const Answer *unava
     if (lang_derive(analysis->model, replace_rewards, &families, &model) != UPK_OK)
         return FAIL_NO_MEMORY(failure);
     Measure measures[MOST_FAMILIES + 1];
-    size_t count = families.count + (may_crash(analysis->model) && !analysis->model->is_crash_up);
+    /* A simulation would search long for a crash that cannot come. */
+    size_t count = families.count + (lang_may_crash(analysis->model) && !analysis->model->is_crash_up);
     for (size_t i = 0; i < count; i++)
         measures[i] = (Measure){
             .quantity = MEASURE_REWARD, .kind = UPK_AVERAGE, .reward = families.names[i], .index = i};

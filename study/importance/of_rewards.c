@@ -75,8 +75,7 @@ static void reward_cut_sets(LangDraft *draft, LangModel *model, void *data) {
         values[i] = node(draft, model, LANG_NOT, node(draft, model, LANG_CRASHED, NULL, NULL), NULL);
         for (size_t k = 0; k < sets->items[i].count; k++) {
             CutMember member = sets->members[sets->items[i].first + k];
-            LangExpr *least = lang_draft_node(draft, LANG_CONSTANT, model->up->where, NULL, 0);
-            least->value = member.units;
+            const LangExpr *least = lang_draft_constant(draft, member.units, model->up->where);
             const LangExpr *holds =
                 node(draft, model, LANG_GREATER_EQUAL, units(draft, model, LANG_FAILED, member.part), least);
             values[i] = node(draft, model, LANG_AND, values[i], holds);

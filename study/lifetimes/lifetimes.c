@@ -33,32 +33,17 @@ static void tie_what_is_read(void *data, const LangExpr *expr) {
                         &(LangFootprint){.evaluates = tie_what_is_read, .reads = tie, .data = data});
 }
 
-static void tie_block(const Survey *survey, LangBlock block, const LangFootprint *footprint) {
-    for (size_t i = 0; i < block.count; i++)
-        lang_action_footprint(survey->model, &block.actions[i], footprint);
-}
-
 static void find_ties(Survey *survey) {
     const LangModel *model = survey->model;
-    LangFootprint footprint = {tie_what_is_read, tie, tie, note_crash, survey};
-    for (size_t item = 0; item < lang_first_item(model, LANG_ITEM_KINDS); item++)
-        lang_item_footprint(model, item, &footprint);
-    for (size_t i = 0; i < model->schedule_count; i++)
-        tie_block(survey, model->schedules[i].body, &footprint);
-    for (size_t i = 0; i < model->initial_count; i++)
-        tie_block(survey, model->initials[i].body, &footprint);
+    lang_model_footprint(model, &(LangFootprint){tie_what_is_read, tie, tie, note_crash, survey});
     if (model->truncate)
         tie_what_is_read(survey, model->truncate);
 }
 
-static bool is_zero(const LangExpr *expr) {
-    return lang_is_constant(expr) && expr->value == 0;
-}
-
 static bool just_fails(const LangMode *mode) {
-    return lang_is_constant(mode->probability) && is_zero(mode->common_cause.value) &&
-           is_zero(mode->coverage.complement) && mode->propagation_count == 0 && !mode->repair.rate &&
-           mode->on_fail.count == 0;
+    return lang_is_constant(mode->probability) && lang_is_exactly(mode->common_cause.value, 0) &&
+           lang_is_exactly(mode->coverage.complement, 0) && mode->propagation_count == 0 &&
+           !mode->repair.rate && mode->on_fail.count == 0;
 }
 
 static bool is_lone(const Survey *survey, size_t index) {
@@ -160,8 +145,8 @@ static uint8_t traits_by_operator(Survey *survey, const LangExpr *expr, uint8_t 
     case LANG_GREATER_EQUAL: return traits_of(survey, x[0]) | reversed(traits_of(survey, x[1]));
     case LANG_LESS:
     case LANG_LESS_EQUAL: return reversed(traits_of(survey, x[0])) | traits_of(survey, x[1]);
-    case LANG_EQUAL: return is_count(x[0]) && is_zero(x[1]) ? reversed(all) : all | reversed(all);
-    case LANG_NOT_EQUAL: return is_count(x[0]) && is_zero(x[1]) ? all : all | reversed(all);
+    case LANG_EQUAL: return is_count(x[0]) && lang_is_exactly(x[1], 0) ? reversed(all) : all | reversed(all);
+    case LANG_NOT_EQUAL: return is_count(x[0]) && lang_is_exactly(x[1], 0) ? all : all | reversed(all);
     case LANG_PRODUCT: return has_no_negative_operand(expr) ? all : all | reversed(all);
     case LANG_CONNECTED: return lang_is_constant(x[0]) && lang_is_constant(x[1]) ? all : all | reversed(all);
     case LANG_FLOW_FAIL: return all & RISES ? all | FALLS | READS_FLOW : all;

@@ -26,18 +26,12 @@ typedef struct {
 
 /* ---- Changing components ---- */
 
-static const LangExpr *constant(LangDraft *draft, double value, LangLocation where) {
-    LangExpr *node = lang_draft_node(draft, LANG_CONSTANT, where, NULL, 0);
-    node->value = value;
-    return node;
-}
-
 static void hasten(LangDraft *draft, LangPace *pace, double factor) {
     if (!pace->rate)
         return;
-    const LangExpr *product[] = {constant(draft, factor, pace->rate->where), pace->rate};
+    const LangExpr *product[] = {lang_draft_constant(draft, factor, pace->rate->where), pace->rate};
     pace->rate = lang_is_constant(pace->rate)
-                     ? constant(draft, factor * pace->rate->value, pace->rate->where)
+                     ? lang_draft_constant(draft, factor * pace->rate->value, pace->rate->where)
                      : lang_draft_node(draft, LANG_PRODUCT, pace->rate->where, product, 2);
     if (!pace->law)
         return;
@@ -50,7 +44,8 @@ static void hasten(LangDraft *draft, LangPace *pace, double factor) {
 static void uncover(LangDraft *draft, LangProbability *coverage, double factor) {
     LangLocation where = coverage->value->where;
     double uncovered = coverage->complement->value * factor;
-    *coverage = (LangProbability){constant(draft, 1 - uncovered, where), constant(draft, uncovered, where)};
+    *coverage = (LangProbability){lang_draft_constant(draft, 1 - uncovered, where),
+                                  lang_draft_constant(draft, uncovered, where)};
 }
 
 static void change_pool(LangDraft *draft, LangPool *pool, const Change *change) {

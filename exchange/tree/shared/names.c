@@ -1,8 +1,9 @@
 /* From a tree's names, which may hold anything, to names of the language. */
-#include "base/array.h"
 #include "exchange/tree/shared/translation.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* The stem leaves room for a suffix within the language's 200 bytes. */
 enum { STEM_BYTES = 180, NAME_BYTES = 200, SHORT_KEY_WORDS = 64 };
@@ -81,19 +82,4 @@ const char *tree_new_name(Translation *self, const char *wanted) {
     for (uint32_t number = first; number < before; number = tree_intern(self, &self->taken, 0, name))
         snprintf(name, sizeof name, "%s_%u", stem, 1 + ++self->taken.items[first].value);
     return tree_copy(self, name, strlen(name));
-}
-
-const char *tree_name(Translation *self, uint32_t space, const char *original) {
-    uint32_t before = self->originals.count;
-    const char **names =
-        (const char **)array_reserve((void *)self->names, &self->name_capacity, before + 1, sizeof *names);
-    if (!names) {
-        tree_out_of_memory(self);
-        return "";
-    }
-    self->names = names;
-    uint32_t number = tree_intern(self, &self->originals, space, original);
-    if (number == before)
-        names[number] = tree_new_name(self, original);
-    return number == INTERNER_FULL ? "" : names[number];
 }

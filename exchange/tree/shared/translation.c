@@ -19,9 +19,7 @@ void translation_free(Translation *self) {
         free(self->blocks);
         self->blocks = earlier;
     }
-    interner_free(&self->originals);
     interner_free(&self->taken);
-    free((void *)self->names);
 }
 
 void tree_out_of_memory(Translation *self) {

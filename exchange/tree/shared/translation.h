@@ -23,10 +23,7 @@ typedef struct {
     size_t line_start;      /* in `model` */
     size_t shortcut_length; /* see exchange_translate_tree */
 
-    Interner originals; /* (space, the tree's name), by the index into `names` */
-    Interner taken;     /* the model's names, each with the last suffix that was tried on it */
-    const char **names;
-    size_t name_capacity;
+    Interner taken; /* the model's names, each with the last suffix that was tried on it */
     TreeBlock *blocks;
 } Translation;
 
@@ -56,9 +53,6 @@ uint32_t tree_find(Translation *self, const Interner *table, uint32_t space, con
 
 /* A legal name that is as like `wanted` as can be, and that nothing else has. "" if memory runs out. */
 const char *tree_new_name(Translation *self, const char *wanted);
-/* The same, but the name is kept for this `original` in this `space`, which is any number the reader likes.
- */
-const char *tree_name(Translation *self, uint32_t space, const char *original);
 
 /* ---- Writing the model (write.c) ---- */
 

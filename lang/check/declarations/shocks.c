@@ -48,10 +48,6 @@ static LangProbability probability_of(const Shock *s, Operand part, Operand whol
     return (LangProbability){value, delicate_protect(s->checker, node_complement(s->checker, value))};
 }
 
-static bool is_surely(const LangExpr *expr, double value) {
-    return lang_is_constant(expr) && expr->value == value;
-}
-
 /* ---- What a shock does ---- */
 
 static void append(const Shock *s, LangBlock *block, LangAction action) {
@@ -78,7 +74,7 @@ static LangBlock strike_in_mode(const Shock *s, LangPart part) {
         append(s, &spread.then, (LangAction){.kind = LANG_FAIL_ALL, .parts = mode->propagations[i].targets});
         append(s, &cover.then, spread);
     }
-    if (is_surely(mode->coverage.complement, 0))
+    if (lang_is_exactly(mode->coverage.complement, 0))
         return cover.then;
     fail.is_uncovered = true;
     append(s, &cover.otherwise, fail);
@@ -97,7 +93,7 @@ static LangBlock strike_in_any_mode(const Shock *s, size_t index) {
     LangBlock block = {0};
     Operand later = zero(s);
     for (size_t m = pool->mode_count; m-- > 0;) {
-        if (is_surely(pool->modes[m].probability, 0))
+        if (lang_is_exactly(pool->modes[m].probability, 0))
             continue;
         LangAction draw = {
             .kind = LANG_DRAW, .then = strike_in_mode(s, (LangPart){index, m}), .otherwise = block};
@@ -271,7 +267,7 @@ static bool is_enough(const Shock *s, const LangPool *pool, Operand left, Operan
 
 /* The pool's own shocks keep their rate, and so become a greater share of what is left. */
 static bool keep_own_shocks(const Shock *s, const LangPool *pool, LangMode *mode, Operand was, Operand left) {
-    bool has_shocks = !is_surely(mode->common_cause.value, 0);
+    bool has_shocks = !lang_is_exactly(mode->common_cause.value, 0);
     Operand own = has_shocks ? apply(s, LANG_PRODUCT, operand_of(mode->common_cause.value), was) : zero(s);
     if (!is_enough(s, pool, left, own))
         return false;

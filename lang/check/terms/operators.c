@@ -28,10 +28,6 @@ Value operator_condition(Checker *checker, Operand operand) {
     return operator_apply(checker, LANG_NOT_EQUAL, operand.where, operands, 2);
 }
 
-static bool is_comparison(LangOp op) {
-    return op >= LANG_EQUAL && op <= LANG_GREATER_EQUAL;
-}
-
 static bool is_logical(LangOp op) {
     return op == LANG_AND || op == LANG_OR || op == LANG_NOT;
 }
@@ -125,7 +121,7 @@ static Value build(Checker *checker, LangOp op, LangLocation where, const Operan
         return isfinite((double)folded.number) ? folded
                                                : unfolded(checker, op, where, operands, count, folded.number);
     }
-    if (is_comparison(op) &&
+    if (lang_is_comparison(op) &&
         ((is_fine(first) && rounds_to_one(last)) || (rounds_to_one(first) && is_fine(last))))
         return compare_by_difference(checker, op, where, operands);
     if (op == LANG_DIVIDE && value_is(last, 1))
@@ -142,9 +138,9 @@ static Origin *origin_of(Checker *checker, LangOp op, const Operand *operands, s
     for (size_t i = 0; i < count; i++)
         origin = origin_join(checker, origin, operands[i].value.origin);
     bool rounds = op == LANG_FLOOR || op == LANG_CEIL || op == LANG_MOD || op == LANG_BIT;
-    if (rounds || (is_comparison(op) && reads_state))
+    if (rounds || (lang_is_comparison(op) && reads_state))
         origin_use(origin, USED_DISCRETELY);
-    return rounds || is_comparison(op) ? NULL : origin;
+    return rounds || lang_is_comparison(op) ? NULL : origin;
 }
 
 static void warn_of_counting_a_condition(Checker *checker, const Operand *operands) {
@@ -170,8 +166,8 @@ Value operator_apply(Checker *checker, LangOp op, LangLocation where, const Oper
         return INVALID_VALUE;
     Value result = build(checker, op, where, operands, count);
     result.origin = origin_of(checker, op, operands, count, result.kind == VALUE_STATE);
-    result.is_condition = is_comparison(op) || is_logical(op);
-    if (is_comparison(op)) {
+    result.is_condition = lang_is_comparison(op) || is_logical(op);
+    if (lang_is_comparison(op)) {
         warn_of_counting_a_condition(checker, operands);
     } else {
         result.time_power = unit.time_power;

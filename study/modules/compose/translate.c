@@ -157,13 +157,6 @@ static Diagram compare(Composition *self, const LangExpr *expr) {
 
 /* ---- Graphs ---- */
 
-static size_t vertex_index(const LangGraph *graph, const LangExpr *number) {
-    for (size_t i = 0; lang_is_constant(number) && i < graph->vertex_count; i++)
-        if ((double)graph->vertices[i].number == number->value)
-            return i;
-    return LANG_NONE;
-}
-
 static Diagram weight_if_present(Composition *self, const LangGraph *graph, size_t vertex) {
     Diagrams *all = &self->diagrams;
     Diagram weight = translate(self, graph->vertices[vertex].weight);
@@ -181,8 +174,8 @@ static Diagram of_graph(Composition *self, const LangExpr *expr) {
     Diagrams *all = &self->diagrams;
     const LangGraph *graph = &self->modules->partition.model->graphs[expr->index];
     bool is_largest = expr->op == LANG_LARGEST;
-    size_t from = is_largest ? 0 : vertex_index(graph, expr->operands[0]);
-    size_t to = is_largest ? 0 : vertex_index(graph, expr->operands[1]);
+    size_t from = is_largest ? 0 : lang_vertex_index(graph, expr->operands[0]);
+    size_t to = is_largest ? 0 : lang_vertex_index(graph, expr->operands[1]);
     if (from == LANG_NONE || to == LANG_NONE)
         return refuse(self, "the ends of `connected` read the state");
     Network network;

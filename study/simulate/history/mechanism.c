@@ -391,7 +391,7 @@ static void lower_model(Mechanism *m) {
     for (size_t i = 0; i < model->initial_count; i++)
         prepare_block(f, model->initials[i].body);
     for (size_t i = 0; i < model->pool_count; i++)
-        m->has_failed_starts |= may_start_failed(&model->pools[i]);
+        m->has_failed_starts |= lang_may_start_failed(&model->pools[i]);
     m->avoided = formulas_of(f, model->avoid);
     gauges_build(m);
     form_teams(m);

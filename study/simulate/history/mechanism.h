@@ -134,13 +134,6 @@ static inline UnitCells mechanism_cells(const Mechanism *m, LangPart part) {
                        inputs->in_mode[mechanism_mode(m, part)]};
 }
 
-static inline bool may_start_failed(const LangPool *pool) {
-    for (size_t i = 0; i < pool->mode_count; i++)
-        if (pool->modes[i].initially_failed > 0)
-            return true;
-    return false;
-}
-
 static inline bool activity_is_failure(const Activity *activity) {
     return activity->kind >= ACTIVITY_LIFE && activity->kind <= ACTIVITY_SHOCK;
 }

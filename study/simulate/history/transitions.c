@@ -474,7 +474,7 @@ void history_start(Stepper *s, History *h) {
                 clocks_add(s, s->started[i]);
     }
     for (size_t i = 0; m->has_failed_starts && i < m->model->pool_count; i++)
-        if (may_start_failed(&m->model->pools[i]))
+        if (lang_may_start_failed(&m->model->pools[i]))
             fail_initially(s, i);
     run_block(s, draw_initial(s)->body);
     finish(s);

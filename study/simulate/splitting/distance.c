@@ -57,12 +57,9 @@ static void read_pool(Distance *d, size_t pool, const double *values) {
         d->drifts[inputs->in_mode[mode]] = d->drifts[inputs->failed[pool]];
 }
 
-static bool is_comparison(unsigned op) {
-    return op >= LANG_EQUAL && op <= LANG_GREATER_EQUAL;
-}
-
 static bool is_condition(unsigned op) {
-    return is_comparison(op) || op == LANG_AND || op == LANG_OR || op == LANG_NOT || op == LANG_CONNECTED;
+    return lang_is_comparison(op) || op == LANG_AND || op == LANG_OR || op == LANG_NOT ||
+           op == LANG_CONNECTED;
 }
 
 /* Whether every operand that is in the way must move, and not just one. */
@@ -178,7 +175,7 @@ static double chance_of_move(Distance *d, Cell cell, int direction, const double
             chance = is_joint ? chance * chance_of(&d->drifts[operands[i]], way)
                               : chance + chance_of(&d->drifts[operands[i]], way);
     }
-    int steps = is_comparison(formula->op)
+    int steps = lang_is_comparison(formula->op)
                     ? (int)steps_needed(d, formula->op, operands, values, values[cell] != 0)
                     : 1;
     double all = chance; /* as for a Poisson number of steps */
