@@ -40,24 +40,24 @@ static double randomization_rate(const upk_chain *chain) {
     return ldexp(1, exponent);
 }
 
-double squaring_cost(const TransientProblem *problem, double states, double transitions) {
-    if (states > MOST_STATES)
-        return INFINITY;
-    return powers_cost(problem, (PowersShape){.size = states,
-                                              .stored_columns = states,
-                                              .apply_cost = TERM_COST * (states + transitions),
-                                              .rate = randomization_rate(problem->chain)});
+static PowersShape shape_of(const TransientProblem *problem, double states, double transitions) {
+    return (PowersShape){.size = states,
+                         .stored_columns = states,
+                         .apply_cost = TERM_COST * (states + transitions),
+                         .rate = randomization_rate(problem->chain)};
 }
 
-static double predicted_cost(const TransientProblem *problem) {
-    return squaring_cost(problem, problem->chain->states, (double)chain_transitions(problem->chain));
+double squaring_cost(const TransientProblem *problem, double states, double transitions) {
+    return states > MOST_STATES ? INFINITY
+                                : powers_plan(problem, shape_of(problem, states, transitions)).cost;
 }
 
 static upk_status forecast_squaring(const TransientProblem *problem, MethodForecast *forecast) {
     if (problem->chain->states > MOST_STATES)
         return context_fail(problem->context, UPK_NOT_APPLICABLE, UPK_NO_STATE,
                             "squaring keeps dense matrices, and takes at most %d states", MOST_STATES);
-    *forecast = (MethodForecast){.cost = predicted_cost(problem), .rounding = 1e-13};
+    double cost = squaring_cost(problem, problem->chain->states, (double)chain_transitions(problem->chain));
+    *forecast = (MethodForecast){.cost = cost, .rounding = 1e-13};
     if (isinf(forecast->cost))
         return context_fail(problem->context, UPK_LIMIT, UPK_NO_STATE,
                             "the time %g is too long for squaring; ask for the limit",
@@ -89,15 +89,12 @@ static upk_status run_squaring(const TransientProblem *problem, WorkMeter *work,
                                   calloc(chain->states, sizeof *randomized.stay)};
     upk_status status = randomized.chance && randomized.stay ? UPK_OK : context_no_memory(problem->context);
     if (status == UPK_OK) {
-        double rate = randomization_rate(chain);
-        size_t longest_row = randomize(&randomized, rate);
-        LinearSystem system = {.size = chain->states,
-                               .rate = rate,
-                               .initial = chain->initial,
-                               .apply = apply_chain,
-                               .data = &randomized,
-                               .apply_terms = 2 * (double)longest_row + 1};
-        status = powers_solve(&system, problem, predicted_cost(problem), work, solution);
+        PowersShape shape = shape_of(problem, chain->states, (double)chain_transitions(chain));
+        shape.apply_terms = 2 * (double)randomize(&randomized, shape.rate) + 1;
+        PowersPlan plan = powers_plan(problem, shape);
+        LinearSystem system = {
+            .size = chain->states, .initial = chain->initial, .apply = apply_chain, .data = &randomized};
+        status = powers_solve(&system, problem, &plan, work, solution);
     }
     free(randomized.chance);
     free(randomized.stay);

@@ -322,7 +322,8 @@ void step_load(StepWalk *walk, size_t column, StepVector vector) {
 /* All terms are non-negative, so relative errors only compound. The diagonal's term meets four roundings. */
 double step_rounding(const StepWalk *walk, double steps) {
     double each_step = fmax(walk->transition.roundings, 4) * UNIT_ROUNDOFF + walk->diagonal_error;
-    return expm1((steps > 0 ? steps * each_step : 0) + (walk->probes.roundings + 1) * UNIT_ROUNDOFF);
+    double sum = (steps > 0 ? steps * each_step : 0) + (walk->probes.roundings + 1) * UNIT_ROUNDOFF;
+    return sum < 1e-6 ? sum * (1 + sum) : expm1(sum); /* the first is no less, and is asked for very often */
 }
 
 double step_likely_rounding(const upk_chain *chain) {

@@ -22,6 +22,13 @@ static double *random_block(size_t stride, size_t columns, uint64_t seed) {
     return block;
 }
 
+static DensePanel panel_of(double *matrix, size_t stride) {
+    DensePanel panel = {.first = 7, .count = DENSE_PANEL, .stride = stride};
+    for (size_t i = 0; i < DENSE_PANEL; i++)
+        panel.columns[i] = dense_column_at(matrix, stride, i);
+    return panel;
+}
+
 static void set_exactly(mpfr_t number, Wide value) {
     mpfr_set_d(number, value.high, MPFR_RNDN);
     mpfr_add_d(number, number, value.low, MPFR_RNDN);
@@ -49,9 +56,7 @@ static void every_path_and_thread_count_gives_the_same_product(void **state) {
     size_t stride = dense_stride(SIZE);
     double *matrix = random_block(stride, DENSE_PANEL, 1);
     double *factors = random_block(stride, COLUMNS, 2);
-    DensePanel panel = {.first = 7, .count = DENSE_PANEL, .stride = stride};
-    for (size_t i = 0; i < DENSE_PANEL; i++)
-        panel.columns[i] = dense_column_at(matrix, stride, i);
+    DensePanel panel = panel_of(matrix, stride);
     double *expected = dense_allocate(2 * stride * COLUMNS);
     dense_multiply(CPU_PORTABLE, 1, &panel, COLUMNS, factors, expected);
     check_against_mpfr(&panel, dense_column_at(factors, stride, 3), dense_column_at(expected, stride, 3));
@@ -70,21 +75,46 @@ static void every_path_and_thread_count_gives_the_same_product(void **state) {
                         dense_dot(CPU_PORTABLE, factors, part.columns[i].high, stride));
         free(products);
     }
-    panel.is_plain = true;
-    double *plain[2] = {dense_allocate(2 * stride * COLUMNS), dense_allocate(2 * stride * COLUMNS)};
-    dense_multiply(CPU_PORTABLE, 1, &panel, COLUMNS, factors, plain[0]);
-    dense_multiply(cpu_best_path(), 3, &panel, COLUMNS, factors, plain[1]);
-    assert_memory_equal(plain[0], plain[1], 2 * stride * COLUMNS * sizeof(double));
-    for (size_t row = 0; row < SIZE; row++)
-        assert_true(fabs(plain[0][row] / expected[row] - 1) <= dense_plain_rounding(DENSE_PANEL));
-    free(plain[0]);
-    free(plain[1]);
     free(matrix);
     free(factors);
     free(expected);
 }
 
+/* Column c has c % 23 zeros at the panel's start or end, and the last group of columns is not full. */
+static void a_plain_product_is_close_to_the_wide_one_on_every_path(void **state) {
+    (void)state;
+    size_t stride = dense_stride(SIZE), count = COLUMNS - 1, entries = 2 * stride * COLUMNS;
+    double *matrix = random_block(stride, DENSE_PANEL, 1), *factors = random_block(stride, COLUMNS, 2);
+    DensePanel panel = panel_of(matrix, stride);
+    for (size_t column = 0; column < COLUMNS; column++)
+        for (size_t i = 0; i < column % 23 && i < DENSE_PANEL; i++)
+            dense_set(dense_column_at(factors, stride, column),
+                      panel.first + (column < COLUMNS / 2 ? i : DENSE_PANEL - 1 - i), (Wide){0, 0});
+    double *wide = dense_allocate(entries), *plain = dense_allocate(entries);
+    dense_multiply(CPU_PORTABLE, 1, &panel, count, factors, wide);
+    panel.is_plain = true;
+    dense_multiply(CPU_PORTABLE, 1, &panel, count, factors, plain);
+    for (size_t i = 0; i < entries; i++)
+        if (i / stride % 2 == 0)
+            assert_true(fabs(plain[i] - wide[i]) <= dense_plain_rounding(DENSE_PANEL) * wide[i]);
+    for (CpuPath path = CPU_PORTABLE; path <= cpu_best_path(); path++) {
+        double *products = dense_allocate(entries);
+        dense_multiply(path, 3, &panel, count, factors, products);
+        assert_memory_equal(products, plain, entries * sizeof(double));
+        dense_add_plainly(path, factors + 1, matrix, 0.3, products, stride);
+        for (size_t row = 0; row < stride; row++)
+            assert_true(products[row] == fma(matrix[row], 0.3, factors[row + 1]));
+        free(products);
+    }
+    free(matrix);
+    free(factors);
+    free(wide);
+    free(plain);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_path_and_thread_count_gives_the_same_product)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_path_and_thread_count_gives_the_same_product),
+        cmocka_unit_test(a_plain_product_is_close_to_the_wide_one_on_every_path)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -35,8 +35,8 @@ static bool check_problem(const TransientMethod *method, const TransientProblem 
     WorkMeter work = work_start(problem->context, method->name, INFINITY);
     if (method->run(problem, &work, &solution) != UPK_OK)
         fail_msg("seed %d: %s", seed, upk_error_message(problem->context));
-    for (size_t i = 0; i < problem->curve_count * TIMES; i++)
-        check_value(problem, i / TIMES, i % TIMES, values[i], seed);
+    for (size_t i = 0; i < problem->curve_count * problem->time_count; i++)
+        check_value(problem, i / problem->time_count, i % problem->time_count, values[i], seed);
     return true;
 }
 
@@ -67,6 +67,9 @@ static bool check_seed(const TransientMethod *method, ChainShape shape, double s
                                 .tolerance = {relative ? error : 0, relative ? 0 : error * first_max},
                                 .structure = structure_create(chain, UPK_NO_STATE, NULL)};
     bool applied = check_problem(method, &problem, seed);
+    problem.time_count = 1;
+    problem.times = &times[TIMES - 1];
+    check_problem(method, &problem, seed);
     structure_destroy(problem.structure);
     upk_context_destroy(problem.context);
     upk_chain_destroy(chain);

@@ -131,7 +131,7 @@ static upk_status take_best_route(const RenewalLines *lines, InnerProblem *inner
         return context_fail(inner->problem.context, UPK_LIMIT, UPK_NO_STATE,
                             "the time %g is too long; ask for the limit", problem_horizon(&inner->problem));
     if (costs.squares)
-        return route_by_squaring(lines, &inner->problem, costs.squaring, work, inner->values);
+        return route_by_squaring(lines, &inner->problem, work, inner->values);
     return route_by_steps(lines, &inner->problem, NULL, work, inner->values);
 }
 

@@ -40,7 +40,7 @@ upk_status route_by_steps(const RenewalLines *lines, const TransientProblem *pro
 /* Gives up, with `settled` false and nothing of use in `values`, rather than spend more than `budget`. */
 upk_status route_by_settling(const RenewalLines *lines, const TransientProblem *problem, double budget,
                              WorkMeter *work, Interval *values, bool *settled);
-upk_status route_by_squaring(const RenewalLines *lines, const TransientProblem *problem, double cost,
-                             WorkMeter *work, Interval *values);
+upk_status route_by_squaring(const RenewalLines *lines, const TransientProblem *problem, WorkMeter *work,
+                             Interval *values);
 
 #endif

@@ -16,23 +16,21 @@ typedef struct {
     double *exits;     /* a column for each exit: its entries of P */
 } LineMatrix;
 
-static double apply_terms(double exit_count) {
-    return 2 * exit_count + 2;
-}
-
-double route_squaring_cost(const TransientProblem *problem, RouteShape shape) {
+static PowersPlan plan_for(const TransientProblem *problem, RouteShape shape) {
     /* A fast state's column is 0 in the ends, so only the exit to state 0 costs anything. */
     double apply_cost =
         60 + 0.3 * shape.size + dense_combine_cost(shape.size, false) * 2 + 15 * shape.slow_states;
-    double plain_apply_cost =
-        25 + 0.05 * shape.size + dense_combine_cost(shape.size, true) + 2 * shape.slow_states;
-    return powers_cost(problem,
+    return powers_plan(problem,
                        (PowersShape){.size = shape.size,
                                      .stored_columns = fmin(shape.size, shape.slow_states + shape.exit_count),
+                                     .apply_terms = 2 * shape.exit_count + 2,
                                      .apply_cost = apply_cost,
-                                     .plain_apply_cost = plain_apply_cost,
-                                     .apply_terms = apply_terms(shape.exit_count),
-                                     .rate = 1.5 * shape.fast_rate});
+                                     .plain_apply_cost = 25 + 0.12 * shape.size + 2 * shape.slow_states,
+                                     .rate = shape.fast_rate});
+}
+
+double route_squaring_cost(const TransientProblem *problem, RouteShape shape) {
+    return plan_for(problem, shape).cost;
 }
 
 static DenseColumn exit_column(const LineMatrix *matrix, size_t exit) {
@@ -65,26 +63,30 @@ static void apply_lines(const void *data, DenseColumn column, DenseColumn produc
                            dense_get(column, lines_exit_target(lines, exit)), matrix->stride);
 }
 
+/* One pass treats every state as a fast one with an exit to state 0, and the few others are then mended. */
 static void apply_lines_plainly(const void *data, DenseColumn column, DenseColumn product) {
     const LineMatrix *matrix = data;
     const RenewalLines *lines = matrix->lines;
-    const double *from = column.high;
+    const double *from = column.high, *returns = exit_column(matrix, 0).high;
     double *to = product.high;
+    dense_add_plainly(matrix->path, from + 1, returns, from[0], to, matrix->stride);
+    to[matrix->stride - 1] = 0; /* it came from the low part */
     for (const StateLine *line = lines->line; line < lines->line + COMB_COUNT; line++) {
         if (line->length == 0)
             continue;
         size_t last = line->first + line->length - 1, slow = line->first + line->fast_count;
-        memcpy(to + line->first, from + line->first + 1,
-               ((slow < last ? slow : last) - line->first) * sizeof *to);
         for (size_t state = slow; state < last; state++)
-            to[state] = matrix->stays.high * from[state] + matrix->moves.high * from[state + 1];
-        to[last] = slow <= last ? matrix->stays.high * from[last] : 0;
+            to[state] = matrix->stays.high * from[state] + matrix->moves.high * from[state + 1] +
+                        returns[state] * from[0];
+        to[last] = (slow <= last ? matrix->stays.high * from[last] : 0) + returns[last] * from[0];
     }
-    memcpy(to + lines->line_states, from + lines->line_states,
-           (lines->size - lines->line_states) * sizeof *to);
-    for (size_t exit = 0; exit < lines->exit_count; exit++)
-        dense_add_plainly(matrix->path, product, exit_column(matrix, exit),
-                          from[lines_exit_target(lines, exit)], matrix->stride);
+    for (size_t exit = 1; exit < lines->exit_count; exit++) {
+        size_t end = lines_exit_target(lines, exit);
+        to[end] = from[end];
+        if (from[end] > 0)
+            dense_add_plainly(matrix->path, to, exit_column(matrix, exit).high, from[end], to,
+                              matrix->stride);
+    }
 }
 
 /* The exits must sum to 1 far more closely than doubles can: what a cycle gains or loses, all cycles do. */
@@ -103,8 +105,8 @@ static void fill_exits(const LineMatrix *matrix, const StateLine *line) {
         }
 }
 
-upk_status route_by_squaring(const RenewalLines *lines, const TransientProblem *problem, double cost,
-                             WorkMeter *work, Interval *values) {
+upk_status route_by_squaring(const RenewalLines *lines, const TransientProblem *problem, WorkMeter *work,
+                             Interval *values) {
     Wide fast = {lines->fast_rate, 0};
     LineMatrix matrix = {.lines = lines,
                          .path = cpu_best_path(),
@@ -122,14 +124,13 @@ upk_status route_by_squaring(const RenewalLines *lines, const TransientProblem *
                 is_derived[line->first + i] = true;
         }
         LinearSystem system = {.size = lines->size,
-                               .rate = lines->fast_rate,
                                .initial = lines->initial,
                                .is_derived = is_derived,
                                .apply = apply_lines,
                                .apply_plainly = apply_lines_plainly,
-                               .data = &matrix,
-                               .apply_terms = apply_terms((double)lines->exit_count)};
-        status = powers_solve(&system, problem, cost, work, &(TransientSolution){.values = values});
+                               .data = &matrix};
+        PowersPlan plan = plan_for(problem, route_shape_of(lines));
+        status = powers_solve(&system, problem, &plan, work, &(TransientSolution){.values = values});
     }
     free(matrix.exits);
     free(is_derived);

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define LANES 16 /* a stride is a multiple of this */
-#define DOT_GROUP 4
+#define COLUMN_GROUP 4
 #define ALIGNMENT 64
 /* Entries times terms, below which waking a thread on a busy machine costs more than it saves. */
 #define PARALLEL_WORK 2e6
@@ -27,6 +27,14 @@ typedef struct {
     const double *high[DENSE_PANEL], *low[DENSE_PANEL];
     Wide factor[DENSE_PANEL];
 } TermList;
+
+/* Multiples of a panel's columns from `first` to before `end`, for each of several sums. */
+typedef struct {
+    const DenseColumn *columns;
+    size_t first, end;
+    const double *factors[COLUMN_GROUP];
+    double *sums[COLUMN_GROUP];
+} GroupTerms;
 
 #define PATH(name) name##_portable
 #define TARGET
@@ -58,14 +66,16 @@ typedef struct {
 
 static const struct {
     void (*combine)(const TermList *terms, DenseColumn sum, size_t stride);
-    void (*combine_plainly)(const TermList *terms, DenseColumn sum, size_t stride);
+    void (*combine_plainly)(const GroupTerms *terms, size_t stride);
+    void (*add_plainly)(const double *start, const double *column, double factor, double *sum, size_t stride);
     double (*dot)(const double *first, const double *second, size_t stride);
     void (*dot_group)(const double *first, const DenseColumn *columns, size_t stride, double *dots);
 } paths[] = {
-    [CPU_PORTABLE] = {combine_portable, combine_plainly_portable, dot_portable, dot_group_portable},
+    [CPU_PORTABLE] = {combine_portable, combine_plainly_portable, add_plainly_portable, dot_portable,
+                      dot_group_portable},
 #ifdef __x86_64__
-    [CPU_AVX2] = {combine_avx2, combine_plainly_avx2, dot_avx2, dot_group_avx2},
-    [CPU_AVX512] = {combine_avx512, combine_plainly_avx512, dot_avx512, dot_group_avx512},
+    [CPU_AVX2] = {combine_avx2, combine_plainly_avx2, add_plainly_avx2, dot_avx2, dot_group_avx2},
+    [CPU_AVX512] = {combine_avx512, combine_plainly_avx512, add_plainly_avx512, dot_avx512, dot_group_avx512},
 #endif
 };
 
@@ -85,21 +95,9 @@ void dense_add_multiple(CpuPath path, DenseColumn sum, DenseColumn column, Wide 
         paths[path].combine(&terms, sum, stride);
 }
 
-void dense_add_plainly(CpuPath path, DenseColumn sum, DenseColumn column, double factor, size_t stride) {
-    TermList terms;
-    terms.count = 0;
-    list_term(&terms, column, (Wide){factor, 0});
-    if (terms.count > 0)
-        paths[path].combine_plainly(&terms, sum, stride);
-}
-
-static void multiply_column(CpuPath path, const DensePanel *panel, DenseColumn factors, DenseColumn product) {
-    TermList terms;
-    terms.count = 0;
-    for (size_t i = 0; i < panel->count; i++)
-        list_term(&terms, panel->columns[i], dense_get(factors, panel->first + i));
-    if (terms.count > 0)
-        (panel->is_plain ? paths[path].combine_plainly : paths[path].combine)(&terms, product, panel->stride);
+void dense_add_plainly(CpuPath path, const double *start, const double *column, double factor, double *sum,
+                       size_t stride) {
+    paths[path].add_plainly(start, column, factor, sum, stride);
 }
 
 typedef struct {
@@ -109,14 +107,55 @@ typedef struct {
     double *factors, *products;
 } Multiplication;
 
+static void multiply_column(const Multiplication *job, size_t column) {
+    const DensePanel *panel = job->panel;
+    DenseColumn factors = dense_column_at(job->factors, panel->stride, column);
+    TermList terms;
+    terms.count = 0;
+    for (size_t i = 0; i < panel->count; i++)
+        list_term(&terms, panel->columns[i], dense_get(factors, panel->first + i));
+    if (terms.count > 0)
+        paths[job->path].combine(&terms, dense_column_at(job->products, panel->stride, column),
+                                 panel->stride);
+}
+
+static bool is_idle(const GroupTerms *terms, size_t term) {
+    for (size_t j = 0; j < COLUMN_GROUP; j++)
+        if (terms->factors[j][term] != 0)
+            return false;
+    return true;
+}
+
+/* A group that `end` cuts short adds 0 to its first column in place of the others. */
+static void multiply_group(const Multiplication *job, size_t first, size_t end) {
+    static const double zeros[DENSE_PANEL];
+    const DensePanel *panel = job->panel;
+    GroupTerms terms = {panel->columns, .end = panel->count};
+    for (size_t j = 0; j < COLUMN_GROUP; j++) {
+        bool is_there = first + j < end;
+        terms.factors[j] =
+            is_there ? dense_column_at(job->factors, panel->stride, first + j).high + panel->first : zeros;
+        terms.sums[j] = dense_column_at(job->products, panel->stride, is_there ? first + j : first).high;
+    }
+    while (terms.first < terms.end && is_idle(&terms, terms.first))
+        terms.first++;
+    while (terms.first < terms.end && is_idle(&terms, terms.end - 1))
+        terms.end--;
+    if (terms.first < terms.end)
+        paths[job->path].combine_plainly(&terms, panel->stride);
+}
+
 static void multiply_part(void *data, int part, int parts) {
     const Multiplication *job = data;
-    size_t stride = job->panel->stride;
+    size_t first = job->count * (size_t)part / (size_t)parts;
     size_t end = job->count * (size_t)(part + 1) / (size_t)parts;
     uint64_t mode = cpu_flush_denormals();
-    for (size_t i = job->count * (size_t)part / (size_t)parts; i < end; i++)
-        multiply_column(job->path, job->panel, dense_column_at(job->factors, stride, i),
-                        dense_column_at(job->products, stride, i));
+    if (job->panel->is_plain)
+        for (size_t column = first; column < end; column += COLUMN_GROUP)
+            multiply_group(job, column, end);
+    else
+        for (size_t column = first; column < end; column++)
+            multiply_column(job, column);
     cpu_set_mode(mode);
 }
 
@@ -133,7 +172,7 @@ double dense_dot(CpuPath path, const double *first, const double *second, size_t
 
 void dense_dot_panel(CpuPath path, const double *vector, const DensePanel *panel, double *product) {
     size_t column = 0;
-    for (; column + DOT_GROUP <= panel->count; column += DOT_GROUP)
+    for (; column + COLUMN_GROUP <= panel->count; column += COLUMN_GROUP)
         paths[path].dot_group(vector, panel->columns + column, panel->stride,
                               product + panel->first + column);
     for (; column < panel->count; column++)
@@ -149,7 +188,7 @@ double dense_plain_rounding(double size) {
 }
 
 double dense_combine_cost(double size, bool is_plain) {
-    return is_plain ? 3 + 0.1 * size : 4 + 0.45 * size;
+    return is_plain ? 2 + 0.06 * size : 4 + 0.45 * size;
 }
 
 double dense_dot_cost(double size) {

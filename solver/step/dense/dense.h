@@ -41,8 +41,9 @@ static inline void dense_set(DenseColumn column, size_t row, Wide value) {
 }
 
 void dense_add_multiple(CpuPath path, DenseColumn sum, DenseColumn column, Wide factor, size_t stride);
-/* The same in plain doubles, on the high parts alone. */
-void dense_add_plainly(CpuPath path, DenseColumn sum, DenseColumn column, double factor, size_t stride);
+/* Sets `sum` to `start` plus a multiple of `column`, in plain doubles. `start` may be `sum`, or unaligned. */
+void dense_add_plainly(CpuPath path, const double *start, const double *column, double factor, double *sum,
+                       size_t stride);
 
 /* Adds the panel's part of matrix x `factors` to `products`; both are blocks of `count` columns. */
 void dense_multiply(CpuPath path, int threads, const DensePanel *panel, size_t count, double *factors,

@@ -34,19 +34,36 @@ TARGET static void PATH(combine)(const TermList *terms, DenseColumn sum, size_t 
     }
 }
 
-/* The same in plain doubles, on the high parts alone. */
-TARGET static void PATH(combine_plainly)(const TermList *terms, DenseColumn sum, size_t stride) {
-    for (size_t row = 0; row < stride; row += LANES) {
-        VECTOR sums[LANES / WIDTH] = {0};
-        for (size_t i = 0; i < terms->count; i++) {
-            VECTOR factor = SPREAD(terms->factor[i].high);
-#pragma GCC unroll 16
-            for (size_t j = 0; j < LANES / WIDTH; j++)
-                sums[j] = FUSED(VECTOR_AT(terms->high[i], row + j * WIDTH), factor, sums[j]);
+/* The same in plain doubles, on the high parts alone. One sum would wait for its loads; a group shares them.
+ */
+TARGET static void PATH(combine_plainly)(const GroupTerms *terms, size_t stride) {
+    for (size_t row = 0; row < stride; row += 2 * WIDTH) {
+        VECTOR sums[COLUMN_GROUP][2] = {0};
+        for (size_t i = terms->first; i < terms->end; i++) {
+            const double *column = terms->columns[i].high;
+            VECTOR first = VECTOR_AT(column, row), second = VECTOR_AT(column, row + WIDTH);
+#pragma GCC unroll 4
+            for (size_t j = 0; j < COLUMN_GROUP; j++) {
+                VECTOR factor = SPREAD(terms->factors[j][i]);
+                sums[j][0] = FUSED(first, factor, sums[j][0]);
+                sums[j][1] = FUSED(second, factor, sums[j][1]);
+            }
         }
+#pragma GCC unroll 4
+        for (size_t j = 0; j < COLUMN_GROUP; j++) {
+            VECTOR_AT(terms->sums[j], row) += sums[j][0];
+            VECTOR_AT(terms->sums[j], row + WIDTH) += sums[j][1];
+        }
+    }
+}
+
+TARGET static void PATH(add_plainly)(const double *start, const double *column, double factor, double *sum,
+                                     size_t stride) {
+    VECTOR factors = SPREAD(factor);
+    for (size_t row = 0; row < stride; row += LANES) {
 #pragma GCC unroll 16
-        for (size_t j = 0; j < LANES / WIDTH; j++)
-            VECTOR_AT(sum.high, row + j * WIDTH) += sums[j];
+        for (size_t i = 0; i < LANES; i += WIDTH)
+            VECTOR_AT(sum, row + i) = FUSED(VECTOR_AT(column, row + i), factors, LOAD(start + row + i));
     }
 }
 
@@ -73,21 +90,21 @@ TARGET static double PATH(dot)(const double *first, const double *second, size_t
     return PATH(total)(sums);
 }
 
-/* One short dot product mostly waits for its own sums; DOT_GROUP at once do not. */
+/* One short dot product mostly waits for its own sums; COLUMN_GROUP at once do not. */
 TARGET static void PATH(dot_group)(const double *first, const DenseColumn *columns, size_t stride,
                                    double *dots) {
-    VECTOR sums[DOT_GROUP][LANES / WIDTH] = {0};
+    VECTOR sums[COLUMN_GROUP][LANES / WIDTH] = {0};
     for (size_t row = 0; row < stride; row += LANES) {
 #pragma GCC unroll 16
         for (size_t i = 0; i < LANES / WIDTH; i++) {
             VECTOR entries = VECTOR_AT(first, row + i * WIDTH);
 #pragma GCC unroll 4
-            for (size_t j = 0; j < DOT_GROUP; j++)
+            for (size_t j = 0; j < COLUMN_GROUP; j++)
                 sums[j][i] = FUSED(entries, VECTOR_AT(columns[j].high, row + i * WIDTH), sums[j][i]);
         }
     }
 #pragma GCC unroll 4
-    for (size_t j = 0; j < DOT_GROUP; j++)
+    for (size_t j = 0; j < COLUMN_GROUP; j++)
         dots[j] = PATH(total)(sums[j]);
 }
 
