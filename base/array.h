@@ -1,4 +1,4 @@
-/* Arrays that grow. */
+/* Arrays that grow, and their order. */
 #ifndef BASE_ARRAY_H
 #define BASE_ARRAY_H
 
@@ -31,5 +31,11 @@ static inline bool array_grow(void *address, size_t count, size_t size) {
 
 /* Makes room for one more in a short array that keeps no capacity. False without memory. */
 #define ARRAY_GROW(items, count) array_grow((void *)&(items), count, sizeof *(items))
+
+/* For qsort and bsearch: the least first. */
+static inline int array_compare_doubles(const void *left, const void *right) {
+    double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
 
 #endif

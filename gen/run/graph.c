@@ -1,16 +1,11 @@
 /* The connected parts of a graph in the current state, by union-find. */
 #include "gen/run/machine.h"
 
+#include "base/sets.h"
+
 #include <math.h>
 
 #define ABSENT UINT32_MAX
-
-static uint32_t root_of(uint32_t *part, size_t start) {
-    uint32_t vertex = (uint32_t)start;
-    while (part[vertex] != vertex)
-        vertex = part[vertex] = part[part[vertex]];
-    return vertex;
-}
 
 static uint32_t *find_parts(Machine *m, size_t index) {
     const LangGraph *graph = &m->program->model->graphs[index];
@@ -27,9 +22,7 @@ static uint32_t *find_parts(Machine *m, size_t index) {
         if (part[edge->from] == ABSENT || part[edge->to] == ABSENT || part[edge->from] == part[edge->to] ||
             machine_value(m, edges[e]) == 0)
             continue;
-        uint32_t a = root_of(part, edge->from);
-        uint32_t b = root_of(part, edge->to);
-        part[a > b ? a : b] = a > b ? b : a; /* so a part's root is its first vertex */
+        sets_join(part, edge->from, edge->to);
     }
     m->graph_version[index] = m->version;
     return part;
@@ -44,7 +37,7 @@ double machine_largest(Machine *m, size_t graph) {
     for (size_t v = 0; v < count; v++) {
         weight[v] = 0;
         if (part[v] != ABSENT)
-            weight[root_of(part, v)] += machine_value(m, vertices[2 * v + 1]);
+            weight[sets_leader(part, v)] += machine_value(m, vertices[2 * v + 1]);
     }
     double largest = 0;
     bool has_part = false;
@@ -79,5 +72,5 @@ bool machine_connected(Machine *m, const LangExpr *call, double from, double to)
     if (a == ABSENT || b == ABSENT)
         return false;
     uint32_t *part = find_parts(m, call->index);
-    return part[a] != ABSENT && part[b] != ABSENT && root_of(part, a) == root_of(part, b);
+    return part[a] != ABSENT && part[b] != ABSENT && sets_leader(part, a) == sets_leader(part, b);
 }

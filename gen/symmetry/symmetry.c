@@ -1,13 +1,9 @@
 /* Finds a model's symmetry, or checks that another model has it too. */
 #include "gen/symmetry/terms.h"
 
-#include <stdlib.h>
+#include "base/sets.h"
 
-static uint32_t lowest_of(uint32_t *orbit, uint32_t item) {
-    while (orbit[item] != item)
-        item = orbit[item] = orbit[orbit[item]];
-    return item;
-}
+#include <stdlib.h>
 
 static bool find_orbits(Symmetry *symmetry) {
     uint32_t *orbit = symmetry->orbit = calloc(symmetry->item_count, sizeof *orbit);
@@ -19,13 +15,11 @@ static bool find_orbits(Symmetry *symmetry) {
     for (const LikeGroups *like = symmetry->classes; like < symmetry->classes + symmetry->class_count;
          like++) {
         const uint32_t *items = symmetry->items + like->first;
-        for (size_t i = like->width; i < (size_t)like->width * like->count; i++) {
-            uint32_t a = lowest_of(orbit, items[i]), b = lowest_of(orbit, items[i - like->width]);
-            orbit[a > b ? a : b] = a > b ? b : a;
-        }
+        for (size_t i = like->width; i < (size_t)like->width * like->count; i++)
+            sets_join(orbit, items[i], items[i - like->width]);
     }
     for (uint32_t item = 0; item < symmetry->item_count; item++) {
-        orbit[item] = lowest_of(orbit, item);
+        orbit[item] = sets_leader(orbit, item);
         symmetry->orbit_size[orbit[item]]++;
     }
     return true;

@@ -1,5 +1,6 @@
 /* Curves over time. They are solved on the states that the answer needed, so the bands show what was left
  * out. */
+#include "base/array.h"
 #include "report/draw/chart.h"
 #include "report/draw/html.h"
 #include "report/sections/sections.h"
@@ -21,11 +22,6 @@ typedef struct {
     Answers whole, until_down;
 } Curves;
 
-static int ascending(const void *left, const void *right) {
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* Even steps, and a time on each side of every jump, so that the teeth of the saw are sharp. */
 static void choose_periodic_times(const LangModel *model, double mission, Curves *curves) {
     double end = mission;
@@ -40,7 +36,7 @@ static void choose_periodic_times(const LangModel *model, double mission, Curves
             curves->times[curves->time_count++] = fmin(first + k * period + end * 1e-5, end);
         }
     }
-    qsort(curves->times, curves->time_count, sizeof *curves->times, ascending);
+    qsort(curves->times, curves->time_count, sizeof *curves->times, array_compare_doubles);
 }
 
 static void choose_times(const Report *report, Curves *curves) {

@@ -1,5 +1,6 @@
 #include "solver/solve/workload.h"
 
+#include "base/array.h"
 #include "solver/structure/structure.h"
 
 #include <stdlib.h>
@@ -73,18 +74,12 @@ static bool add_sides(QueryWorkload *workload) {
     return true;
 }
 
-static int compare_times(const void *left, const void *right) {
-    double first = *(const double *)left;
-    double second = *(const double *)right;
-    return (first > second) - (first < second);
-}
-
 static size_t collect_times(const upk_query *query, double *times) {
     size_t count = 0;
     for (size_t i = 0; i < query->time_count; i++)
         if (query->times[i] > 0 && isfinite(query->times[i]))
             times[count++] = query->times[i];
-    qsort(times, count, sizeof *times, compare_times);
+    qsort(times, count, sizeof *times, array_compare_doubles);
     size_t distinct = 0;
     for (size_t i = 0; i < count; i++)
         if (distinct == 0 || times[i] != times[distinct - 1])
@@ -94,7 +89,7 @@ static size_t collect_times(const upk_query *query, double *times) {
 
 size_t workload_time_index(const QueryWorkload *workload, double time) {
     const double *found =
-        bsearch(&time, workload->times, workload->problem.time_count, sizeof time, compare_times);
+        bsearch(&time, workload->times, workload->problem.time_count, sizeof time, array_compare_doubles);
     return (size_t)(found - workload->times);
 }
 

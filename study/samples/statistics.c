@@ -1,5 +1,6 @@
 #include "study/samples/statistics.h"
 
+#include "base/array.h"
 #include "base/special.h"
 
 #include <math.h>
@@ -41,15 +42,10 @@ static double side_of(Estimate x, Side side) {
     return side == VALUES ? x.value : side == LOWER_BOUNDS ? x.lower : x.upper;
 }
 
-static int compare(const void *left, const void *right) {
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static void sort(const Statistics *self, const Estimate *values, Side side) {
     for (size_t i = 0; i < self->count; i++)
         self->sorted[i] = side_of(values[i], side);
-    qsort(self->sorted, self->count, sizeof *self->sorted, compare);
+    qsort(self->sorted, self->count, sizeof *self->sorted, array_compare_doubles);
 }
 
 /* Of the sorted values, moved by so many standard errors. They are scaled, so that no square underflows. */

@@ -2,22 +2,13 @@
  * about, under gates that remember an order. It may report a pair whose order makes no difference. */
 #include "exchange/tree/galileo/dft.h"
 
+#include "base/sets.h"
+
 /* Sets of elements by their number, and one more for the start, when events with `prob` fail. */
-static size_t leader_of(size_t *leader, size_t item) {
-    while (leader[item] != item)
-        item = leader[item] = leader[leader[item]];
-    return item;
-}
-
-static void join(size_t *leader, size_t a, size_t b) {
-    a = leader_of(leader, a);
-    leader[a] = leader_of(leader, b);
-}
-
-static size_t *new_sets(Dft *dft) {
-    size_t *leader = tree_alloc(dft->translation, dft->sorted_count + 1, sizeof *leader);
+static uint32_t *new_sets(Dft *dft) {
+    uint32_t *leader = tree_alloc(dft->translation, dft->sorted_count + 1, sizeof *leader);
     for (size_t i = 0; leader && i <= dft->sorted_count; i++)
-        leader[i] = i;
+        leader[i] = (uint32_t)i;
     return leader;
 }
 
@@ -27,25 +18,25 @@ static void add_tie(Dft *dft, DftElement *a, DftElement *b) {
 }
 
 /* Joins what can fail at one instant, by way of triggers; and what one gate with a memory compares. */
-static void join_all(Dft *dft, size_t *instant, size_t *compared) {
+static void join_all(Dft *dft, uint32_t *instant, uint32_t *compared) {
     size_t feeds_trigger = dft_new_mark(dft);
     for (size_t i = dft->sorted_count; i-- > 0;) {
         DftElement *element = dft->sorted[i];
         DFT_EACH (input, element->inputs) {
             if (element->is_trigger || element->mark == feeds_trigger) {
                 input->element->mark = feeds_trigger;
-                join(instant, i, input->element->number);
+                sets_join(instant, i, input->element->number);
             }
             if (element->is_ordered || dft_has_memory(element))
-                join(compared, i, input->element->number);
+                sets_join(compared, i, input->element->number);
         }
         DFT_EACH (cause, element->causes)
-            join(instant, i, dft_trigger(cause->element)->number);
+            sets_join(instant, i, dft_trigger(cause->element)->number);
         DFT_EACH (link, element->restrictions)
             if (link->element->kind == DFT_MUTEX)
-                join(compared, i, link->element->inputs.first->element->number);
+                sets_join(compared, i, link->element->inputs.first->element->number);
         if (element->prob.value > 0)
-            join(instant, i, dft->sorted_count);
+            sets_join(instant, i, dft->sorted_count);
     }
 }
 
@@ -76,7 +67,7 @@ static void find_rival_claims(Dft *dft) {
 
 void dft_find_ties(Dft *dft) {
     find_rival_claims(dft);
-    size_t *instant = new_sets(dft), *compared = new_sets(dft);
+    uint32_t *instant = new_sets(dft), *compared = new_sets(dft);
     if (!instant || !compared)
         return;
     join_all(dft, instant, compared);
@@ -84,8 +75,7 @@ void dft_find_ties(Dft *dft) {
     for (DftElement *event = dft->first; event; event = event->next) {
         if (event->kind != DFT_EVENT || !event->is_ordered || !(event->is_forced || event->prob.value > 0))
             continue;
-        uint32_t sets[] = {(uint32_t)leader_of(instant, event->number),
-                           (uint32_t)leader_of(compared, event->number)};
+        uint32_t sets[] = {sets_leader(instant, event->number), sets_leader(compared, event->number)};
         uint32_t pair = interner_add(&seen, sets, 2);
         if (pair == INTERNER_FULL) {
             tree_out_of_memory(dft->translation);

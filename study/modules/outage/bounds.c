@@ -1,5 +1,6 @@
 /* Bounds on reliability and MTTF for repaired modules that are not in series. docs/modules.md has the
  * arguments. */
+#include "base/array.h"
 #include "study/chain/solver_call.h"
 #include "study/modules/compose/circuit.h"
 #include "study/modules/measure/measures.h"
@@ -58,11 +59,6 @@ static Interval settled_rate(const Bounding *self) {
 
 /* ---- The grid ---- */
 
-static int compare_times(const void *a, const void *b) {
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 /* About when one outage is expected. */
 static upk_status find_scale(const Bounding *self, double *scale) {
     double mission = self->composition->modules->analysis->mission;
@@ -110,7 +106,7 @@ static upk_status make_grid(Bounding *self) {
     upk_status status = isinf(reach) && !has_steady_hazard(&self->hazard) ? find_scale(self, &scale) : UPK_OK;
     for (int i = 0; i < SCALES && i < affordable; i++)
         times[count++] = scale * exp2(-i / 3.0);
-    qsort(times, count, sizeof *times, compare_times);
+    qsort(times, count, sizeof *times, array_compare_doubles);
     for (size_t i = 0; i < count; i++)
         if (i == 0 || times[i] > times[self->count - 1])
             times[self->count++] = times[i];

@@ -1,5 +1,7 @@
 #include "study/modules/split/ties.h"
 
+#include "base/sets.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -21,20 +23,11 @@ typedef struct {
     bool crashes;
 } Knot;
 
-static size_t leader_of(size_t *leader, size_t item) {
-    while (leader[item] != item)
-        item = leader[item] = leader[leader[item]];
-    return item;
-}
-
 static void tie(Knot *knot, size_t item) {
-    size_t *leader = knot->finder->ties->leader;
     if (knot->so_far.item == LANG_NONE)
         knot->so_far.item = item;
-    if (item == LANG_NONE)
-        return;
-    size_t a = leader_of(leader, knot->so_far.item), b = leader_of(leader, item);
-    leader[a > b ? a : b] = a > b ? b : a;
+    if (item != LANG_NONE)
+        sets_join(knot->finder->ties->leader, knot->so_far.item, item);
 }
 
 static void touch(void *data, size_t item) {
@@ -131,7 +124,7 @@ static size_t count_shared_actions(const LangModel *model) {
 
 bool ties_find(const LangModel *model, Ties *ties) {
     size_t items = lang_first_item(model, LANG_ITEM_KINDS);
-    *ties = (Ties){calloc(items, sizeof(size_t)), calloc(items, sizeof(bool)),
+    *ties = (Ties){calloc(items, sizeof *ties->leader), calloc(items, sizeof(bool)),
                    .action_item = calloc(count_shared_actions(model) + 1, sizeof(size_t))};
     Finder finder = {model, ties, calloc(model->expr_count, sizeof(Reading)),
                      calloc(model->crew_count + 1, sizeof(bool))};
@@ -139,7 +132,7 @@ bool ties_find(const LangModel *model, Ties *ties) {
                       finder.is_ample && find_ample_crews(&finder);
     if (has_memory) {
         for (size_t item = 0; item < items; item++)
-            ties->leader[item] = item;
+            ties->leader[item] = (uint32_t)item;
         tie_items(&finder);
         for (size_t i = 0; i < model->schedule_count; i++)
             tie_block(&finder, model->schedules[i].body, NULL);
@@ -147,7 +140,7 @@ bool ties_find(const LangModel *model, Ties *ties) {
         for (size_t i = 0; i < model->initial_count; i++)
             tie_block(&finder, model->initials[i].body, model->initial_count > 1 ? &one_draw : NULL);
         for (size_t item = 0; item < items; item++)
-            ties->leader[item] = leader_of(ties->leader, item);
+            ties->leader[item] = sets_leader(ties->leader, item);
     }
     free(finder.readings);
     free(finder.is_ample);
@@ -203,7 +196,7 @@ static Tie find_strongest(Finder *finder, TieKind kind, size_t *pools, bool *is_
                                                    [TIE_EVENT] = LANG_EVENTS,
                                                    [TIE_REACTION] = LANG_REACTIONS};
     const LangModel *model = finder->model;
-    size_t *leader = finder->ties->leader;
+    uint32_t *leader = finder->ties->leader;
     size_t first = lang_first_item(model, causes[kind]), end = lang_first_item(model, causes[kind] + 1);
     for (size_t pool = 0; pool < model->pool_count; pool++)
         is_cause[pool] = tie_pool(finder, pool, kind);
@@ -214,17 +207,17 @@ static Tie find_strongest(Finder *finder, TieKind kind, size_t *pools, bool *is_
         is_cause[item] = true;
     }
     for (size_t pool = 0; pool < model->pool_count; pool++)
-        pools[leader_of(leader, pool)]++;
+        pools[sets_leader(leader, pool)]++;
     Tie strongest = {0};
     for (size_t item = first; item < end; item++)
-        if (is_cause[item] && pools[leader_of(leader, item)] > strongest.pools)
-            strongest = (Tie){pools[leader_of(leader, item)], item - first};
+        if (is_cause[item] && pools[sets_leader(leader, item)] > strongest.pools)
+            strongest = (Tie){pools[sets_leader(leader, item)], item - first};
     return strongest;
 }
 
 Tie ties_strongest(const LangModel *model, TieKind kind) {
     size_t items = lang_first_item(model, LANG_ITEM_KINDS);
-    Ties ties = {.leader = calloc(items + 1, sizeof(size_t))};
+    Ties ties = {.leader = calloc(items + 1, sizeof *ties.leader)};
     Finder finder = {model, &ties, calloc(model->expr_count, sizeof(Reading)),
                      calloc(model->crew_count + 1, sizeof(bool))};
     size_t *pools = calloc(items + 1, sizeof *pools);
@@ -232,7 +225,7 @@ Tie ties_strongest(const LangModel *model, TieKind kind) {
     Tie strongest = {0};
     if (ties.leader && finder.readings && finder.is_ample && pools && is_cause && find_ample_crews(&finder)) {
         for (size_t item = 0; item < items; item++)
-            ties.leader[item] = item;
+            ties.leader[item] = (uint32_t)item;
         strongest = find_strongest(&finder, kind, pools, is_cause);
     }
     free(pools);

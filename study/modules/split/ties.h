@@ -5,7 +5,7 @@
 #include "lang/lang.h"
 
 typedef struct {
-    size_t *leader;      /* [items]: one item for each set that is tied together */
+    uint32_t *leader;    /* [items]: one item for each set that is tied together */
     bool *crashes;       /* [items]: it may take the system to the crash state */
     size_t *action_item; /* for each shared action, as in LangPartition: an item that it is tied to */
     size_t action_count;

@@ -1,5 +1,6 @@
 /* Works cells out, from the shallowest to the deepest, and stops where a value stays the same. */
 #include "base/random.h"
+#include "base/sets.h"
 #include "study/simulate/formulas/formulas.h"
 
 #include <math.h>
@@ -34,13 +35,6 @@ const LangExpr *formulas_fault(const Formulas *f, double value) {
 
 /* ---- Graphs, by union-find ---- */
 
-static uint32_t root_of(uint32_t *part, size_t start) {
-    uint32_t vertex = (uint32_t)start;
-    while (part[vertex] != vertex)
-        vertex = part[vertex] = part[part[vertex]];
-    return vertex;
-}
-
 /* Every cell that reads a graph lies deeper than its vertices and edges, so one search serves them all. */
 static void find_parts(Evaluator *e, size_t index, const double *values, const Cell *operands) {
     const LangGraph *graph = &e->formulas->model->graphs[index];
@@ -56,8 +50,7 @@ static void find_parts(Evaluator *e, size_t index, const double *values, const C
         const LangEdge *edge = &graph->edges[i];
         if (part[edge->from] == ABSENT || part[edge->to] == ABSENT || values[edges[i]] == 0)
             continue;
-        uint32_t a = root_of(part, edge->from), b = root_of(part, edge->to);
-        part[a > b ? a : b] = a > b ? b : a; /* so a part's root is its first vertex */
+        sets_join(part, edge->from, edge->to);
     }
 }
 
@@ -66,7 +59,7 @@ static double largest(Evaluator *e, const LangGraph *graph, const double *values
     for (size_t v = 0; v < graph->vertex_count; v++) {
         weight[v] = 0;
         if (e->part[v] != ABSENT)
-            weight[root_of(e->part, v)] += values[operands[2 * v + 1]];
+            weight[sets_leader(e->part, v)] += values[operands[2 * v + 1]];
     }
     double most = 0;
     bool has_part = false;
@@ -102,7 +95,7 @@ static double of_graph(Evaluator *e, Cell cell, const double *values, const Cell
         size_t v = formulas_vertex(graph, values[operands[count - 2 + i]]);
         if (v == LANG_NONE)
             return fault_in(cell);
-        roots[i] = e->part[v] == ABSENT ? ABSENT : root_of(e->part, v);
+        roots[i] = e->part[v] == ABSENT ? ABSENT : sets_leader(e->part, v);
     }
     return roots[0] != ABSENT && roots[0] == roots[1];
 }
