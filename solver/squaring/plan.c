@@ -98,7 +98,8 @@ static PowersPlan starting_from(const TransientProblem *problem, PowersShape sha
     double horizon = problem_horizon(problem);
     PowersPlan plan = {shape, base_time, wide_multiply((Wide){shape.rate, 0}, (Wide){base_time, 0}),
                        .levels = level_count(horizon / base_time)};
-    plan.has_rests = problem->time_count > 1 || ldexp(base_time, plan.levels - 1) != horizon;
+    plan.has_rests =
+        problem->time_count > 1 || plan.levels == 0 || ldexp(base_time, plan.levels - 1) != horizon;
     choose_precision(&plan, room);
     return stopping_at(problem, plan, plan.levels > 0 ? plan.levels - 1 : 0);
 }

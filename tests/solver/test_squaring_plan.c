@@ -32,7 +32,9 @@ static void every_plan_reaches_the_horizon_within_the_tolerance(void **state) {
     RandomSource random = {1};
     for (int trial = 0; trial < 5000; trial++) {
         double rate = random_scale(&random, 1e-150, 1e150), relative = random_scale(&random, 1e-11, 0.1);
-        double horizon = random_scale(&random, 1e-3, 1e13) / rate, times[] = {horizon / 3, horizon};
+        double horizon = random_scale(&random, 1e-3, 1e13) / rate;
+        horizon = trial % 3 ? horizon : ldexp(1, ilogb(horizon)); /* as the steps are */
+        double times[] = {horizon / 3, horizon};
         size_t count = 1 + random_below(&random, 2);
         PowersPlan plan =
             plan_line(ceil(random_scale(&random, 2, 2000)), rate, count, times + 2 - count, relative);
@@ -43,7 +45,7 @@ static void every_plan_reaches_the_horizon_within_the_tolerance(void **state) {
         double share = trial % 2 ? POWERS_USUAL_SHARE : POWERS_FINEST_SHARE;
         SeriesCut cut = powers_cut_series(&plan, horizon, share);
         assert_true(poisson_tail(plan.base_mean.high, (double)cut.terms - 1) <= cut.dropped);
-        assert_true(cut.dropped * horizon / plan.base_time <= share);
+        assert_true(cut.dropped * (horizon / plan.base_time) <= share);
         Interval bounds = powers_enclose(&plan, cut, horizon, 1, 0.5);
         assert_true(bounds.upper - bounds.lower <= relative / 4);
     }
