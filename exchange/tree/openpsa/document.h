@@ -18,6 +18,8 @@ struct Element {
     Element *parent, *first, *last, *next;
     size_t count;
     Definition *target; /* of a reference, once it is resolved */
+    const char *param;  /* that a random deviate inside an expression has become, or NULL */
+    double mean;        /* of that deviate */
 };
 
 /* The root, or NULL after a failure. */

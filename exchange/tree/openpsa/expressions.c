@@ -300,6 +300,19 @@ static Expression of_constant(Translation *translation, const Element *element) 
     return constant;
 }
 
+/* A law that is a parameter is read again for each event that has it, and they must share its draws. */
+static Expression of_deviate(Context context, Element *element) {
+    Translation *translation = context.all->translation;
+    if (element->param) {
+        context.all->deviates_read++;
+    } else {
+        element->param =
+            tree_new_name(translation, tree_format(translation, "%s_value", context.owner->name));
+        element->mean = declare(context, element, element->param, NULL);
+    }
+    return (Expression){element->param, element->mean, true};
+}
+
 static Expression by_kind(Context context, Element *element) {
     Translation *translation = context.all->translation;
     if (element_is(element, "float") || element_is(element, "int") || element_is(element, "bool"))
@@ -311,11 +324,8 @@ static Expression by_kind(Context context, Element *element) {
     for (Operation operation = ADD; operation < OPERATION_COUNT; operation++)
         if (element_is(element, operations[operation].tag))
             return (operation < PI ? of_any_number : of_fixed_number)(context, element, operation);
-    if (deviate_is(element)) {
-        const char *name =
-            tree_new_name(translation, tree_format(translation, "%s_value", context.owner->name));
-        return (Expression){name, declare(context, element, name, NULL), true};
-    }
+    if (deviate_is(element))
+        return of_deviate(context, element);
     if (element_is(element, "system-mission-time") || element_is(element, "periodic-test"))
         tree_error(translation, element->where,
                    "an event may change with time only as a whole <exponential>, <GLM>, <Weibull> or "
