@@ -17,6 +17,7 @@ typedef struct {
     Value declared;
     const char *form;
     const Term *next; /* argument */
+    const char *unit; /* of time, that the param is declared in; NULL for hours or none */
     bool is_valid;
 } Reader;
 
@@ -29,6 +30,15 @@ static void require(Reader *reader, bool holds, LangLocation where, const char *
     job_error(&reader->checker->job, where, "%s", rule);
     job_hint(&reader->checker->job, "the form is %s", reader->form);
     reader->is_valid = false;
+}
+
+/* Zero is the same in every unit. */
+static void warn_if_bare(const Reader *reader, const Term *term, Value value, int time_power) {
+    Job *job = &reader->checker->job;
+    if (reader->is_valid && reader->unit && time_power != 0 && value.time_power == 0 && value.number != 0 &&
+        job_warn(job, term->where, "this has no unit and is taken as %s, though the param is given in %s",
+                 time_power > 0 ? "hours" : "per hour", reader->unit))
+        job_hint(job, "write its unit after it");
 }
 
 /* The next argument, which is above `bound`, or at it too if `may_touch`. */
@@ -51,6 +61,7 @@ static double read_number(Reader *reader, const char *name, int time_power, doub
         require(reader, false, term->where,
                 job_format(&checker->job, "%s must be %s %s, but this is %s", name,
                            may_touch ? "at least" : "above", quad_show(bound).text, quad_show(number).text));
+    warn_if_bare(reader, term, value, time_power);
     return number;
 }
 
@@ -88,7 +99,8 @@ static double of_observed(Reader *reader, double share) {
 
 static double of_uniform(Reader *reader, double share) {
     double low = read_value(reader, "the low end", -INFINITY, true);
-    return low * (1 - share) + read_value(reader, "the high end", low, true) * share;
+    double high = read_value(reader, "the high end", low, true);
+    return fmin(fmax(low * (1 - share) + high * share, low), high); /* rounding may step outside */
 }
 
 static double of_normal(Reader *reader, double share) {
@@ -138,6 +150,11 @@ static double of_time(Reader *reader, double share) {
     reader->next = NULL;
     reader->is_valid =
         law_check(reader->checker, reader->pace, reader->scope, reader->declared.time_power, &law);
+    const Term *term = reader->pace.value;
+    for (; reader->is_valid && reader->unit && term; term = term->next)
+        if (reader->pace.kind != PACE_WEIBULL || term != reader->pace.value) /* which is the shape */
+            warn_if_bare(reader, term, evaluate(reader->checker, term, reader->scope),
+                         reader->declared.time_power);
     return is_drawn(reader, share) ? law_quantile(&law, share) : 0;
 }
 
@@ -187,7 +204,10 @@ Value doubt_check(Checker *checker, const Symbol *param, Value declared) {
         return INVALID_VALUE;
     const LangSample *sample = checker->sample;
     double share = sample ? sample->share(sample->data, param->text) : 0;
-    Reader reader = {checker, pace, param->scope, declared, laws[law].form, pace.value, true};
+    const char *unit = declared.time_power
+                           ? param_declared_unit(checker, param->statement->value, declared.time_power)
+                           : NULL;
+    Reader reader = {checker, pace, param->scope, declared, laws[law].form, pace.value, unit, true};
     double drawn = laws[law].quantile(&reader, share);
     require(&reader, !reader.next, reader.next ? reader.next->where : pace.where,
             "this is one argument too many");
