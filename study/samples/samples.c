@@ -108,8 +108,9 @@ static upk_status solve_job(void *data, size_t job, const Settings *share, bool 
     Trial trial;
     Answers answers = {0};
     upk_status status = solve_trial(self, job, settings, &self->base.analysis, &trial, &answers, failure);
-    if (trial.analysis.has_borrowed && !self->base_is_wide &&
-        (status ? status_is_refusal(status) : are_wide(&answers))) {
+    /* A rule may have been broken in a state of the base that this sample never reaches. */
+    if (status == UPK_MODEL_ERROR || (trial.analysis.has_borrowed && !self->base_is_wide &&
+                                      (status ? status_is_refusal(status) : are_wide(&answers)))) {
         analysis_close(&trial.analysis);
         answers_free(&answers);
         status = solve_trial(self, job, settings, NULL, &trial, &answers, failure);
@@ -152,6 +153,8 @@ static upk_status solve_base(Sampler *self, uint64_t *key, Failure *failure) {
     for (size_t i = 0; status == UPK_OK && i < self->outcomes.row; i++)
         *key = batch_key(*key, (double)answers.items[i].explored_states + 0.5 * self->base_is_wide);
     answers_free(&answers);
+    /* The work of all samples on borrowed states is booked here. None may fail for what the others took. */
+    budget_allow(&self->base.analysis.budget, INFINITY);
     return status_is_refusal(status) && is_late(&settings) ? UPK_OK : status;
 }
 

@@ -128,6 +128,19 @@ def test_samples_may_change_the_states():
     assert [result[name] for name in ("mean", "p05", "p95")] == pytest.approx([77 / 48, 1, 25 / 12], rel=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sample_is_not_blamed_for_states_that_only_another_reaches(seed):
+    """Of n units, x have failed. Past n, the rate and the reward would be negative."""
+    model = """param n = 2 uncertain uniform(0, 4); var x in 0..4; event e rate ceil(n) - x { x += 1; }
+        up when x == 0; reward left in 0..4 = ceil(n) - x;"""
+    result = sampled(model, "-m", "left", "-t", 1, "--seed", seed, samples=8)[0]
+    assert result["mean"] == pytest.approx(2.5 / math.e, rel=1e-3)
+
+
+def test_a_law_of_one_value_gives_just_that():
+    assert of_param("param n = 3 uncertain uniform(3, 3); const x = ceil(n);")["mean"] == pytest.approx(3)
+
+
 def test_a_truncated_chain_serves_samples_or_is_made_anew():
     model = """param scale = 1 uncertain factor 5; crew van;
         for i in 1..16 { component unit[i] { fail rate scale * i * 1e-5; repair mean 8 h by van; } }
@@ -166,6 +179,15 @@ def test_the_deviates_of_a_fault_tree(deviate, law):
 
     median = sampled(ring(deviate), "-m", "unavailability", samples=100)[0]["p50"]
     assert top(law.ppf(0.49)) <= median <= top(law.ppf(0.51))
+
+
+def test_events_that_share_a_law_share_the_draws_of_its_deviate():
+    """Both have failed with the chance 1 - exp(-x), for one x that is uniform from 0 to 1."""
+    law = tag("exponential", tag("uniform-deviate", 0, 0.01), "<system-mission-time/>")
+    events = [event(name, '<parameter name="q"/>') for name in "ab"]
+    tree = document(gate("top", tag("and", ref("a"), ref("b"))), *events, parameter("q", law))
+    result = sampled(tree, "-m", "unavailability", "-t", 100, samples=100)[0]
+    assert result["mean"] == pytest.approx(1 + 2 * math.expm1(-1) - math.expm1(-2) / 2, rel=0.01)
 
 
 def test_samples_whose_gates_differ_borrow_no_diagram():
@@ -235,6 +257,22 @@ def test_a_deadline_keeps_the_samples_that_are_done():
 )
 def test_a_wrong_law_is_an_error_even_without_samples(law, message):
     assert message in run("check", "-", stdin=f"param lambda = {law}; {UNIT}", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("law", "warnings"),
+    [
+        ("1/y uncertain uniform(0, 3)", 1),
+        ("1/y uncertain observed(3, 7)", 1),
+        ("1/y uncertain lognormal(1, 2)", 2),
+        ("1/y uncertain weibull(2, 1/y)", 0),
+        ("1/y uncertain gamma(2, 1/y)", 0),
+        ("1e-4/h uncertain uniform(1e-5, 1e-3)", 0),
+    ],
+)
+def test_a_bare_number_in_a_law_is_not_in_the_unit_of_its_param(law, warnings):
+    told = run("check", "-", stdin=f"param lambda = {law}; {UNIT}").stderr
+    assert told.count("though the param is given in /y") == told.count("warning") == warnings
 
 
 def test_a_draw_that_breaks_the_model_is_never_dropped():
