@@ -1,6 +1,5 @@
 /* Importance of any model, from the chances that a unit is failed, that it is failed and the system down, and
  * that it works and the system is down. Each is a reward of a derived model, so any engine may solve for it.
-
  *
  * The crash state is no one unit's doing. So it is taken as an event of its own, in series with the rest, and
  * what is given of a unit is given outside it. */
@@ -136,10 +135,15 @@ static Interval share_of(const Answer *answer, double count) {
     return interval_quotient(all, (Interval){count, count});
 }
 
+/* Then the answer, which is a part of that chance, says nothing of the system given the event. */
+static bool may_never_happen(const Answer *answer, Interval chance) {
+    return chance.upper == 0 || (chance.lower <= 0 && answer->estimate.upper <= 0);
+}
+
 static Interval divided(const Answer *answer, double count, Interval chance) {
-    return chance.upper > 0
-               ? interval_intersection(interval_quotient(share_of(answer, count), chance), ANY_CHANCE)
-               : ANY_CHANCE;
+    return may_never_happen(answer, chance)
+               ? ANY_CHANCE
+               : interval_intersection(interval_quotient(share_of(answer, count), chance), ANY_CHANCE);
 }
 
 static BasicEvent event_of(const Importance *found, size_t pool, const Answer *rewards) {
@@ -157,11 +161,10 @@ static BasicEvent event_of(const Importance *found, size_t pool, const Answer *r
     BasicEvent event = importance_of(found, (LangPart){pool, LANG_ALL_MODES}, failed, given, slope);
     /* Nothing can be said of the system given what never happens. */
     const Estimate none = {NAN, NAN, NAN};
-    if (failed.upper == 0 || working.upper == 0)
-        event.factors[BIRNBAUM] = event.factors[failed.upper == 0 ? ACHIEVEMENT_WORTH : REDUCTION_WORTH] =
-            none;
-    if (working.upper == 0)
-        event.factors[CRITICALITY] = none;
+    if (may_never_happen(&own[DOWN_AND_FAILED], failed))
+        event.factors[BIRNBAUM] = event.factors[ACHIEVEMENT_WORTH] = none;
+    if (may_never_happen(&own[DOWN_AND_WORKING], working))
+        event.factors[BIRNBAUM] = event.factors[CRITICALITY] = event.factors[REDUCTION_WORTH] = none;
     return event;
 }
 

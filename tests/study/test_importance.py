@@ -123,6 +123,20 @@ def test_what_has_no_value_or_no_cut_sets_says_so():
     assert "not of mttf" in run("solve", "-", "--importance", "-m", "mttf", stdin=model, status=2).stderr
 
 
+def test_nothing_is_said_of_the_times_when_a_unit_works_if_there_are_none():
+    model = """component idle { initially failed 1; }
+        component a { fail rate 0.1; coverage 0.9; repair rate 1; } up when a;"""
+    idle = importance("-", "-t", 1, stdin=model)["events"]["idle"]
+    assert [idle[name]["value"] for name in ("birnbaum", "criticality", "rrw")] == [None] * 3
+    assert idle["raw"]["value"] == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("time", [0.25, 0.5, 1, 2, 4])
+def test_times_around_one_step_of_an_event(time):
+    model = "component a { fail rate 0.3; } component b { initially failed 0.5; } up when a or b;"
+    assert importance("-", "-t", time, stdin=model)["value"] == pytest.approx(-math.expm1(-0.3 * time) / 2)
+
+
 def test_other_laws_need_proved_bounds():
     model = "component a { fail weibull(2, 100); %s } component b { initially failed 0.5; } up when a or b;"
     result = importance("-", "-t", 50, stdin=model % "")
