@@ -19,7 +19,7 @@ static double reach_of(Measure measure, double time) {
 
 bool growth_sink_widens(const Answer *answer, Estimate x, const Settings *settings) {
     return !answer->refused && !estimate_meets(x, settings->relative, settings->absolute) &&
-           answer->sink_width >= (x.upper - x.lower) / 4;
+           4 * answer->sink_width >= x.upper - x.lower;
 }
 
 /* Why no growth can bound the limit, or NULL if it can. */
