@@ -30,6 +30,25 @@ static void every_method_follows_denormal_rates(void **state) {
     upk_chain_destroy(chain);
 }
 
+/* Squaring's step is a power of two, so these times are a step, or a half or a double of one, and so on. */
+static void squaring_takes_a_lone_time_that_is_a_power_of_two(void **state) {
+    (void)state;
+    upk_chain *chain = SMALL_CHAIN(2, NULL, {0, 1, 0.5}, {1, 0, 0.25});
+    for (int exponent = -4; exponent <= 12; exponent++) {
+        double time = ldexp(1, exponent);
+        upk_query *query = small_query(UPK_POINT, (double[]){0, 1}, time, 1e-9);
+        upk_query_add_measure(query, UPK_AVERAGE, (double[]){0, 1});
+        assert_int_equal(upk_query_set_method(query, "squaring"), UPK_OK);
+        upk_results *results = small_solve(chain, query);
+        long double decays = 0.75L * time, risen = -expm1l(-decays);
+        assert_result(upk_results_at(results, 0, 0), risen * 2 / 3, 1e-9);
+        assert_result(upk_results_at(results, 1, 0), (1 - risen / decays) * 2 / 3, 1e-9);
+        upk_results_destroy(results);
+        upk_query_destroy(query);
+    }
+    upk_chain_destroy(chain);
+}
+
 static void a_total_that_overflows_is_not_called_infinite(void **state) {
     (void)state;
     upk_chain *chain = SMALL_CHAIN(2, NULL, {0, 1, 1e-200});
@@ -110,6 +129,7 @@ static void a_denormal_reward_is_bounded(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_method_follows_denormal_rates),
+        cmocka_unit_test(squaring_takes_a_lone_time_that_is_a_power_of_two),
         cmocka_unit_test(a_total_that_overflows_is_not_called_infinite),
         cmocka_unit_test(lumping_keeps_many_small_initial_probabilities),
         cmocka_unit_test(rounding_is_named_under_an_absolute_tolerance),
