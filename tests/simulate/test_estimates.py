@@ -179,6 +179,14 @@ def test_a_rare_long_outage_is_not_hidden_by_short_ones():
     assert_estimates(model, "-m unavailability -t inf", (1e-6 + 1e-4) / 10, 0.2)
 
 
+def test_a_rare_long_spell_of_quick_failures_is_not_missed():
+    model = """component a { fail rate 1 + 99 * failed(cooling); repair mean 0.001; } up when a;
+        component cooling { fail mean 3e4; repair mean 100; }"""
+    question = ("-m", "unavailability", "-t", "inf")
+    (result,) = solve("-", *question, "--method", "simulate", "--rel", 0.2, "--threads", 1, stdin=model)
+    assert holds(result, solve("-", *question, stdin=model)[0]["value"])
+
+
 def test_a_time_limit_gives_the_interval_so_far():
     (result,) = solve("-", "-m", "mttf", *SURE, "--rel", 1e-7, "--max-time", 0.4, stdin=MIRROR, status=3)
     assert holds(result, 1e7 + 1 / (2e-7 * -expm1(-1e-6)))
@@ -195,6 +203,14 @@ def test_a_history_that_never_goes_down_makes_the_mttf_infinite():
     [
         (TMR + "reward r = flow(cpu.fail)^2;", "-m avg:r", 3, "may only be added"),
         (TMR, "-m total:unavailability -t inf", 3, "total over all time"),
+        *[
+            (f"component b {{ }} up when a and b; {ruin}", "-m unavailability -t inf", 3, "slowest change")
+            for ruin in (
+                "component a { fail mean 1; repair mean 1; } event flood rate 1e-9 { fail b; }",
+                "component a { fail mean 1; repair mean 1; propagate 1e-9 to b; }",
+                "component a { fail mean 1; mode hard 1e-9 { } mode soft { repair mean 1; } }",
+            )
+        ],
         (TMR + "event e rate 1e-9 { crash; }", "-m unavailability -t inf", 3, "crash for good"),
         ("component a { fail fixed 1 h; repair mean 1 h; } up when a;", "-m failures -t 9", 3, "no rate at"),
         (

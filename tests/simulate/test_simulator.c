@@ -78,9 +78,10 @@ static size_t compare(const char *text, const Answers *exact, const Answers *fou
     return telling;
 }
 
-static size_t compare_on_random_models(const Question *question, uint64_t count, double seconds) {
+static size_t compare_on_random_models(const Question *question, uint64_t first, uint64_t count,
+                                       double seconds) {
     size_t telling = 0;
-    for (uint64_t seed = 0; seed < count; seed++) {
+    for (uint64_t seed = first; seed < first + count; seed++) {
         RandomText model;
         Studied studied;
         Answers exact, found;
@@ -100,7 +101,14 @@ static void missions_agree_with_the_chain(void **state) {
     (void)state;
     Question question = {measures, COUNT(measures), times, COUNT(times), .lenient = true};
     uint64_t count = model_count(12);
-    assert_true(compare_on_random_models(&question, count, 0.06) > 8 * count);
+    assert_true(compare_on_random_models(&question, 0, count, 0.06) > 8 * count);
+}
+
+/* This model's few hits with splitting are far lighter than those still to come. */
+static void an_interval_cut_short_still_holds(void **state) {
+    (void)state;
+    Question question = {measures, COUNT(measures), times, COUNT(times), .lenient = true};
+    assert_true(compare_on_random_models(&question, 35, 1, 0.06) > 0);
 }
 
 static void long_runs_agree_with_the_chain(void **state) {
@@ -112,7 +120,7 @@ static void long_runs_agree_with_the_chain(void **state) {
                                {.quantity = MEASURE_MTTF, .kind = UPK_MEAN_TIME}};
     Question question = {endless, COUNT(endless), &(double){INFINITY}, 1, .lenient = true};
     uint64_t count = model_count(8);
-    assert_true(compare_on_random_models(&question, count, 0.06) > count);
+    assert_true(compare_on_random_models(&question, 0, count, 0.06) > count);
 }
 
 /* Wild expressions have the same values, and none breaks a rule that it does not break in the chain. */
@@ -170,9 +178,8 @@ static void every_allocation_may_fail(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(missions_agree_with_the_chain),
-        cmocka_unit_test(long_runs_agree_with_the_chain),
-        cmocka_unit_test(formulas_agree_with_the_chain),
+        cmocka_unit_test(missions_agree_with_the_chain),  cmocka_unit_test(an_interval_cut_short_still_holds),
+        cmocka_unit_test(long_runs_agree_with_the_chain), cmocka_unit_test(formulas_agree_with_the_chain),
         cmocka_unit_test(every_allocation_may_fail),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

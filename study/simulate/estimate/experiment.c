@@ -85,12 +85,16 @@ static upk_status design_trial(Experiment *e, Failure *failure) {
 
     if (!e->times || !e->aims || !e->tactic.seen)
         return FAIL_NO_MEMORY(failure);
+    /* The long run comes only after every unit that can fail for good has done so. */
+    bool decays = last->family == FAMILY_LONG_RUN && e->traits.decay > 0;
+    if (decays)
+        e->traits.memory = fmax(e->traits.memory, e->traits.decay);
     Trial *trial = &e->trial;
     *trial = (Trial){.mechanism = &e->mechanism,
                      .traits = &e->traits,
                      .stops_when_down = measure_stops_when_down(last->measure),
                      .is_endless = isinf(last->time),
-                     .regenerates = isinf(last->time) && e->traits.may_regenerate,
+                     .regenerates = isinf(last->time) && e->traits.may_regenerate && !decays,
                      .allowed_downtime = INFINITY,
                      .times = e->times,
                      .time_count = 1,

@@ -118,6 +118,19 @@ static Estimate without_hits(const Sample *sample, Reading reading, Range range,
     return (Estimate){0, fmin(range.least, 0) * share, fmax(range.most, 0) * share};
 }
 
+/* The relative variance from spells that the pilots met and the sample may not have. The result of an endless
+ * trial is a ratio, and they may bear on its divisor. */
+static double spell_spread(const Sample *sample, Reading reading, double histories) {
+    const Tactic *tactic = sample->tactic;
+    size_t aim = reading.gauge * READING_KINDS + reading.kind;
+    size_t divisor = sample->trial->stops_when_down ? GAUGE_DOWN * READING_KINDS + AT_POINT
+                                                    : GAUGE_TIME * READING_KINDS + IN_TOTAL;
+    double spread = guide_spell_spread(&tactic->guide, aim, histories, tactic->splits);
+    return sample->trial->is_endless
+               ? fmax(spread, guide_spell_spread(&tactic->guide, divisor, histories, tactic->splits))
+               : spread;
+}
+
 Finding interval_find(const Sample *sample, Reading reading, Range range, double confidence) {
     const Trial *trial = sample->trial;
     Pool pool = pool_of(sample);
@@ -142,6 +155,7 @@ Finding interval_find(const Sample *sample, Reading reading, Range range, double
     double foreseen = tactic_spread(sample->tactic, reading.gauge, reading.kind) / pool.histories;
     if (foreseen * FEWEST_HITS > 1)
         spread.error = fmax(spread.error, fabs(value) * sqrt(foreseen));
+    spread.error = fmax(spread.error, fabs(value) * sqrt(spell_spread(sample, reading, pool.histories)));
     bool is_thin = spread.unsureness > MOST_UNSURE;
     double error = spread.error * (is_thin ? THIN_FACTOR : 1), unseen = fabs(value) * missed / draws;
     double half = hypot(student_point(z) * error, unseen), lean = spread.skew * (2 * z * z + 1) / 6 * error;
@@ -155,6 +169,13 @@ Finding interval_find(const Sample *sample, Reading reading, Range range, double
     if (half >= fabs(value) && (range.least >= 0 || range.most <= 0)) {
         found.lower = fmin(found.lower, fmax(value * (z * z + 2), range.least));
         found.upper = fmax(found.upper, fmin(value * (z * z + 2), range.most));
+        /* With splitting, the next hit may weigh far more than those so far. Only the trunks limit that. */
+        if (sample->tactic->splits) {
+            Estimate limit = without_hits(sample, reading, range, missed);
+            found.lower = fmax(found.lower + limit.lower, range.least);
+            found.upper = fmin(found.upper + limit.upper, range.most);
+            return (Finding){found, EVIDENCE_THIN};
+        }
     }
     /* Where what may have been missed is the larger part, the variance hardly matters. */
     return (Finding){found, is_thin && z * error > unseen ? EVIDENCE_THIN : EVIDENCE_SOUND};

@@ -85,19 +85,82 @@ static double exposure_of(const Stepper *s, const Reach *reach, LangPart part) {
     return fmin(visit, wait + traits_mean_time(s, &m->activities[m->repairs[number]]));
 }
 
+static bool is_lasting(const Reach *reach, LangPart part) {
+    size_t number = mechanism_mode(reach->mechanism, part);
+    return reach->mechanism->repairs[number] == NO_ACTIVITY && reach->repaired[number] == 0;
+}
+
 /* Returns whether some unit is never repaired. */
 static bool find_exposures(const Stepper *s, const Reach *reach, Traits *traits) {
     const Mechanism *m = s->mechanism;
-    bool is_lasting = false;
+    bool has_lasting = false;
     for (size_t i = 0; i < m->model->pool_count; i++)
         for (size_t mode = 0; mode < m->model->pools[i].mode_count; mode++) {
-            size_t number = mechanism_mode(m, (LangPart){i, mode});
             traits->exposures[i] = fmax(traits->exposures[i], exposure_of(s, reach, (LangPart){i, mode}));
-            is_lasting |= m->repairs[number] == NO_ACTIVITY && reach->repaired[number] == 0 &&
-                          (m->pools[i].life != NO_ACTIVITY || m->pools[i].standby != NO_ACTIVITY);
+            has_lasting |= is_lasting(reach, (LangPart){i, mode}) &&
+                           (m->pools[i].life != NO_ACTIVITY || m->pools[i].standby != NO_ACTIVITY);
             traits->has_waiting_failures |= isinf(traits->exposures[i]);
         }
-    return is_lasting;
+    return has_lasting;
+}
+
+/* Of two chances, the smaller that is not 0. */
+static double rarer(double a, double b) {
+    return a > 0 && b > 0 ? fmin(a, b) : fmax(a, b);
+}
+
+/* In the fresh state; one that is 0 there, but need not stay so, is taken as 1. */
+static double chance_of(const Stepper *s, const LangExpr *probability) {
+    double value = s->fresh.values[s->mechanism->formulas.of_expr[probability->id] - 1];
+    return value > 0 || lang_is_constant(probability) ? value : 1;
+}
+
+static bool any_is_lasting(const Reach *reach, LangParts parts) {
+    for (size_t i = 0; i < parts.count; i++)
+        if (is_lasting(reach, parts.items[i]))
+            return true;
+    return false;
+}
+
+/* The chance of the rarest way in which the block fails a unit for good, or 0. */
+static double ruin_in_block(const Stepper *s, const Reach *reach, LangBlock block) {
+    double least = 0;
+    for (size_t k = 0; k < block.count; k++) {
+        const LangAction *action = &block.actions[k];
+        double then = ruin_in_block(s, reach, action->then);
+        double otherwise = ruin_in_block(s, reach, action->otherwise);
+        if (action->kind == LANG_DRAW) {
+            then *= chance_of(s, action->probability.value);
+            otherwise *= chance_of(s, action->probability.complement);
+        }
+        bool fails =
+            (action->kind == LANG_FAIL_ONE || action->kind == LANG_FAIL_ALL) && !action->is_uncovered;
+        least = rarer(least, fails ? any_is_lasting(reach, action->parts) : rarer(then, otherwise));
+    }
+    return least;
+}
+
+/* The same for the end of an activity. */
+static double ruin_in(const Stepper *s, const Reach *reach, const Activity *activity) {
+    const LangModel *model = s->mechanism->model;
+    if (activity->kind == ACTIVITY_EVENT)
+        return ruin_in_block(s, reach, model->events[activity->index].body);
+    if (activity->kind == ACTIVITY_SCHEDULE)
+        return ruin_in_block(s, reach, model->schedules[activity->index].body);
+    if (activity->kind != ACTIVITY_LIFE && activity->kind != ACTIVITY_STANDBY)
+        return 0;
+    const LangPool *pool = &model->pools[activity->index];
+    double least = 0;
+    for (size_t i = 0; i < pool->mode_count; i++) {
+        const LangMode *mode = &pool->modes[i];
+        double ruin =
+            rarer(is_lasting(reach, (LangPart){activity->index, i}), ruin_in_block(s, reach, mode->on_fail));
+        for (size_t k = 0; k < mode->propagation_count; k++)
+            if (any_is_lasting(reach, mode->propagations[k].targets))
+                ruin = rarer(ruin, chance_of(s, mode->propagations[k].probability.value));
+        least = rarer(least, ruin * chance_of(s, mode->probability));
+    }
+    return least;
 }
 
 /* An exponential failure that is soon repaired leaves no trace, however long it takes to come. */
@@ -157,6 +220,8 @@ upk_status traits_find(Stepper *s, Traits *traits, Failure *failure) {
     for (const Activity *activity = m->activities; activity < m->activities + m->activity_count; activity++) {
         double mean = traits_mean_time(s, activity);
         traits->memory = fmax(traits->memory, memory_of(s, &reach, traits, activity));
+        double ruin = reach.crashes ? 0 : ruin_in(s, &reach, activity); /* a restoration repairs all */
+        traits->decay = fmax(traits->decay, ruin > 0 ? mean / ruin : 0);
         if (mean > 0 && !activity_is_failure(activity))
             traits->shortest_repair = fmin(traits->shortest_repair, mean);
     }

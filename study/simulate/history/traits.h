@@ -15,6 +15,7 @@ typedef struct {
     uint64_t start_hash;
     double shortest_repair; /* INFINITY if there is none */
     double memory;          /* about the longest time for which a history remembers where it was */
+    double decay;           /* the longest time for a unit to fail that nothing repairs; 0 if there is none */
     double *exposures;      /* [pool_count]: for how long a unit stays failed; INFINITY if it waits */
 } Traits;
 

@@ -6,11 +6,13 @@
 
 #define USUAL_SHARE 0.25   /* of the stays in the commonest class of its phase */
 #define ENOUGH_IN_TRUNK 30 /* stays, to take their count as it is */
-#define MOST_SWEEPS 300
 #define SETTLED 1e-3
 #define LEAST_PROBING (1.0 / 32)
 #define PROBES_A_BRANCH 8
 #define MOST_RETURNS 1e6
+#define ENOUGH_SPELLS 30
+#define SPELL_SQUARE 2.0   /* over the square of the mean, as for an exponential length */
+#define FEWEST_SPELLS 1e-4 /* a sample that misses them all is off by no more than their share */
 
 bool guide_create(const Trial *trial, Grain grain, Guide *guide) {
     *guide = (Guide){.grain = grain,
@@ -77,6 +79,31 @@ void guide_note_score(Guide *guide, uint32_t from, size_t aim, double likelihood
     known->sum += likelihood * score;
     known->squares += likelihood * score * score;
     known->largest = score > known->largest ? score : known->largest;
+}
+
+void guide_note_spell(Guide *guide, uint32_t class, double weight, const double *earned) {
+    if (class == NO_CLASS)
+        return;
+    guide->classes[class].spells += weight;
+    for (size_t aim = 0; aim < guide->aim_count; aim++)
+        guide->scores[class * guide->aim_count + aim].in_spells += fabs(earned[aim]);
+}
+
+/* Of the pilots' histories, those that could branch into the class. */
+static double histories_for(const Guide *guide, const Class *known) {
+    return fmax(guide->classes[START_CLASS].stays - known->earlier_histories, 1);
+}
+
+double guide_spell_spread(const Guide *guide, size_t aim, double histories, bool splits) {
+    double spread = 0;
+    for (size_t i = 0; i < guide->keys.count; i++) {
+        const Class *known = &guide->classes[i];
+        double share = guide->scores[i * guide->aim_count + aim].spell_share;
+        double met =
+            histories * (splits ? fmax(known->level, 1) : 1) * known->spells / histories_for(guide, known);
+        spread += met < ENOUGH_SPELLS ? SPELL_SQUARE * share * share / fmax(met, FEWEST_SPELLS) : 0;
+    }
+    return spread;
 }
 
 /* A single class may have ways out that the pilots missed, so it goes by whole phases. */
@@ -192,6 +219,16 @@ static void find_worth(ClassChain *chain) {
     }
 }
 
+/* `total` is what a history scores outside them. */
+static void share_spells(Guide *guide, size_t aim, double total) {
+    for (size_t i = 0; i < guide->keys.count; i++) {
+        Score *score = &guide->scores[i * guide->aim_count + aim];
+        total += score->spell_share = score->in_spells / histories_for(guide, &guide->classes[i]);
+    }
+    for (size_t i = 0; i < guide->keys.count; i++)
+        guide->scores[i * guide->aim_count + aim].spell_share /= total;
+}
+
 static void weigh_aim(Guide *guide, size_t aim, bool is_asked, Outlook *outlook) {
     double total = 0, squares = 0, largest = 0;
     for (size_t i = 0; i < guide->keys.count; i++) {
@@ -206,6 +243,7 @@ static void weigh_aim(Guide *guide, size_t aim, bool is_asked, Outlook *outlook)
     outlook->has_every_aim &= total > 0;
     if (!(total > 0))
         return;
+    share_spells(guide, aim, total);
     guide->spreads[aim] = squares / total / total;
     outlook->plain_spread = fmax(outlook->plain_spread, guide->spreads[aim]);
     if (is_asked)

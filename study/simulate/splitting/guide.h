@@ -7,7 +7,10 @@
 
 #define MOST_CLASSES 3000
 #define MOST_DOUBLINGS 600 /* of a level */
-enum { START_CLASS };      /* stands for the time before the initial state */
+/* The chain of classes is followed for so many steps. A branch that lasts for more stays is a spell, such as
+ * a slow repair amid quick events, and what it earns from then on is measured instead. */
+#define MOST_SWEEPS 300
+enum { START_CLASS }; /* stands for the time before the initial state */
 #define NO_CLASS INTERNER_FULL
 
 /* What the states of a class have in common. */
@@ -24,7 +27,9 @@ typedef struct {
 
     /* What the pilots saw. A stay lasts until the next event or mark. */
     double stays, trunk_stays;
-    double exits; /* the moves out of it, and the ends, in all */
+    double exits;             /* the moves out of it, and the ends, in all */
+    double spells;            /* whose lowest level it has, each with its weight */
+    double earlier_histories; /* that ran before it had a level */
 
     /* What follows from that. */
     bool is_usual;
@@ -36,6 +41,8 @@ typedef struct {
 /* Of one aim in one class. */
 typedef struct {
     double sum, squares, largest;
+    double in_spells;   /* with their weights */
+    double spell_share; /* of a history's score, which follows from that */
 } Score;
 
 typedef struct {
@@ -62,6 +69,8 @@ uint32_t guide_add(Guide *guide, uint64_t key, uint32_t phase, bool starts_outag
 /* `to` is NO_CLASS for an end. */
 void guide_note_move(Guide *guide, uint32_t from, uint32_t to, double likelihood);
 void guide_note_score(Guide *guide, uint32_t from, size_t aim, double likelihood, double score);
+/* `earned` is [aim_count], and has the weight in it. */
+void guide_note_spell(Guide *guide, uint32_t class, double weight, const double *earned);
 
 /* For each history. */
 typedef struct {
@@ -76,6 +85,9 @@ typedef struct {
 
 /* After the levels are set: probes each phase about as often as that starts a branch or scores. */
 void guide_set_probing(Guide *guide, double scores);
+
+/* The relative variance from spells that so many histories meet too seldom to show it. */
+double guide_spell_spread(const Guide *guide, size_t aim, double histories, bool splits);
 
 /* Fills in what follows from the pilots. False without memory. */
 bool guide_infer(Guide *guide, const Trial *trial, Outlook *outlook);

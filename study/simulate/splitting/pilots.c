@@ -12,12 +12,14 @@
 #define ROUND_VISITS 32  /* of each class */
 #define ENOUGH_STAYS 64
 #define MOST_ROUNDS 1000
+#define MOST_WINDOW_STAYS 1e9 /* of one history, as the first round would then take hours */
 /* After so many seconds, they may cost only this share of an estimate from plain histories. */
 #define LEAST_SECONDS 0.1
 #define MOST_OVERHEAD 0.25
 #define ROUND_SHARE 0.125 /* of the time for all */
 /* A class is left unexplored if it would have this share of the score even as the best of all known ones. An
- * outage may last far longer than any seen before. */
+ * outage may last far longer than any seen before, and so may a spell in which scores come again and again.
+ */
 #define NEGLIGIBLE 1e-3
 #define NEGLIGIBLE_IF_DOWN 1e-9
 /* Each class gets at least this many visits for each score, shared among all, in case its worth was missed.
@@ -38,6 +40,7 @@ typedef struct {
     double seconds_left;   /* of the budget's share, at the start */
     double histories;      /* of a round */
     double plain_stay_cost, stay_cost;
+    double longest_spell; /* in stays, going by the model's slowest time */
     Outlook outlook;
 } Pilot;
 
@@ -46,10 +49,11 @@ static double as_level(double wanted) {
 }
 
 /* What the best case for an unexplored class is worth. */
-static double best_worth(const Outlook *outlook, const Class *known) {
-    if (!outlook->has_every_aim)
+static double best_worth(const Pilot *pilot, const Class *known) {
+    if (!pilot->outlook.has_every_aim)
         return INFINITY;
-    return outlook->most_worth / (known->starts_outage ? NEGLIGIBLE_IF_DOWN : NEGLIGIBLE);
+    double negligible = known->starts_outage ? 0 : NEGLIGIBLE / fmax(pilot->longest_spell, 1);
+    return pilot->outlook.most_worth / fmax(negligible, NEGLIGIBLE_IF_DOWN);
 }
 
 /* Returns whether some class needs more visits. */
@@ -57,8 +61,10 @@ static bool level_evenly(const Pilot *pilot, Guide *guide) {
     bool needs_more = false;
     for (size_t i = START_CLASS + 1; i < guide->keys.count; i++) {
         Class *found = &guide->classes[i];
-        double best = best_worth(&pilot->outlook, found);
+        double best = best_worth(pilot, found);
         double level = as_level(ROUND_VISITS / pilot->histories * fmin(1 / found->visits, best));
+        if (found->level == 0)
+            found->earlier_histories = guide->classes[START_CLASS].stays;
         found->level = found->is_usual ? 1 : found->visits > 0 ? level : 0;
         needs_more |= found->visits > 0 && found->stays < ENOUGH_STAYS && found->visits * best >= 1;
     }
@@ -98,6 +104,23 @@ static upk_status fly(Pilot *pilot, Walker *w, uint64_t histories, Failure *fail
     return walker_status(w, failure);
 }
 
+/* Holds the pace of plain histories against the model's slowest time. */
+static upk_status judge_pace(Pilot *pilot, const Walker *w, Failure *failure) {
+    const Trial *trial = pilot->trial;
+    double hours = 0;
+    for (size_t time = 0; time < trial->time_count; time++)
+        hours += w->sums[trial_place(trial, time, GAUGE_TIME, IN_TOTAL)];
+    double stays_an_hour = hours > 0 ? (double)w->stays / hours : 0;
+    pilot->longest_spell = stays_an_hour * trial_memory(trial);
+    bool has_whole_window = trial->is_endless && !trial->regenerates && !trial->stops_when_down;
+    if (!has_whole_window || stays_an_hour * trial->times[trial->time_count - 1] <= MOST_WINDOW_STAYS)
+        return UPK_OK;
+    return FAIL(failure, UPK_NOT_APPLICABLE,
+                "the long run cannot be simulated: the slowest change takes about %.2g h, and the model has "
+                "%.2g events an hour; give a finite time",
+                trial->traits->memory, stays_an_hour);
+}
+
 static upk_status fly_plain(Pilot *pilot, Tactic *tactic, Failure *failure) {
     Walker w;
     upk_status status =
@@ -106,6 +129,8 @@ static upk_status fly_plain(Pilot *pilot, Tactic *tactic, Failure *failure) {
         status = fly(pilot, &w, (uint64_t)pilot->histories, failure);
         tactic->history_stays = (double)w.stays / (2 * pilot->histories - 1);
     }
+    if (status == UPK_OK)
+        status = judge_pace(pilot, &w, failure);
     tactic->has_wandered =
         w.state == WALK_WANDERED || (w.state == WALK_AT_ITS_LIMIT && pilot->trial->regenerates);
     pilot->plain_stay_cost = pilot->spent / (double)w.stays;

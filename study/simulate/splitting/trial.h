@@ -39,6 +39,11 @@ typedef struct {
 /* The caller frees the marks. False without memory. */
 bool trial_mark(Trial *trial);
 
+/* About the longest time for which one of its histories remembers where it was. */
+static inline double trial_memory(const Trial *trial) {
+    return fmin(trial->traits->memory, trial->times[trial->time_count - 1]);
+}
+
 /* The readings of some histories are added up in one array. */
 static inline size_t trial_sum_count(const Trial *trial) {
     return trial->time_count * trial->mechanism->gauge_count * READING_KINDS;

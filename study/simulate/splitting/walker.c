@@ -424,19 +424,53 @@ static bool take_step(Walker *w, Walk *walk, History *h, double *span) {
     return goes_on(w) && (is_at_mark ? pass_mark(w, walk, h) : make_move(w, walk, h, move));
 }
 
+/* Called at a spell's start and at its end, it leaves what was scored between them. */
+static void tally_spell(Walker *w) {
+    const Trial *trial = w->trial;
+    size_t gauges = trial->mechanism->gauge_count;
+    for (size_t aim = 0; aim < gauges * READING_KINDS; aim++) {
+        size_t gauge = aim / READING_KINDS;
+        ReadingKind kind = (ReadingKind)(aim % READING_KINDS);
+        double sum = 0;
+        for (size_t time = 0; time < trial->time_count; time++)
+            sum += w->sums[trial_place(trial, time, gauge, kind)] +
+                   (kind == AT_POINT ? w->held[time * gauges + gauge] : 0);
+        w->spell_scores[aim] = sum - (w->is_in_spell ? w->spell_scores[aim] : 0);
+    }
+    w->is_in_spell = !w->is_in_spell;
+}
+
+/* One that is cut short is taken to go on for the model's slowest time. */
+static void end_spell(Walker *w, const Walk *lowest) {
+    tally_spell(w);
+    double hours = w->spell_scores[GAUGE_TIME * READING_KINDS + IN_TOTAL] / lowest->scale;
+    double factor = w->state != WALK_GOES_ON && hours > 0 ? fmax(trial_memory(w->trial) / hours, 1) : 1;
+    for (size_t aim = 0; aim < w->learner->aim_count; aim++)
+        w->spell_scores[aim] *= factor;
+    guide_note_spell(w->learner, lowest->class, lowest->scale, w->spell_scores);
+}
+
 static void walk_on(Walker *w, Walk walk) {
     History *h = &w->histories[walk.depth];
+    Walk lowest = {0}; /* of a spell; it has no level before that */
     for (size_t stays = 0, at_once = 0; goes_on(w); stays++) {
         double before = h->head->now, span;
         note_stay(w, &walk);
+        bool starts_spell = stays == MOST_SWEEPS && w->learner && walk.depth > 0 && !w->is_in_spell;
+        if (starts_spell)
+            tally_spell(w);
+        if (starts_spell || walk.level < lowest.level)
+            lowest = walk;
         if (!take_step(w, &walk, h, &span))
-            return;
+            break;
         at_once = before + span == before ? at_once + 1 : 0;
         if (at_once == MOST_AT_ONCE)
             halt(w, WALK_STALLED);
         if (stays == MOST_CYCLE && w->trial->regenerates)
             halt(w, WALK_WANDERED);
     }
+    if (lowest.level > 0)
+        end_spell(w, &lowest);
 }
 
 void walker_run(Walker *w, uint64_t histories) {
@@ -504,9 +538,10 @@ bool walker_create(const Trial *trial, const Guide *guide, const Listener *liste
                   .summed = malloc(m->gauge_count * sizeof *w->summed),
                   .sums = calloc(trial_sum_count(trial), sizeof *w->sums),
                   .held = calloc(trial->time_count * m->gauge_count, sizeof *w->held),
-                  .seen = calloc(m->gauge_count, sizeof *w->seen)};
+                  .seen = calloc(m->gauge_count, sizeof *w->seen),
+                  .spell_scores = calloc(m->gauge_count * READING_KINDS, sizeof *w->spell_scores)};
     if (!(stepper_create(m, &w->stepper) && prober_create(&w->stepper, trial, &w->prober) && w->histories &&
-          w->memos && w->summed && w->sums && w->held && w->seen))
+          w->memos && w->summed && w->sums && w->held && w->seen && w->spell_scores))
         return false;
     for (uint32_t gauge = FIXED_GAUGES; gauge < m->gauge_count; gauge++) {
         const LangReward *reward = &m->model->rewards[m->gauges[gauge].reward];
@@ -529,4 +564,5 @@ void walker_free(Walker *w) {
     free(w->sums);
     free(w->held);
     free(w->seen);
+    free(w->spell_scores);
 }

@@ -59,6 +59,9 @@ typedef struct {
     double *sums;  /* [trial_sum_count] */
     double *held;  /* [time_count x gauges]: the readings of histories that ended before that time */
     uint8_t *seen; /* [gauges] */
+    /* In a pilot, of the outermost branch that has become a spell. */
+    bool is_in_spell;
+    double *spell_scores; /* [gauges x READING_KINDS] */
 } Walker;
 
 /* False without memory. Free it in either case. */
