@@ -1,5 +1,6 @@
 """Particular models that are solved by their modules, against closed forms."""
 
+import json
 import math
 import re
 
@@ -45,6 +46,44 @@ def test_an_if_guards_a_division():
 def test_a_reward_may_use_another_that_needs_many_digits(lost):
     model = units(20) + f"reward lost = {lost}; reward percent = 100 * lost;"
     assert check(model, "percent", 100 * FAILED) < 1e-6 * 100 * FAILED
+
+
+RARE = 1e-13
+SELDOM = f"for i in 1..21 {{ component c[i] {{ fail rate {RARE}; repair rate 1; }} }}\n"
+
+
+@pytest.mark.parametrize(
+    ("reward", "multiple"),
+    [
+        ("(21 - working()) / 10", 2.1),
+        ("0.7 * (31.5 - 1.5 * working())", 22.05),
+        ("0.7 * (3 * c[1] + 4 * c[2] - 7 * c[3] * c[4])", 4.9),
+        ("0.1 * (3 * working(c[1], c[2], c[3]) - 9) * (failed() < 2)", -0.9),
+        ("(21 - working()) / 10 * (failed(c[1], c[2]) == 0)", 1.9),
+    ],
+)
+def test_whole_numbers_that_cancel_under_a_fraction_leave_nothing(reward, multiple):
+    (result,) = solve("-", "-m", "r", "-t", "inf", stdin=SELDOM + f"reward r = {reward};")
+    assert result["method"] == "modules"
+    assert result["lower"] == pytest.approx(multiple * RARE, rel=2e-6, abs=0)
+    assert result["upper"] == pytest.approx(multiple * RARE, rel=2e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("reward", "multiple"),
+    [
+        ("1 - working(c) / 21", 1),
+        ("(9 - working(c[1], c[2], c[3]) * working(c[4], c[5], c[6])) * sqrt(c[7] + 1)", 18 * math.sqrt(2)),
+        ("(9 - working(c[1], c[2], c[3]) * working(c[4], c[5], c[6])) * (1e6 + 0.1 * failed(often))", 18e6),
+    ],
+)
+def test_what_rounding_leaves_of_a_cancelling_reward_is_bounded_and_noted(reward, multiple):
+    model = SELDOM + f"component often {{ fail rate 1; repair rate 1; }} reward r = {reward};"
+    done = run("solve", "-", "-m", "r", "-t", "inf", "--format", "json", stdin=model)
+    (result,) = json.loads(done.stdout)["results"]
+    assert result["method"] == "modules"
+    assert result["lower"] < multiple * RARE * (1 - 1e-9) and multiple * RARE * (1 + 1e-9) < result["upper"]
+    assert "rounding" in done.stderr
 
 
 def test_a_threshold_on_such_a_reward_is_not_worked_out_in_doubles():

@@ -23,13 +23,20 @@ typedef struct {
     bool is_negated, is_guard; /* a guard is the condition of an `if` */
     Diagram diagram;
     Diagram guards; /* where they all hold; elsewhere the later factors need have no value */
+    int roundings;  /* at most, in each of its values */
 } Factor;
+
+/* A coefficient in two parts. Short numbers cancel exactly in the model, as in 0.7 * (21 - working()), and
+ * would not if each were multiplied by the scale first. All other differences have a tape. */
+typedef struct {
+    double scale, multiple;
+} Weight;
 
 typedef struct {
     size_t factor;   /* once translated, its diagram, so that terms with equal factors come together */
     uint32_t module; /* PRODUCT_NONE if nothing is observed */
     uint32_t observed;
-    double coefficient;
+    Weight weight;
 } Term;
 
 typedef struct {
@@ -39,7 +46,22 @@ typedef struct {
     Factor *factors;
     Term *terms;
     size_t factor_count, factor_capacity, term_count, term_capacity;
+    int most_roundings; /* of a factor */
 } Expansion;
+
+/* A plain sum or product of such numbers is taken to be exact. */
+static bool is_short(double value) {
+    return fabs(value) <= 0x1p53 && value * 16 == floor(value * 16);
+}
+
+static Weight weight_times(Weight weight, double value) {
+    return is_short(value) ? (Weight){weight.scale, weight.multiple * value}
+                           : (Weight){weight.scale * value, weight.multiple};
+}
+
+static double weight_value(Weight weight) {
+    return weight.scale * weight.multiple;
+}
 
 static bool has_room(Expansion *self, const void *room) {
     if (!room || self->factor_count + self->term_count > MAX_TERMS)
@@ -102,47 +124,47 @@ static size_t operand_to_open(const Partition *partition, const LangExpr *produc
     return best;
 }
 
-static void expand(Expansion *self, const LangExpr *expr, size_t factor, double coefficient);
+static void expand(Expansion *self, const LangExpr *expr, size_t factor, Weight weight);
 
-static void expand_product(Expansion *self, const LangExpr *product, size_t factor, double coefficient) {
+static void expand_product(Expansion *self, const LangExpr *product, size_t factor, Weight weight) {
     size_t opened = operand_to_open(&self->composition->modules->partition, product);
     for (size_t i = 0; i < product->operand_count; i++) {
         if (i != opened && lang_is_constant(product->operands[i]))
-            coefficient *= product->operands[i]->value;
+            weight = weight_times(weight, product->operands[i]->value);
         else if (i != opened)
             factor = add_factor(self, (Factor){factor, .expr = product->operands[i]});
     }
-    expand(self, product->operands[opened], factor, coefficient);
+    expand(self, product->operands[opened], factor, weight);
 }
 
-static void expand(Expansion *self, const LangExpr *expr, size_t factor, double coefficient) {
+static void expand(Expansion *self, const LangExpr *expr, size_t factor, Weight weight) {
     Composition *composition = self->composition;
     const Partition *partition = &composition->modules->partition;
-    Observation observation = {self, expr, {factor, PRODUCT_NONE, 0, coefficient}};
+    Observation observation = {self, expr, {factor, PRODUCT_NONE, 0, weight}};
     bool opens = is_additive(partition, expr) && (!expr->tape || self->is_rounded);
-    if (composition->diagrams.status || coefficient == 0)
+    if (composition->diagrams.status || weight_value(weight) == 0)
         return;
     if (lang_is_constant(expr)) {
-        add_term(self, (Term){factor, PRODUCT_NONE, 0, coefficient * expr->value});
+        add_term(self, (Term){factor, PRODUCT_NONE, 0, weight_times(weight, expr->value)});
     } else if (partition->reads[expr->id] < partition->count) {
         add_observed(&observation, partition->reads[expr->id]);
     } else if (opens && partition_is_count(expr)) {
         has_room(self, partition_visit_count(partition, expr, add_observed, &observation) ? self : NULL);
     } else if (opens && (expr->op == LANG_SUM || expr->op == LANG_NEGATE)) {
         for (size_t i = 0; i < expr->operand_count; i++)
-            expand(self, expr->operands[i], factor, expr->op == LANG_SUM ? coefficient : -coefficient);
+            expand(self, expr->operands[i], factor, weight_times(weight, expr->op == LANG_SUM ? 1 : -1));
     } else if (opens && expr->op == LANG_PRODUCT) {
-        expand_product(self, expr, factor, coefficient);
+        expand_product(self, expr, factor, weight);
     } else if (opens && expr->op == LANG_DIVIDE && lang_is_constant(expr->operands[1])) {
-        expand(self, expr->operands[0], factor, coefficient / expr->operands[1]->value);
+        expand(self, expr->operands[0], factor,
+               (Weight){weight.scale / expr->operands[1]->value, weight.multiple});
     } else if (opens && expr->op == LANG_IF) {
         for (size_t i = 1; i <= 2; i++) {
             Factor guard = {factor, expr->operands[0], .is_negated = i == 2, .is_guard = true};
-            expand(self, expr->operands[i], add_factor(self, guard), coefficient);
+            expand(self, expr->operands[i], add_factor(self, guard), weight);
         }
     } else {
-        add_term(self,
-                 (Term){add_factor(self, (Factor){factor, .expr = expr}), PRODUCT_NONE, 0, coefficient});
+        add_term(self, (Term){add_factor(self, (Factor){factor, .expr = expr}), PRODUCT_NONE, 0, weight});
     }
 }
 
@@ -161,6 +183,10 @@ static void translate_factors(Expansion *self) {
             factor->is_guard ? diagram_apply(all, LANG_AND, earlier.guards, own) : earlier.guards;
         factor->diagram = diagram_if(all, factor->guards,
                                      diagram_apply(all, LANG_PRODUCT, earlier.diagram, own), DIAGRAM_ZERO);
+        bool is_exact = earlier.roundings == 0 && partition_is_whole(factor->expr);
+        factor->roundings = earlier.roundings + !is_exact;
+        if (factor->roundings > self->most_roundings)
+            self->most_roundings = factor->roundings;
     }
     for (Term *term = self->terms; term < self->terms + self->term_count; term++)
         term->factor = factor_at(self, term->factor).diagram;
@@ -174,7 +200,9 @@ static int by_factor_and_module(const void *left, const void *right) {
         return a->module < b->module ? -1 : 1;
     if (a->observed != b->observed)
         return a->observed < b->observed ? -1 : 1;
-    return (a->coefficient > b->coefficient) - (a->coefficient < b->coefficient);
+    if (a->weight.scale != b->weight.scale)
+        return a->weight.scale < b->weight.scale ? -1 : 1;
+    return (a->weight.multiple > b->weight.multiple) - (a->weight.multiple < b->weight.multiple);
 }
 
 /* ---- From terms to gains and losses ---- */
@@ -184,8 +212,9 @@ typedef struct {
     /* Each part is taken as its value at the start plus a change. Then what a rare fault takes away from a
      * total is added up by itself, and does not come out of the difference of two large sums. */
     bool is_centred;
-    long double constant;
-    Expectation *sides[2]; /* gains and losses */
+    Wide constant;
+    double constant_sides[2]; /* the gains and the losses that it is the balance of */
+    Expectation *sides[2];    /* gains and losses */
     size_t counts[2];
     Summand *summands;
 } Ledger;
@@ -209,16 +238,15 @@ static bool may_centre(const Composition *composition, const Term *term) {
 }
 
 /* The terms' observed parts that raise their sum, or else those that lower it. Returns how many. */
-static size_t list_summands(Ledger *ledger, const Term *first, const Term *end, bool lowers,
-                            long double *centre) {
+static size_t list_summands(Ledger *ledger, const Term *first, const Term *end, bool lowers, Wide *centre) {
     Composition *composition = ledger->expansion->composition;
     size_t count = 0;
-    *centre = 0;
+    *centre = (Wide){0, 0};
     for (const Term *term = first; term < end && !composition->diagrams.status; term++) {
         double at_start = 1;
         Interval range;
         if (term->module == PRODUCT_NONE) {
-            *centre += term->coefficient;
+            *centre = wide_add(*centre, wide_product(term->weight.scale, term->weight.multiple));
             continue;
         }
         if (!composition_check(composition,
@@ -227,11 +255,12 @@ static size_t list_summands(Ledger *ledger, const Term *first, const Term *end, 
             break;
         bool is_centred = ledger->is_centred && may_centre(composition, term);
         double origin = is_centred ? at_start : 0;
-        *centre += (long double)term->coefficient * origin;
-        bool is_above = (term->coefficient > 0) != lowers;
+        *centre = wide_add(*centre, wide_product(term->weight.scale, term->weight.multiple * origin));
+        double coefficient = weight_value(term->weight);
+        bool is_above = (coefficient > 0) != lowers;
         Signal signal = {is_above ? SIGNAL_ABOVE : SIGNAL_BELOW, ANY_CLASS, term->observed, is_centred};
         if (is_above ? range.upper > origin : range.lower < origin)
-            ledger->summands[count++] = (Summand){term->module, signal, fabs(term->coefficient)};
+            ledger->summands[count++] = (Summand){term->module, signal, fabs(coefficient)};
     }
     return count;
 }
@@ -241,17 +270,19 @@ static void enter_terms(Ledger *ledger, const Term *first, const Term *end) {
     Composition *composition = ledger->expansion->composition;
     Diagrams *all = &composition->diagrams;
     Diagram factor = (Diagram)first->factor;
-    long double centre = 0;
+    Wide centre = {0, 0};
     for (int lowers = 0; lowers < 2; lowers++) {
         size_t count = list_summands(ledger, first, end, lowers, &centre);
         Diagram opposite = count ? diagram_apply(all, LANG_NEGATE, factor, factor) : DIAGRAM_ZERO;
         enter(ledger, lowers, circuit_weighted(composition, factor, ledger->summands, count));
         enter(ledger, !lowers, circuit_weighted(composition, opposite, ledger->summands, count));
     }
-    if (centre == 0)
+    if (centre.high == 0)
         return;
     double origin = ledger->is_centred ? composition_at_start(composition, factor) : 0;
-    ledger->constant += centre * origin;
+    Wide at_start = wide_multiply(centre, (Wide){origin, 0});
+    ledger->constant = wide_add(ledger->constant, at_start);
+    ledger->constant_sides[at_start.high < 0] += fabs(at_start.high);
     Diagram change = diagram_apply(all, LANG_SUM, factor, diagram_leaf(all, -origin));
     DiagramNodes nodes = {0};
     diagram_list(all, change, &nodes);
@@ -259,24 +290,26 @@ static void enter_terms(Ledger *ledger, const Term *first, const Term *end) {
     for (int falls = 0; falls < (nodes.least >= 0 ? 1 : 2); falls++) {
         Expectation part =
             circuit_value(composition, falls ? diagram_apply(all, LANG_NEGATE, change, change) : change);
-        part.coefficient *= fabs((double)centre);
-        enter(ledger, falls != (centre < 0), part);
+        part.coefficient *= fabs(centre.high);
+        enter(ledger, falls != (centre.high < 0), part);
     }
 }
 
 static void enter_all(Ledger *ledger) {
     const Term *terms = ledger->expansion->terms, *end = terms + ledger->expansion->term_count;
-    ledger->constant = 0;
+    ledger->constant = (Wide){0, 0};
+    ledger->constant_sides[0] = ledger->constant_sides[1] = 0;
     ledger->counts[0] = ledger->counts[1] = 0;
     for (const Term *first = terms, *next = first; first < end; first = next) {
         while (next < end && next->factor == first->factor && next - first < MAX_SUMMANDS)
             next++;
         enter_terms(ledger, first, next);
     }
-    enter(ledger, ledger->constant < 0, (Expectation){fabs((double)ledger->constant), PRODUCT_NONE});
+    enter(ledger, ledger->constant.high < 0, (Expectation){fabs(ledger->constant.high), PRODUCT_NONE});
 }
 
-static ProductMeasure settle(Expansion *self) {
+/* Sets `*rounding` to what is left where the products of rounded factors cancel. */
+static ProductMeasure settle(Expansion *self, double *rounding) {
     Composition *composition = self->composition;
     size_t room = 3 * self->term_count + 1;
     Ledger ledger = {self, .sides = {calloc(room, sizeof(Expectation)), calloc(room, sizeof(Expectation))},
@@ -291,6 +324,8 @@ static ProductMeasure settle(Expansion *self) {
         measure.gain = circuit_sum(composition, ledger.sides[0], ledger.counts[0]);
         measure.loss = circuit_sum(composition, ledger.sides[1], ledger.counts[1]);
     }
+    *rounding =
+        2 * DBL_EPSILON * self->most_roundings * fmin(ledger.constant_sides[0], ledger.constant_sides[1]);
     free(ledger.sides[0]);
     free(ledger.sides[1]);
     free(ledger.summands);
@@ -338,18 +373,30 @@ ProductMeasure translate_reward(Composition *composition, const LangReward *rewa
     const Partition *partition = &composition->modules->partition;
     bool is_observed = partition->reads[reward->value->id] < partition->count; /* and so keeps its tape */
     Expansion self = {composition, .is_rounded = reward->value->tape && !is_observed};
-    expand(&self, reward->value, NO_FACTOR, 1);
+    expand(&self, reward->value, NO_FACTOR, (Weight){1, 1});
     composition_sort(composition);
     translate_factors(&self);
-    ProductMeasure measure = settle(&self);
+    ProductMeasure measure = settle(&self, rounding);
     free(self.factors);
     free(self.terms);
-    *rounding = 0;
     if (!composition->diagrams.status && self.is_rounded)
         composition_check(composition, rounding_bound(composition, reward->value, rounding));
     if (!composition->diagrams.status)
         composition_check(composition, value_when_crashed(composition, reward, &measure.when_stopped));
     return measure;
+}
+
+static upk_status allow_for(const Composition *composition, double error, Answer *answer) {
+    Estimate *x = &answer->estimate;
+    if (isinf(x->value))
+        return UPK_OK;
+    x->lower = interval_of_sum(x->lower, -error).lower;
+    x->upper = interval_of_sum(x->upper, error).upper;
+    Settings settings = modules_tolerance(composition->modules);
+    if (answer->note || estimate_meets(*x, settings.relative, settings.absolute))
+        return UPK_OK;
+    return answer_set_note(answer, "rounding widens the interval, since the terms of the reward cancel",
+                           composition->failure);
 }
 
 upk_status solve_reward(Composition *composition, const Question *question, Answers *answers) {
@@ -366,14 +413,10 @@ upk_status solve_reward(Composition *composition, const Question *question, Answ
         Answer *row = answers_at(answers, i, 0);
         measure.kind = question->measures[i].kind;
         status = product_call_solve(&call, &measure, 1, question->times, question->time_count, row);
-        for (size_t time = 0; time < question->time_count && rounding > 0; time++) {
-            Estimate *x = &row[time].estimate;
-            double error = measure.kind == UPK_TOTAL ? rounding * question->times[time] : rounding;
-            if (isinf(x->value))
-                continue;
-            x->lower = interval_of_sum(x->lower, -error).lower;
-            x->upper = interval_of_sum(x->upper, error).upper;
-        }
+        for (size_t time = 0; time < question->time_count && rounding > 0 && status == UPK_OK; time++)
+            status = allow_for(composition,
+                               measure.kind == UPK_TOTAL ? rounding * question->times[time] : rounding,
+                               &row[time]);
     }
     if (status == UPK_OK)
         status = charges_add(&call, &model->rewards[index], question, answers);
