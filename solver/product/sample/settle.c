@@ -7,7 +7,10 @@
 
 #include <stdlib.h>
 
-#define LEAST_STEPS 512     /* up to the horizon; below that quadrature is cheaper */
+#define LEAST_STEPS 512 /* up to the horizon; below that quadrature is cheaper */
+#define CUBE_COST 100   /* of both ladders, for each of the states cubed */
+#define NODE_COST 1e5   /* of a chain, at one node */
+#define NODES_PER_ROOT 4
 #define NEARLY_SETTLED 1e-8 /* twice the time squares this */
 #define ROUNDING_SLACK 5e-12
 #define MANY_STEPS 1e8 /* too many for quadrature, so that a looser enclosure is the better choice */
@@ -94,11 +97,20 @@ static upk_status settle_with(upk_context *context, const Settling *settling, Fa
     return UPK_OK;
 }
 
+/* The ladders square dense matrices. Without them the nodes grow with the root of the steps, and each costs
+ * the chain and the circuit a little. */
+static bool settling_pays(const Settling *settling, const Factor *factor) {
+    double steps = factor->chain.max_exit_rate * settling->horizon, states = factor->chain.states;
+    double nodes = NODES_PER_ROOT * sqrt(steps);
+    return steps >= LEAST_STEPS &&
+           (steps > MANY_STEPS ||
+            CUBE_COST * states * states * states < nodes * (NODE_COST + run_sample_cost(settling->run)));
+}
+
 static upk_status settle_factor(void *data, size_t index, upk_context *context) {
     const Settling *settling = data;
     Factor *factor = &settling->run->factors[index];
-    if (!ladder_suits(factor) || factor->chain.schedule_count > 0 ||
-        factor->chain.max_exit_rate * settling->horizon < LEAST_STEPS)
+    if (!ladder_suits(factor) || factor->chain.schedule_count > 0 || !settling_pays(settling, factor))
         return UPK_OK;
     Ladder points = {0};
     Ladder totals = {0};
