@@ -10,6 +10,7 @@ from tests.support.program import EXAMPLES, run
 
 POINTS = 200
 SWEEP = ("solve", EXAMPLES / "remote-site.upk", "--sweep", f"travel=1d..5d/{POINTS - 1}", "--threads", 1)
+ROUNDS = 5
 LEAST_SPEEDUP = 1.8
 LEAST_FED = 100
 
@@ -21,8 +22,10 @@ def timed(count: int, limit: float) -> tuple[float, str, Tally]:
 
 
 def ranks(limit: float) -> Iterator[Row]:
-    one, alone, _ = timed(1, limit)
-    two, shared, counts = timed(2, limit)
+    # In turn, so that a slow spell of the machine falls on both.
+    rounds = [(timed(1, limit), timed(2, limit)) for _ in range(ROUNDS)]
+    one, alone, _ = min((pair[0] for pair in rounds), key=lambda timing: timing[0])
+    two, shared, counts = min((pair[1] for pair in rounds), key=lambda timing: timing[0])
     if shared != alone:
         raise SystemExit("two ranks give other bytes than one")
     work = f"remote-site, a sweep of {POINTS} points on two ranks"
