@@ -26,6 +26,7 @@ typedef struct {
     double *moments;   /* [curve][term][stride]: P^term times the reward */
     double *vectors;   /* [time][stride] */
     double *products;  /* [time][stride] */
+    double *weights;   /* 2 x rest_terms: of the moments, in a point value and in a mean */
     double *integrals; /* [curve][time] */
 } SquaringRun;
 
@@ -70,7 +71,7 @@ static upk_status allocate(SquaringRun *run) {
                      problem->curve_count * run->rest_terms,
                      problem->time_count,
                      problem->time_count};
-    double total = (double)problem->curve_count * (double)problem->time_count;
+    double total = 2 * (double)run->rest_terms + (double)problem->curve_count * (double)problem->time_count;
     for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
         total += (double)rows[i] * (double)run->stride;
     TRY(context_check_memory(problem->context, total * sizeof(double)));
@@ -81,7 +82,8 @@ static upk_status allocate(SquaringRun *run) {
         *blocks[i] = next;
         next += rows[i] * run->stride;
     }
-    run->integrals = next;
+    run->weights = next;
+    run->integrals = next + 2 * run->rest_terms;
     return UPK_OK;
 }
 
@@ -322,7 +324,7 @@ static void finish_time(const SquaringRun *run, size_t index, Interval *values) 
     const TransientProblem *problem = run->problem;
     double time = problem->times[index];
     double rest = fmod(time, run->plan->base_time);
-    double plain[POWERS_MOST_TERMS], averaging[POWERS_MOST_TERMS];
+    double *plain = run->weights, *averaging = run->weights + run->rest_terms;
     weigh_rest(run, rest, plain, averaging);
     for (size_t curve = 0; curve < problem->curve_count; curve++) {
         bool averaged = problem->curves[curve].averaged;
