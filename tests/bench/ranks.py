@@ -8,7 +8,7 @@ from tests.bench.timing import duration
 from tests.support.mpi import LOOPBACK, UPKEEP_MPI, Tally, tally
 from tests.support.program import EXAMPLES, run
 
-POINTS = 200
+POINTS = 400  # some ten seconds, beside which the launch counts for little
 SWEEP = ("solve", EXAMPLES / "remote-site.upk", "--sweep", f"travel=1d..5d/{POINTS - 1}", "--threads", 1)
 ROUNDS = 5
 LEAST_SPEEDUP = 1.8
@@ -22,10 +22,10 @@ def timed(count: int, limit: float) -> tuple[float, str, Tally]:
 
 
 def ranks(limit: float) -> Iterator[Row]:
-    # In turn, so that a slow spell of the machine falls on both.
-    rounds = [(timed(1, limit), timed(2, limit)) for _ in range(ROUNDS)]
-    one, alone, _ = min((pair[0] for pair in rounds), key=lambda timing: timing[0])
-    two, shared, counts = min((pair[1] for pair in rounds), key=lambda timing: timing[0])
+    # The machine's speed drifts, so only runs that follow one another are compared. The median pair counts.
+    pairs = [(timed(1, limit), timed(2, limit)) for _ in range(ROUNDS)]
+    pairs.sort(key=lambda pair: pair[0][0] / pair[1][0])
+    (one, alone, _), (two, shared, counts) = pairs[ROUNDS // 2]
     if shared != alone:
         raise SystemExit("two ranks give other bytes than one")
     work = f"remote-site, a sweep of {POINTS} points on two ranks"

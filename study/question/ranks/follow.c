@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* It asks for as many jobs as take about this long, so that asking costs little. */
-#define SECONDS_A_REQUEST 0.05
+/* It asks for as many jobs as take about this long, since an answer may take two milliseconds. */
+#define SECONDS_A_REQUEST 0.25
 #define MOST_GROWTH 4
 #define SIGNS_OF_LIFE 8 /* within rank 0's patience */
 #define SECONDS_A_LOOK 0.01
